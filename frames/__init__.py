@@ -1,0 +1,19 @@
+"""The reference orbit, axes and coordinates.
+
+Inside cwverify a state is SI, float64, `rtn` and rectilinear, with rotating-frame velocity.
+"""
+
+from cwverify.frames.axes import Axes
+from cwverify.frames.coordinates import Coordinates, to_curvilinear, to_rectilinear
+from cwverify.frames.inertial import inertial_to_relative, relative_to_inertial
+from cwverify.frames.orbit import Orbit
+
+__all__ = [
+    "Axes",
+    "Coordinates",
+    "Orbit",
+    "inertial_to_relative",
+    "relative_to_inertial",
+    "to_curvilinear",
+    "to_rectilinear",
+]

@@ -1,0 +1,27 @@
+"""The errors that cwverify raises on purpose. Each message names the cause and the remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class CwverifyError(Exception):
+    """The work could not be done. The command line prints the message and exits with 2."""
+
+
+class InputError(CwverifyError, ValueError):
+    """An argument, option or file is not valid."""
+
+
+class PlanError(CwverifyError):
+    """No burns meet the constraints."""
+
+
+class PropagationError(CwverifyError):
+    """The motion is undefined, or could not be computed to full accuracy."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The remedy for an unknown name: its likely spelling, or else every choice."""
+    names = list(choices)
+    close = get_close_matches(word.strip().lower(), names, n=1, cutoff=0.7)
+    return f'Did you mean "{close[0]}"?' if close else f"Choose from: {', '.join(names)}."

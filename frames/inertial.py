@@ -1,0 +1,43 @@
+"""Between inertial states and the target's rotating `rtn` frame.
+
+The frame turns at ω = h/r² about the orbit normal, as it does when nothing pushes the target out
+of its plane. Relative velocity is the rate seen in that frame, so it includes the transport term.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from cwverify.frames.arrays import Array, as_states, norm
+from cwverify.frames.errors import InputError
+
+
+def inertial_to_relative(target: Any, chaser: Any) -> Array:
+    """The chaser's rectilinear `rtn` state, from two inertial states (..., 6) in SI."""
+    chief = as_states(target, "target")
+    gap = as_states(chaser, "chaser") - chief
+    axes, spin = rtn_frame(chief)
+    position, velocity = gap[..., :3], gap[..., 3:] - np.cross(spin, gap[..., :3])
+    halves = [np.einsum("...ij,...j->...i", axes, half) for half in (position, velocity)]
+    return np.concatenate(halves, axis=-1)
+
+
+def relative_to_inertial(target: Any, relative: Any) -> Array:
+    """The chaser's inertial state, from the target's and a rectilinear `rtn` state (..., 6)."""
+    chief = as_states(target, "target")
+    axes, spin = rtn_frame(chief)
+    halves = np.split(as_states(relative, "relative"), 2, axis=-1)
+    position, velocity = (np.einsum("...ji,...j->...i", axes, half) for half in halves)
+    gap: Array = np.concatenate([position, velocity + np.cross(spin, position)], axis=-1)
+    return chief + gap
+
+
+def rtn_frame(target: Array) -> tuple[Array, Array]:
+    """The `rtn` axes as rows (..., 3, 3), and their angular velocity, both inertial."""
+    position = target[..., :3]
+    momentum = np.cross(position, target[..., 3:])
+    if (norm(momentum) == 0).any():
+        raise InputError("The target has no orbital plane. Give it a sideways velocity.")
+    radius = norm(position)[..., None]
+    radial, normal = position / radius, momentum / norm(momentum)[..., None]
+    return np.stack([radial, np.cross(normal, radial), normal], axis=-2), momentum / radius**2

@@ -1,0 +1,107 @@
+"""The contract that every model and every truth keeps."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, TypeAlias, TypeVar
+
+import numpy as np
+
+from cwverify.frames.arrays import Array, as_si, as_states
+from cwverify.frames.errors import InputError, PropagationError, suggest
+from cwverify.frames.integration import Acceleration
+from cwverify.frames.orbit import Orbit
+
+# A constant acceleration (3,), or a function of time and state.
+Thrust: TypeAlias = Array | Acceleration
+
+
+class Propagator(ABC):
+    """Moves relative states through time. States are SI, `rtn` and rectilinear, in and out."""
+
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    source: ClassVar[str]
+
+    def propagate(self, orbit: Orbit, states: Any, times: Any, out: Array | None = None) -> Array:
+        """Coast from t = 0: states (N, 6) and times (M,) give (N, M, 6), written to `out` if given.
+
+        Times may be negative and in any order. One state (6,) or one time drops that axis.
+        """
+        return self._checked(orbit, states, times, None, out)
+
+    def propagate_thrusting(self, orbit: Orbit, states: Any, times: Any, thrust: Any) -> Array:
+        """As `propagate`, under an acceleration along the target's `rtn` axes.
+
+        `thrust` is a constant (3,) in m/s², or a smooth function `thrust(time, state)`.
+        """
+        if not callable(thrust):
+            return self._checked(orbit, states, times, _as_acceleration(thrust), None)
+        return self._checked(orbit, states, times, lambda *at: _as_acceleration(thrust(*at)), None)
+
+    @abstractmethod
+    def _coast(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
+        """Fill `out` (N, M, 6) from checked states (N, 6) and times (M,)."""
+
+    @abstractmethod
+    def _thrust(self, orbit: Orbit, state: Array, times: Array, thrust: Thrust) -> Array:
+        """States (M, 6) from one checked state."""
+
+    def _checked(
+        self, orbit: Orbit, states: Any, times: Any, thrust: Thrust | None, out: Array | None
+    ) -> Array:
+        starts, instants = as_states(states), as_si(times, "s", "times")
+        result = _output(orbit, starts, instants, out)
+        starts, instants = starts.reshape(-1, 6).copy(), instants.reshape(-1)
+        if result.size == 0:
+            return result
+        grid = result.reshape(len(starts), len(instants), 6)  # a view: only unit axes are added
+        with np.errstate(all="ignore"):
+            if thrust is None:
+                self._coast(orbit, starts, instants, grid)
+            else:
+                grid[:] = [self._thrust(orbit, start, instants, thrust) for start in starts]
+        grid[:, instants == 0] = starts[:, None]
+        if not np.isfinite(grid).all():
+            raise PropagationError(
+                f"{self.name} has no finite answer. Keep the chaser clear of the planet's centre, "
+                "and check that states and times are in SI units."
+            )
+        return result
+
+
+def as_function(thrust: Thrust) -> Acceleration:
+    """Any thrust as a function of time and state."""
+    return thrust if callable(thrust) else lambda _time, _state: thrust
+
+
+_Entry = TypeVar("_Entry")
+
+
+def look_up(registry: Mapping[str, _Entry], name: str, what: str) -> _Entry:
+    """A registry's entry, or an error that says what there is."""
+    if name not in registry:
+        raise InputError(f'There is no {what} "{name}". {suggest(str(name), registry)}')
+    return registry[name]
+
+
+def _as_acceleration(value: Any) -> Array:
+    acceleration = as_si(value, "m/s2", "thrust")
+    if acceleration.shape != (3,):
+        raise InputError(f"thrust has shape {acceleration.shape}. Give three accelerations.")
+    return acceleration
+
+
+def _output(orbit: Orbit, states: Array, times: Array, out: Array | None) -> Array:
+    if not isinstance(orbit, Orbit):
+        raise InputError(f"orbit is a {type(orbit).__name__}. Pass a cwverify.frames.Orbit.")
+    if states.ndim > 2 or times.ndim > 1:
+        raise InputError(
+            f"states has shape {states.shape} and times {times.shape}. Pass (N, 6) and (M,)."
+        )
+    shape = (*states.shape[:-1], *times.shape, 6)
+    if out is None:
+        return np.empty(shape)
+    usable = isinstance(out, np.ndarray) and out.dtype == np.float64 and out.flags.writeable
+    if not usable or out.shape != shape:
+        raise InputError(f"out cannot hold the result. Pass a writable float64 array {shape}.")
+    return out
