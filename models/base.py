@@ -1,0 +1,67 @@
+"""What models add to the propagator contract."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from cwverify.frames.arrays import Array
+from cwverify.frames.coordinates import Coordinates
+from cwverify.frames.errors import InputError
+from cwverify.frames.integration import integrate
+from cwverify.frames.orbit import Orbit
+from cwverify.frames.propagator import Propagator, Thrust, as_function
+
+
+class Model(Propagator):
+    """An approximation to relative motion."""
+
+
+class LinearModel(Model):
+    """A model that is linear in its own `coordinates`, so that it can drive targeting.
+
+    The matrices act on `rtn` states in those coordinates. `propagate` converts on the way in and
+    out, and so keeps the common rectilinear contract.
+    """
+
+    coordinates: ClassVar[Coordinates] = Coordinates.RECTILINEAR
+
+    @abstractmethod
+    def transition(self, orbit: Orbit, times: Any) -> Array:
+        """The transition matrices (..., 6, 6) from t = 0 to `times`."""
+
+    @abstractmethod
+    def system(self, orbit: Orbit, time: float = 0.0) -> Array:
+        """The matrix A of the equations of motion s' = A·s, at `time`."""
+
+    def _coast(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
+        own = self.coordinates.from_rectilinear(orbit, states)
+        np.einsum("mij,nj->nmi", self.transition(orbit, times), own, out=out, optimize=True)
+        if self.coordinates is not Coordinates.RECTILINEAR:
+            out[:] = self.coordinates.to_rectilinear(orbit, out, times)
+
+    def _thrust(self, orbit: Orbit, state: Array, times: Array, thrust: Thrust) -> Array:
+        law, coordinates = as_function(thrust), self.coordinates
+
+        def gravity(time: float, own: Array) -> Array:
+            return self.system(orbit, time)[3:] @ own
+
+        def push(time: float, own: Array) -> Array:
+            now = coordinates.to_rectilinear(orbit, own, time)
+            return coordinates.burn_axes(orbit, now, time) @ law(time, now)
+
+        start = coordinates.from_rectilinear(orbit, state)
+        flown = integrate(gravity, push, start, times, orbit.peak_rate)
+        return coordinates.to_rectilinear(orbit, flown, times)
+
+
+def require_linear(model: Model) -> LinearModel:
+    """The model, provided that it has a transition matrix to plan with."""
+    if not isinstance(model, LinearModel):
+        raise InputError(f"{getattr(model, 'name', model)!r} is no linear model. Use, say, cw.")
+    return model
+
+
+def pace(orbit: Orbit, duration: float) -> float:
+    """The rate in 1/s that makes speeds comparable with lengths over a flight this long."""
+    return max(orbit.mean_motion, 1 / abs(duration)) if duration else orbit.mean_motion
