@@ -1,0 +1,96 @@
+"""Find a case by id or path, and read it."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from cwverify.cases.case import SCHEMA, Case
+from cwverify.cases.kinds import KINDS
+from cwverify.cases.messages import describe, shown
+from cwverify.cases.orbit_table import OrbitTable
+from cwverify.frames.errors import InputError, suggest
+from cwverify.frames.files import read_text
+
+_DATA = Path(__file__).parent / "data"
+_CORE = ("dannemiller", *(f"castello-{letter}" for letter in "abcde"), "hohmann-cw", "thesis-150s")
+
+
+def names(*, core_only: bool = False) -> list[str]:
+    """The ids of the built-in cases, with the core ones first."""
+    others = sorted({path.stem for path in _DATA.glob("*.toml")} - set(_CORE))
+    return [*_CORE, *([] if core_only else others)]
+
+
+def load(case: str | os.PathLike[str]) -> Case:
+    """A built-in case by id, or a case file by path."""
+    if isinstance(case, str) and case in names():
+        return parse(builtin_text(case), label=case, default_id=case)
+    path = Path(case)
+    if not path.suffix and len(path.parts) == 1 and not os.path.lexists(path):
+        raise InputError(f'There is no case or file "{case}". {suggest(str(case), names())}')
+    return parse(read_text(path), label=str(path), default_id=path.stem)
+
+
+def builtin_text(name: str) -> str:
+    """The file of a built-in case."""
+    if name not in names():
+        raise InputError(f'There is no built-in case "{name}". {suggest(name, names())}')
+    return read_text(_DATA / f"{name}.toml")
+
+
+def parse(text: str, *, label: str, default_id: str) -> Case:
+    """A case from the text of its file. Errors start with `label`."""
+    try:
+        case = _validate({"id": default_id} | _read_toml(text))
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    case._label = label
+    return case
+
+
+def _read_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"this is not valid TOML: {error}. Give each key once, and put text and quantities "
+            'in straight quotes, like duration = "2 orbit".'
+        ) from None
+
+
+def _validate(data: dict[str, Any]) -> Case:
+    schema = _schema_for(data)
+    context = {"period": _period(data)}
+    try:
+        return schema.model_validate(data, context=context)
+    except ValidationError as error:
+        raise InputError(describe(error, data)) from None
+
+
+def _schema_for(data: dict[str, Any]) -> type[Case]:
+    version, kind = data.get("schema", SCHEMA), data.get("kind")
+    if version != SCHEMA or isinstance(version, bool):
+        raise InputError(
+            f"schema{shown(version)} is not a format that this release reads. "
+            f"Upgrade cwverify, or write schema = {SCHEMA}."
+        )
+    if kind is None:
+        raise InputError(
+            f"kind is missing. Add it above any [section], as one of {', '.join(KINDS)}."
+        )
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"kind{shown(kind)} is not a kind of case. {suggest(str(kind), KINDS)}")
+    return KINDS[kind]
+
+
+def _period(data: dict[str, Any]) -> float | None:
+    """The orbit is read first, because other quantities may be given in orbits."""
+    if "orbit" not in data:
+        return None  # the case's own validation then reports it, or its misspelling
+    try:
+        return OrbitTable.model_validate(data["orbit"]).resolved.period
+    except ValidationError as error:
+        raise InputError(describe(error, data["orbit"], "orbit")) from None
