@@ -1,0 +1,1 @@
+"""Tools for continuous integration: benchmarks and their reports."""

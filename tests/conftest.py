@@ -1,0 +1,52 @@
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import settings
+from typer.testing import CliRunner
+
+import cwverify
+from cwverify.cli.app import app
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli():
+    """Run the command line in this process."""
+
+    def invoke(*arguments):
+        result = CliRunner().invoke(app, [str(item) for item in arguments], catch_exceptions=False)
+        return Outcome(result.exit_code, result.stdout, result.stderr)
+
+    return invoke
+
+
+@pytest.fixture
+def write_case(tmp_path):
+    """Write a case file, and return its path."""
+
+    def write(text, name="approach.toml"):
+        path = tmp_path / name
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def fly(write_case):
+    """Run a case from its text, and return its rows by metric."""
+
+    def run(text, **options):
+        result = cwverify.run(write_case(text), **{"cross_check": False} | options)
+        return {row.metric: row for row in result.rows}
+
+    return run

@@ -1,0 +1,47 @@
+"""The `cwverify` command, put together."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from cwverify import __version__
+from cwverify.cli import listings, run
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for command in (run.run, listings.cases, listings.models):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cwverify {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Verify Clohessy-Wiltshire relative-motion models against two-body truth.
+
+    Exit codes: 0 passed, 1 a verification failed, 2 could not run.
+    """
+
+
+def main() -> None:
+    """The entry point."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a narrow console must not lose the verdict
+    app(prog_name="cwverify")

@@ -1,0 +1,77 @@
+"""What the commands share: exit codes, error reporting and the output options."""
+
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum, StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn, TypeVar
+
+import typer
+
+if TYPE_CHECKING:
+    from cwverify.results import Result
+
+_Result = TypeVar("_Result", bound="Result")
+
+
+class Exit(IntEnum):
+    """CI must be able to tell a wrong model from a job that never ran."""
+
+    PASSED = 0
+    FAILED = 1
+    COULD_NOT_RUN = 2
+
+
+class Format(StrEnum):
+    """The ways to print a result."""
+
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the results.")]
+OutOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Also write the results to this folder.")
+]
+
+
+@contextmanager
+def reporting_errors() -> Iterator[None]:
+    """End with exit code 2 on any error. Python's own code, 1, would read as a failed check."""
+    from cwverify.frames.errors import CwverifyError
+    from cwverify.reports.terminal import printable
+
+    try:
+        yield
+    except typer.Exit:
+        raise
+    except CwverifyError as error:
+        print(printable(str(error)), file=sys.stderr)
+        raise typer.Exit(Exit.COULD_NOT_RUN) from None
+    except BrokenPipeError:
+        raise typer.Exit(Exit.COULD_NOT_RUN) from None
+    except Exception:
+        traceback.print_exc()
+        print("This is a fault in cwverify. Please report it with the text above.", file=sys.stderr)
+        raise typer.Exit(Exit.COULD_NOT_RUN) from None
+
+
+def finish(
+    result: _Result, table: Callable[[_Result], str], style: Format, out: Path | None
+) -> NoReturn:
+    """Print the result, write its files, and exit with its verdict."""
+    from cwverify.reports.output import RENDERERS, write_folder
+
+    try:
+        print(RENDERERS.get(style, table)(result), end="", flush=True)
+    finally:
+        if out:
+            write_folder(result, out)
+    if not result.checks:
+        raise typer.Exit(Exit.COULD_NOT_RUN)
+    raise typer.Exit(Exit.PASSED if result.passed else Exit.FAILED)

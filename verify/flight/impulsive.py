@@ -1,0 +1,166 @@
+"""Fly a plan of impulsive burns, and measure how well it meets its constraints."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cwverify.cases.case import ChaserCase
+from cwverify.flight.base import POSITION, VELOCITY, Flight, Measurement, Trial
+from cwverify.flight.corrector import NOT_CONVERGED, correct
+from cwverify.frames.arrays import Array, Mask, norm, state_units
+from cwverify.frames.propagator import Propagator
+from cwverify.models import BurnPlan, Constraint
+from cwverify.truth import Truth
+
+
+class ImpulsiveFlight(Flight):
+    """The `burns` (B, 3) that a linear model chose for `plan`.
+
+    Burns point along the model's coordinates. Constraints are judged in the case's.
+    """
+
+    def __init__(self, case: ChaserCase, plan: BurnPlan, burns: Array, note: str = "") -> None:
+        super().__init__(case, plan.model, plan.duration)
+        self.case, self.plan, self.burns, self.note = case, plan, burns, note
+
+    def predicted(self, times: Array) -> Array:
+        """The sum of the model's responses to the start state and to each burn."""
+        model = self.plan.model
+        start = model.coordinates.from_rectilinear(self.orbit, self.case.start)
+        states = model.transition(self.orbit, times) @ start
+        for burn, change in zip(self.plan.burns, self.burns, strict=True):
+            after = times >= burn.time
+            response = model.transition(self.orbit.after(burn.time), times[after] - burn.time)
+            states[after] += response[..., 3:] @ change
+        return model.coordinates.to_rectilinear(self.orbit, states, times)
+
+    def flown(self, truth: Truth, times: Array) -> Array:
+        """The planned burns, applied unchanged."""
+        return self._fly(truth, self.burns, times, np.ones(len(times), dtype=bool))
+
+    def measure(self, trial: Trial) -> Iterator[Measurement]:
+        """Cost and miss, the same after correction, then each burn and each residual."""
+        states = self._constrained_states(trial.truth, self.burns)
+        yield Measurement("total_dv", float(norm(self.burns).sum()), "m/s", note=self.note)
+        yield from self._misses(trial, states, "")
+        corrected = list(self._corrected(trial, states))
+        yield from (item for item in corrected if not item.metric.startswith("corrected_dv_"))
+        yield trial.max_position_error()
+        yield trial.max_separation()
+        yield from self._burns(self.burns, "", None)
+        yield from (item for item in corrected if item.metric.startswith("corrected_dv_"))
+        for constraint, row, state in zip(
+            self.plan.constraints, self.plan.rows, states, strict=True
+        ):
+            yield self._residual(trial, constraint, row, state)
+
+    def _fly(self, truth: Propagator, burns: Array, times: Array, after_burn: Mask) -> Array:
+        """States at `times`. At a burn's own time, `after_burn` says which side is meant."""
+        burn_times = [burn.time for burn in self.plan.burns]
+        legs = np.where(
+            after_burn,
+            np.searchsorted(burn_times, times, "right"),
+            np.searchsorted(burn_times, times),
+        )
+        states, state = np.empty((len(times), 6)), self.case.start
+        starts, ends = [0.0, *burn_times], [*burn_times, burn_times[-1]]
+        for leg, (start, end) in enumerate(zip(starts, ends, strict=True)):
+            if leg:
+                axes = self.plan.model.coordinates.burn_axes(self.orbit, state, start)
+                state = state + np.concatenate([np.zeros(3), burns[leg - 1] @ axes])
+            spans = np.append(times[legs == leg], end) - start
+            arc = truth.propagate(self.orbit.after(start), state, spans)
+            states[legs == leg], state = arc[:-1], arc[-1]
+        return states
+
+    def _constrained_states(self, truth: Truth, burns: Array) -> Array:
+        """The true state at each constraint, in the case's coordinates."""
+        times = np.array([constraint.time for constraint in self.plan.constraints])
+        after = np.array([constraint.side == "after" for constraint in self.plan.constraints])
+        states = self._fly(truth, burns, times, after)
+        return self.case.coordinates.from_rectilinear(self.orbit, states, times)
+
+    def _scaled_residuals(self, states: Array) -> Array:
+        return np.asarray(
+            ((self.plan.rows * states).sum(axis=1) - self.plan.values) / self.plan.scales
+        )
+
+    def _misses(self, trial: Trial, states: Array, prefix: str) -> Iterator[Measurement]:
+        """The distance and speed from the last constraints that fix any position and velocity."""
+        moving = self._involves_velocity()
+        if not moving.all():
+            yield trial.length(f"{prefix}miss_position", self._miss(states, ~moving, POSITION))
+        if moving.any():
+            yield trial.speed(f"{prefix}miss_velocity", self._miss(states, moving, VELOCITY))
+
+    def _involves_velocity(self) -> Mask:
+        return np.asarray(self.plan.rows[:, VELOCITY].any(axis=1))
+
+    def _miss(self, states: Array, candidates: Mask, part: slice) -> float:
+        """How far the chaser is from the nearest state that meets that instant's constraints."""
+        instants = [(c.time, c.side == "after") for c in self.plan.constraints]
+        last = max(np.flatnonzero(candidates), key=lambda k: instants[k])
+        time, state = instants[last][0], states[last]
+        # A position is the same on both sides of a burn, and a velocity is not.
+        fixed = ~self._involves_velocity()
+        active = [
+            t == instants[last] or (t[0] == time and fixed[k]) for k, t in enumerate(instants)
+        ]
+        units = state_units(self.plan.pace)
+        rows = (self.plan.rows * units / self.plan.scales[:, None])[active]
+        nearest = state - units * np.linalg.lstsq(rows, self._scaled_residuals(states)[active])[0]
+        both = self.case.coordinates.to_rectilinear(self.orbit, np.array([state, nearest]), time)
+        return float(norm((both[0] - both[1])[part]))
+
+    def _corrected(self, trial: Trial, states: Array) -> Iterator[Measurement]:
+        plan = self.plan
+
+        def residuals(distances: Array) -> Array:
+            burns = plan.burns_from(distances * plan.pace)
+            return self._scaled_residuals(self._constrained_states(trial.truth, burns))
+
+        planned = [burn.directions @ dv for burn, dv in zip(plan.burns, self.burns, strict=True)]
+        guess = np.concatenate(planned) / plan.pace
+        found = correct(residuals, guess, plan.scaled_burn_matrix, trial.length_noise)
+        if found is None:
+            yield Measurement("corrected_total_dv", None, "m/s", note=NOT_CONVERGED)
+            absent = (
+                *self._misses(trial, states, "corrected_"),
+                *self._burns(self.burns, "corrected_", None),
+            )
+            yield from (replace(item, value=None, noise=None) for item in absent)
+            return
+        burns = plan.burns_from(found[0] * plan.pace)
+        noise = trial.speed_noise * float(np.linalg.norm(np.linalg.pinv(found[1], rcond=1e-11), 2))
+        yield Measurement("corrected_total_dv", float(norm(burns).sum()), "m/s", noise)
+        yield from self._misses(trial, self._constrained_states(trial.truth, burns), "corrected_")
+        yield from self._burns(burns, "corrected_", noise)
+
+    def _burns(self, burns: Array, prefix: str, noise: float | None) -> Iterator[Measurement]:
+        """Each magnitude, then its free components in the case's axes."""
+        for burn, change in zip(self.plan.burns, burns, strict=True):
+            name = f"{prefix}dv_{burn.name}"
+            yield Measurement(name, float(norm(change)), "m/s", noise)
+            for letter, value in zip(burn.free, burn.directions @ change, strict=True):
+                yield Measurement(f"{name}_{letter}", float(value), "m/s", noise)
+
+    def _residual(
+        self, trial: Trial, constraint: Constraint, row: Array, state: Array
+    ) -> Measurement:
+        """Achieved less wanted."""
+        name = f"residual_{constraint.name}"
+        if constraint.angle is None:
+            noise = trial.length_noise * float(norm(row * state_units(self.plan.pace)))
+            return Measurement(name, float(row @ state - constraint.value), constraint.unit, noise)
+        error = math.remainder(math.atan2(-state[0], -state[1]) - constraint.angle, math.tau)
+        reach = max(math.hypot(state[0], state[1]), trial.length_noise, 1e-300)
+        note = _OPPOSITE_SIDE if abs(error) > math.pi / 2 else ""
+        return Measurement(name, error, "rad", trial.length_noise / reach, note)
+
+
+_OPPOSITE_SIDE = (
+    "The chaser is on the opposite side of the target: a linear plan fixes only the tangent of "
+    "the elevation. Add a position constraint that picks the side."
+)

@@ -1,0 +1,115 @@
+"""Hold measurements against a case's references and limits, and against its paper."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from cwverify.cases import Case
+from cwverify.cases.expectations import Figure, Reference
+from cwverify.flight.base import Measurement
+from cwverify.frames.errors import InputError, suggest
+from cwverify.results.rows import NOISE_SHARE, Agreement, Row
+from cwverify.truth import Truth
+
+_NEAR = 0.05
+
+
+def judge(
+    case: Case,
+    model: str,
+    truth: Truth,
+    measurements: Sequence[Measurement],
+    default_limits: Mapping[str, float],
+) -> list[Row]:
+    """One row a measurement. References and published values need the case's own physics."""
+    _require_matching_metrics(case, measurements)
+    limits = {**default_limits, **{name: limit.number for name, limit in case.limits.items()}}
+    as_published = model == case.default_model and truth.two_body
+    rows = []
+    for measurement in measurements:
+        row = _unjudged(case.id, model, truth.name, measurement)
+        if row.metric in limits:
+            row = _against_limit(row, limits[row.metric])
+        if as_published and row.metric in case.reference:
+            row = _against_reference(row, case.reference[row.metric])
+        if as_published and row.metric in case.published:
+            row = _against_paper(row, case.published[row.metric])
+        rows.append(row)
+    return rows
+
+
+def _require_matching_metrics(case: Case, measurements: Sequence[Measurement]) -> None:
+    """A check on a metric that does not exist would never fail, so it is an error."""
+    for name, count in Counter(item.metric for item in measurements).items():
+        if count > 1:
+            raise InputError(f"two results would be called {name}. Rename a burn or constraint.")
+    units = {item.metric: item.unit for item in measurements}
+    for section in ("limits", "reference", "published"):
+        for name, figure in getattr(case, section).items():
+            if name not in units:
+                raise InputError(
+                    f"{section}.{name} is no metric of this run. {suggest(name, units)}"
+                )
+            try:
+                figure.value.require(units[name])
+            except InputError as error:
+                raise InputError(f'{section}.{name} = "{figure.value.text}" {error}') from None
+
+
+def _unjudged(case: str, model: str, truth: str, item: Measurement) -> Row:
+    row = Row(
+        case, model, truth, item.metric, item.value, item.unit, noise=item.noise, note=item.note
+    )
+    limited = bool(
+        item.noise and item.value is not None and item.noise >= NOISE_SHARE * abs(item.value)
+    )
+    return replace(row, noise_limited=limited)
+
+
+def _against_limit(row: Row, limit: float) -> Row:
+    """A limit holds only if it would still hold with the truth's noise against it."""
+    row = replace(row, limit=limit)
+    if row.value is None or abs(row.value) > limit:
+        return _with_verdict(row, False)
+    if abs(row.value) + (row.noise or 0.0) > limit:
+        reason = f"The noise of {row.truth} is too large to show that the limit holds."
+        return _with_note(_with_verdict(row, False), reason)
+    return _with_verdict(row, True)
+
+
+def _against_reference(row: Row, reference: Reference) -> Row:
+    """A match that only a noisy truth allows proves nothing, so it gets no verdict."""
+    row = replace(row, reference=reference.number, tolerance=reference.allowed)
+    noise = row.noise or 0.0
+    if row.value is None or abs(row.value - reference.number) > reference.allowed + noise:
+        return _with_verdict(row, False)
+    unresolved = row.noise_limited and noise > reference.allowed
+    return row if unresolved else _with_verdict(row, True)
+
+
+def _against_paper(row: Row, paper: Figure) -> Row:
+    row = replace(row, published=paper.number, published_text=paper.value.text)
+    if row.value is None:
+        return row
+    gap, agreement = row.value - paper.number, _agreement(row.value, paper)
+    if agreement != "reproduced" and paper.number:
+        side = "above" if gap > 0 else "below"
+        row = _with_note(row, f"{abs(gap / paper.number):.1%} {side} the published value.")
+    elif agreement != "reproduced":
+        row = _with_note(row, "The published value is zero.")
+    return _with_note(replace(row, agreement=agreement), paper.note)
+
+
+def _agreement(value: float, paper: Figure) -> Agreement:
+    gap = abs(value - paper.number)
+    if gap <= paper.rounding + 1e-14 * abs(value):
+        return "reproduced"
+    return "near" if gap <= _NEAR * abs(paper.number) else "differs"
+
+
+def _with_verdict(row: Row, passed: bool) -> Row:
+    return replace(row, passed=passed and row.passed is not False)
+
+
+def _with_note(row: Row, note: str) -> Row:
+    return replace(row, note=f"{row.note} {note}".strip())

@@ -1,0 +1,43 @@
+"""Free motion: how far the model drifts from truth."""
+
+import math
+from collections.abc import Iterator
+
+from cwverify.cases.kinds.drift import DriftCase
+from cwverify.flight.base import POSITION, VELOCITY, Flight, Measurement, Trial
+from cwverify.frames.arrays import Array, norm
+from cwverify.models import Model
+from cwverify.truth import Truth
+
+
+class Drift(Flight):
+    """Model and truth coast from the same state."""
+
+    def __init__(self, case: DriftCase, model: Model) -> None:
+        super().__init__(case, model, case.duration)
+        self.start = case.start
+
+    def predicted(self, times: Array) -> Array:
+        """The model's coast."""
+        return self.model.propagate(self.orbit, self.start, times)
+
+    def flown(self, truth: Truth, times: Array) -> Array:
+        """The true coast."""
+        return truth.propagate(self.orbit, self.start, times)
+
+    def measure(self, trial: Trial) -> Iterator[Measurement]:
+        """The model's error at its peak and at the end."""
+        peak, time = trial.largest_error(POSITION)
+        yield trial.length("max_position_error", peak)
+        yield Measurement("max_position_error_time", time, "s", self._time_noise(trial, peak))
+        yield trial.length("final_position_error", norm(trial.errors[-1, POSITION]))
+        yield trial.speed("max_velocity_error", trial.largest_error(VELOCITY)[0])
+        yield trial.max_separation()
+
+    def _time_noise(self, trial: Trial, peak: float) -> float:
+        """A peak is flat, so its time has only half the digits of its height."""
+        blur = math.sqrt(2 * trial.length_noise / peak) if peak else math.inf
+        return min(abs(self.duration), blur / self.orbit.mean_motion)
+
+
+plan = Drift

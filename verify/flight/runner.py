@@ -1,0 +1,142 @@
+"""The main job: fly cases through a model and through truth."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from cwverify import cases as case_files
+from cwverify import models
+from cwverify import truth as truths
+from cwverify.cases import Case
+from cwverify.flight import kinds
+from cwverify.flight.base import POSITION, VELOCITY, Measurement, Trial
+from cwverify.flight.judging import judge
+from cwverify.frames.arrays import norm
+from cwverify.frames.errors import CwverifyError, InputError, suggest
+from cwverify.progress import tracked
+from cwverify.results import Result, Row
+from cwverify.results.provenance import environment
+from cwverify.results.result import CaseRecord
+from cwverify.results.rows import NOISE_SHARE
+from cwverify.truth import Truth
+
+CaseLike: TypeAlias = str | os.PathLike[str] | Case
+
+_DISAGREEMENT = "truth_disagreement"
+
+
+def run(
+    *cases: CaseLike | Iterable[CaseLike],
+    model: str | None = None,
+    truth: str = "kepler",
+    all: bool = False,
+    cross_check: bool = True,
+) -> Result:
+    """Fly cases, given by id or path, and judge the results. With none, fly the eight core cases.
+
+    `model` replaces each case's own. `all` adds every built-in case. `cross_check` flies each case
+    under a second truth as well, and checks that the two agree.
+    """
+    primary = truths.get(truth)
+    witness = truths.get(primary.witness) if cross_check else None
+    if model is not None:
+        models.get(model)
+    loaded = _load(cases, all)
+    rows: list[Row] = []
+    records = {}
+    for case in tracked(loaded, "Flying", len(loaded)):
+        try:
+            case_rows, records[case.id] = _fly(case, model or case.default_model, primary, witness)
+        except CwverifyError as error:
+            raise type(error)(f"{case.label}: {error}") from None
+        rows += case_rows
+    return Result(tuple(rows), _provenance(loaded), records)
+
+
+def _load(requests: Sequence[CaseLike | Iterable[CaseLike]], everything: bool) -> list[Case]:
+    """Read every case before flying any, so that a bad file is reported at once."""
+    wanted: list[CaseLike] = [*case_files.names(core_only=not everything)]
+    if requests and not everything:
+        wanted.clear()
+    for request in requests:
+        wanted += [request] if isinstance(request, str | os.PathLike | Case) else request
+    if not wanted:
+        raise InputError("The list of cases is empty. Name at least one.")
+    loaded: dict[str, Case] = {}
+    for item in wanted:
+        case = item if isinstance(item, Case) else case_files.load(item)
+        if case.default_model not in models.names():
+            remedy = suggest(case.model, models.names())
+            raise InputError(f'{case.label}: model = "{case.model}" is not a model. {remedy}')
+        if loaded.setdefault(case.id, case) != case:
+            raise InputError(
+                f'{case.label}: the id "{case.id}" is taken by {loaded[case.id].label}. '
+                'Set another with id = "...".'
+            )
+    return list(loaded.values())
+
+
+def _fly(
+    case: Case, model: str, truth: Truth, witness: Truth | None
+) -> tuple[list[Row], CaseRecord]:
+    flight = kinds.plan(case, models.get(model))
+    trial = Trial(flight, truth)
+    measurements = [_flag_impact(case, trial, item) for item in flight.measure(trial)]
+    limits = {}
+    if witness:
+        second = Trial(flight, witness)
+        measurements.append(_disagreement(trial, second))
+        limits[_DISAGREEMENT] = trial.length_noise + second.length_noise
+    return judge(case, model, trial.truth, measurements, limits), _record(case, trial)
+
+
+def _disagreement(trial: Trial, witness: Trial) -> Measurement:
+    gap = float(norm((trial.states - witness.states)[:, POSITION]).max())
+    error, note = float(norm(trial.errors[:, POSITION]).max()), ""
+    if witness.length_noise >= NOISE_SHARE * error and witness.length_noise > 0:
+        note = (
+            f"The noise of {witness.truth.name}, up to {witness.length_noise:.2g} m, is 1% or more "
+            f"of the model's error of {error:.2g} m, so it cannot confirm that figure."
+        )
+    return Measurement(_DISAGREEMENT, gap, "m", note=note)
+
+
+def _flag_impact(case: Case, trial: Trial, item: Measurement) -> Measurement:
+    if item.metric != "max_separation":
+        return item
+    times = trial.flight.times
+    from_centre = trial.states[:, POSITION] + np.outer(case.orbit.motion(times).radius, [1, 0, 0])
+    underground = norm(from_centre) < case.orbit_table.surface
+    if not underground.any():
+        return item
+    return replace(
+        item,
+        note=f"The chaser is below the planet's surface by t = {times[underground][0]:.4g} s. "
+        "Truth treats the planet as a point and flies on.",
+    )
+
+
+def _record(case: Case, trial: Trial) -> CaseRecord:
+    return CaseRecord(
+        kind=case.kind,
+        title=case.title,
+        source=str(case.source or ""),
+        display_unit=case.display_unit,
+        period=case.orbit.period,
+        time=trial.flight.times.tolist(),
+        position_error=norm(trial.errors[:, POSITION]).tolist(),
+        velocity_error=norm(trial.errors[:, VELOCITY]).tolist(),
+    )
+
+
+def _provenance(cases: Sequence[Case]) -> dict[str, Any]:
+    return environment(["numpy", "scipy", "astropy", "boinor"]) | {
+        "constants": {
+            case.id: {"mu": case.orbit.mu, "body_radius": case.orbit_table.surface or None}
+            for case in cases
+        },
+        "case_hashes": {case.id: case.definition_hash() for case in cases},
+    }

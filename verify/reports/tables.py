@@ -1,0 +1,88 @@
+"""The rows as CSV, Markdown and LaTeX, in SI. Users' text stays text in each."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import astuple
+
+from cwverify.reports.numbers import plain, significant_digits
+from cwverify.results import Result, Row
+from cwverify.results.result import COLUMNS
+
+_HEADINGS = ("case", "model", "truth", "metric", "value", "unit", "check", "published", "agreement")
+_NUMERIC = ("value", "published")
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    **{char: f"\\{char}" for char in "&%$#_{}"},
+    **{char: f"{{{char}}}" for char in "[]*"},  # after \\ these would be read as its options
+}
+
+
+def to_csv(result: Result) -> str:
+    """Every column, at full precision."""
+    return csv_table(COLUMNS, [astuple(row) for row in result.rows])
+
+
+def to_markdown(result: Result) -> str:
+    """The main columns, with the digits that the truth supports."""
+    return markdown_table(_HEADINGS, [_cells(row) for row in result.rows])
+
+
+def to_latex(result: Result) -> str:
+    """The main columns, with the digits that the truth supports."""
+    return latex_table(_HEADINGS, [_cells(row) for row in result.rows])
+
+
+def csv_table(headings: Sequence[str], body: Sequence[Sequence[object]]) -> str:
+    """Comma-separated values that are safe to open in a spreadsheet."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([_inert(cell) for cell in line] for line in (headings, *body))
+    return text.getvalue()
+
+
+def markdown_table(headings: Sequence[str], body: Sequence[Sequence[str]]) -> str:
+    """A pipe table."""
+    rule = ["--:" if heading in _NUMERIC else "---" for heading in headings]
+    head, *lines = ([_markdown_text(cell) for cell in line] for line in (headings, *body))
+    return "".join(f"| {' | '.join(line)} |\n" for line in (head, rule, *lines))
+
+
+def latex_table(headings: Sequence[str], body: Sequence[Sequence[str]]) -> str:
+    """A `tabular` that needs the booktabs package."""
+    columns = "".join("r" if heading in _NUMERIC else "l" for heading in headings)
+    head, *lines = (" & ".join(map(_latex_text, line)) + r" \\" for line in (headings, *body))
+    opening = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule"]
+    return "\n".join([*opening, *lines, r"\bottomrule", r"\end{tabular}"]) + "\n"
+
+
+def _cells(row: Row) -> list[str]:
+    value = "no answer"
+    if row.value is not None:
+        value = "~" * row.noise_limited + plain(row.value, significant_digits(row.value, row.noise))
+    check = {True: "ok", False: "FAIL", None: ""}[row.passed]
+    published = "" if row.published is None else plain(row.published, 9)
+    names = [row.case, row.model, row.truth, row.metric]
+    return [*names, value, row.unit, check, published, row.agreement or ""]
+
+
+def _inert(cell: object) -> object:
+    """Spreadsheets run a cell that starts like a formula, unless an apostrophe comes first."""
+    is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if is_formula else cell
+
+
+def _markdown_text(text: str) -> str:
+    # An underscore between letters is no emphasis, so metric names stay readable.
+    special = r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])"
+    return re.sub(special, r"\\\g<0>", " ".join(text.split()))
+
+
+def _latex_text(text: str) -> str:
+    return "".join(_LATEX.get(char, char) for char in " ".join(text.split()))

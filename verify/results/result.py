@@ -1,0 +1,92 @@
+"""What a command returns: rows, one verdict, and enough context to repeat the run."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+from cwverify.frames.errors import InputError, suggest
+from cwverify.results.rows import Row
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SCHEMA = 1
+COLUMNS = tuple(column.name for column in fields(Row))
+
+
+@dataclass(frozen=True)
+class CaseRecord:
+    """A flown case's description, and its model error sampled over time, in SI."""
+
+    kind: str
+    title: str
+    source: str
+    display_unit: str
+    period: float
+    time: list[float]
+    position_error: list[float]
+    velocity_error: list[float]
+
+
+@dataclass(frozen=True)
+class Result:
+    """The rows of a run. It is true only if it passed, so `assert result` is safe."""
+
+    rows: tuple[Row, ...]
+    provenance: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    cases: Mapping[str, CaseRecord] = field(default_factory=dict, repr=False)
+
+    @property
+    def checks(self) -> list[Row]:
+        """The rows that have a verdict."""
+        return [row for row in self.rows if row.passed is not None]
+
+    @property
+    def passed(self) -> bool:
+        """Whether something was checked and nothing failed."""
+        return bool(self.checks) and all(row.passed for row in self.checks)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def row(self, case: str, metric: str) -> Row:
+        """The row for one metric of one case."""
+        rows = {row.metric: row for row in self.rows if row.case == case}
+        if not rows:
+            raise self._no_such_case(case)
+        if metric not in rows:
+            raise InputError(f'{case} has no metric "{metric}". {suggest(metric, rows)}')
+        return rows[metric]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The rows as a pandas table."""
+        import pandas as pd
+
+        frame = pd.DataFrame([asdict(row) for row in self.rows], columns=list(COLUMNS))
+        numbers = ("value", "published", "reference", "tolerance", "limit", "noise")
+        return frame.astype(dict.fromkeys(numbers, "float64"))
+
+    def error_history(self, case: str) -> "pd.DataFrame":
+        """One case's position and velocity error against time, in SI."""
+        import pandas as pd
+
+        if case not in self.cases:
+            raise self._no_such_case(case)
+        columns = ("time", "position_error", "velocity_error")
+        return pd.DataFrame({name: getattr(self.cases[case], name) for name in columns})
+
+    def to_json(self) -> str:
+        """The stored form, in SI."""
+        content = {
+            "schema": SCHEMA,
+            "passed": self.passed,
+            "provenance": self.provenance,
+            "results": [asdict(row) for row in self.rows],
+            "cases": {name: asdict(record) for name, record in self.cases.items()},
+        }
+        return json.dumps(content, indent=1, allow_nan=False) + "\n"
+
+    def _no_such_case(self, case: str) -> InputError:
+        known = dict.fromkeys(row.case for row in self.rows)
+        return InputError(f'This result has no case "{case}". {suggest(case, known)}')

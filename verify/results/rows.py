@@ -1,0 +1,36 @@
+"""One line of the long table that every command returns."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+Agreement: TypeAlias = Literal["reproduced", "near", "differs"]
+
+# A truth whose noise is this share of a value cannot be said to measure it.
+NOISE_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Row:
+    """One metric of one case, in the SI `unit`. `value` is None where there is no answer.
+
+    `passed` is the verdict against `reference` (within `tolerance`) and `limit`, or None with
+    nothing to check. `agreement` compares with `published`, and never affects `passed`. `noise`
+    bounds the truth's own error in `value`.
+    """
+
+    case: str
+    model: str
+    truth: str
+    metric: str
+    value: float | None
+    unit: str
+    passed: bool | None = None
+    published: float | None = None
+    agreement: Agreement | None = None
+    published_text: str | None = None
+    reference: float | None = None
+    tolerance: float | None = None
+    limit: float | None = None
+    noise: float | None = None
+    noise_limited: bool = False
+    note: str = ""
