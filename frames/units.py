@@ -22,6 +22,10 @@ _DIMENSIONS = {
     "m3/s2": ("a gravitational parameter", "km3/s2"),
     "m2/s3": ("a control energy", "m2/s3"),
     "kg": ("a mass", "kg"),
+    "m2": ("an area", "m2"),
+    "kg/m2": ("a mass per area", "kg/m2"),
+    "m2/kg": ("an area per mass", "m2/kg"),
+    "kg/m3": ("a density", "kg/m3"),
     "": ("a plain number", ""),
 }
 _SPELLINGS = {
