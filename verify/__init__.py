@@ -6,14 +6,20 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cwverify.flight import run
     from cwverify.frames.errors import CwverifyError, InputError, PlanError, PropagationError
+    from cwverify.gate import check
     from cwverify.results import Result
 
 __version__ = "0.1.0"
-__all__ = ["CwverifyError", "InputError", "PlanError", "PropagationError", "Result", "run"]
+__all__ = ["CwverifyError", "InputError", "PlanError", "PropagationError", "Result", "check", "run"]
 
 # Imported on first use, so that `cwverify --help` does not wait for numpy.
 _HOMES = {
     "run": "flight",
+    "check": "gate",
+    "limit": "studies",
+    "budget": "studies",
+    "study": "studies",
+    "compare": "comparison",
     "Result": "results",
     "CwverifyError": "frames.errors",
     "InputError": "frames.errors",

@@ -2,12 +2,13 @@
 
 import io
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from cwverify import __version__
-from cwverify.cli import listings, run
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -15,8 +16,20 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for command in (run.run, listings.cases, listings.models):
-    app.command()(command)
+_COMMANDS = {
+    "run": ("run",),
+    "gate": ("check", "probes"),
+    "studies": ("limit", "budget", "study"),
+    "compare": ("compare",),
+    "regression": ("diff", "history"),
+    "bench": ("bench",),
+    "listings": ("cases", "models"),
+}
+for module, names in _COMMANDS.items():
+    if find_spec(f"cwverify.cli.{module}"):
+        for name in names:
+            if command := getattr(import_module(f"cwverify.cli.{module}"), name, None):
+                app.command()(command)
 
 
 def _print_version(wanted: bool) -> None:
