@@ -1,0 +1,135 @@
+"""A child process that is talked to in lines, under a time limit and with bounded memory."""
+
+import contextlib
+import os
+import queue
+import signal
+import subprocess
+import threading
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO
+
+from cwverify.frames.errors import InputError
+from cwverify.gate.answers import excerpt
+from cwverify.gate.candidates.base import BreakdownError
+
+_LONGEST_LINE = 1 << 20
+_LINES_AHEAD = 64
+_KEPT_LOG = 4096
+_POLL = 0.05
+# Plots must not open windows and wait, and no cached bytecode may outlive an edit.
+_ENVIRONMENT = {"MPLBACKEND": "Agg", "PYTHONDONTWRITEBYTECODE": "1"}
+
+
+class Child:
+    """No shell is involved. `deadline` is on the monotonic clock, and `limit` is for messages."""
+
+    def __init__(self, command: Sequence[str], folder: Path, deadline: float, limit: float) -> None:
+        try:
+            self._process = subprocess.Popen(
+                command,
+                cwd=folder,
+                env=os.environ | _ENVIRONMENT,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                start_new_session=True,  # so that its own children can be ended with it
+            )
+        except OSError as error:
+            raise InputError(
+                f'"{command[0]}" cannot be started: {error.strerror}. Check its name and path; '
+                "the command goes through no shell."
+            ) from None
+        self.deadline, self._limit, self._log, self._closed = deadline, limit, b"", False
+        self._lines: queue.Queue[bytes] = queue.Queue(_LINES_AHEAD)
+        self._logger = threading.Thread(
+            target=self._keep_log, args=[self._process.stderr], daemon=True
+        )
+        self._logger.start()
+        threading.Thread(target=self._read_lines, args=[self._process.stdout], daemon=True).start()
+
+    def send(self, text: str, *, last: bool = False) -> None:
+        """Write in the background, since the child may answer before it has read everything."""
+        threading.Thread(
+            target=self._write, args=[self._process.stdin, text, last], daemon=True
+        ).start()
+
+    def line(self) -> str | None:
+        """The next line of output, or None at its end."""
+        try:
+            data = self._lines.get(timeout=self._time_left())
+        except queue.Empty:
+            raise self._hang() from None
+        return data.decode("utf-8-sig", "replace") if data else None
+
+    def exit_code(self) -> int:
+        """Wait for the end. A negative code is a signal."""
+        try:
+            code = self._process.wait(self._time_left())
+        except subprocess.TimeoutExpired:
+            raise self._hang() from None
+        self._logger.join(1.0)
+        return code
+
+    def last_words(self) -> str:
+        """The end of what it wrote to standard error."""
+        lines = self._log.decode("utf-8", "replace").strip().splitlines()
+        return excerpt(
+            next((line for line in reversed(lines) if "error" in line.lower()), "".join(lines[-1:]))
+        )
+
+    def ending(self) -> BreakdownError:
+        """How it ended, as a failure."""
+        code, said = self.exit_code(), self.last_words()
+        tail = f" Its last message: {said}" if said else ""
+        if code < 0:
+            return BreakdownError(
+                "crash", f"It crashed: {signal.strsignal(-code)} (signal {-code}).{tail}"
+            )
+        return BreakdownError("exit", f"It exited with code {code}.{tail}")
+
+    def close(self) -> None:
+        """End the process and all that it started."""
+        self._closed = True
+        with contextlib.suppress(OSError):
+            if hasattr(os, "killpg"):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.kill()
+        self._process.wait()
+        with contextlib.suppress(OSError):
+            if self._process.stdin:
+                self._process.stdin.close()
+
+    def _time_left(self) -> float:
+        if (left := self.deadline - time.monotonic()) <= 0:
+            raise self._hang()
+        return min(left, threading.TIMEOUT_MAX)
+
+    def _hang(self) -> BreakdownError:
+        return BreakdownError(
+            "hang",
+            f"It did not finish within the time limit of {self._limit:g} s, and was stopped. "
+            "Look for an endless loop, or raise --timeout.",
+        )
+
+    def _write(self, stream: IO[bytes], text: str, last: bool) -> None:
+        with contextlib.suppress(OSError, ValueError):  # it has gone, which the reader will see
+            stream.write(text.encode())
+            stream.close() if last else stream.flush()
+
+    def _read_lines(self, stream: IO[bytes]) -> None:
+        with stream:
+            data = b"\n"
+            while data and not self._closed:
+                data = stream.readline(_LONGEST_LINE)
+                while not self._closed:
+                    with contextlib.suppress(queue.Full):
+                        self._lines.put(data, timeout=_POLL)
+                        break
+
+    def _keep_log(self, stream: IO[bytes]) -> None:
+        with stream:
+            while data := os.read(stream.fileno(), 1 << 16):
+                self._log = (self._log + data)[-_KEPT_LOG:]

@@ -1,0 +1,96 @@
+"""Any executable: JSON objects in, one JSON value a line out."""
+
+import json
+import re
+import shlex
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cwverify.gate.answers import Reply, excerpt
+from cwverify.gate.candidates.base import BreakdownError, Candidate
+from cwverify.gate.candidates.child import Child
+from cwverify.gate.declaration import Calls, Declaration, call_at
+from cwverify.gate.options import Options
+from cwverify.gate.probe import Probe
+
+# As C, Fortran and MATLAB print them, so that they are reported as what they are.
+_NOT_FINITE = re.compile(r"[+-]?\b(nan|inf(inity)?)\b", re.IGNORECASE)
+
+
+class Command(Candidate):
+    """It is started once for the ordinary probes, and again for those that it may refuse."""
+
+    def __init__(self, options: Options, folder: Path) -> None:
+        super().__init__()
+        self._command, self._folder, self._limit = options.exec, folder, options.timeout
+
+    def ask(self, declaration: Declaration, probes: Sequence[Probe], calls: Calls) -> list[Reply]:
+        """Ending with an error on a probe that may be refused is a refusal."""
+        lines = [json.dumps(call_at(calls, k)) + "\n" for k in range(len(probes))]
+        replies: dict[int, Reply] = {}
+        for refusable in (False, True):
+            waiting = [k for k, probe in enumerate(probes) if probe.may_refuse == refusable]
+            while waiting:
+                got, ending = self._run([lines[k] for k in waiting])
+                if ending and refusable and ending.kind == "exit" and len(got) < len(waiting):
+                    # Answers may have died in its buffer, so the next probe is put to it alone.
+                    alone, ending = self._run([lines[waiting[len(got)]]])
+                    if ending and ending.kind == "exit" and not alone:
+                        alone, ending = [Reply(error=str(ending))], None
+                    got += alone
+                if ending:
+                    ending.probe = waiting[len(got)] if len(got) < len(waiting) else None
+                    raise ending
+                replies |= zip(waiting, got, strict=False)
+                waiting = waiting[len(got) :]
+        return [replies[k] for k in range(len(probes))]
+
+    def quote(
+        self, declaration: Declaration, probe: Probe, call: dict[str, Any], slot: int | None
+    ) -> str:
+        """A line for a shell."""
+        piped = f"echo '{json.dumps(call)}' | {shlex.join(self._command)}"
+        return piped if slot is None else f"number {slot + 1} of: {piped}"
+
+    def _run(self, lines: list[str]) -> tuple[list[Reply], BreakdownError | None]:
+        """The replies to one start, and what went wrong, if anything did."""
+        child = Child(self._command, self._folder, time.monotonic() + self._limit, self._limit)
+        replies: list[Reply] = []
+        try:
+            child.send("".join(lines), last=True)
+            while (line := child.line()) is not None:
+                replies += [_parse(line)] if line.strip() else []
+                if len(replies) > len(lines):
+                    raise BreakdownError("count", _miscount("more", len(lines)))
+            if child.exit_code():
+                raise child.ending()
+            if len(replies) < len(lines):
+                raise BreakdownError("count", _miscount(f"only {len(replies)}", len(lines)))
+        except BreakdownError as error:
+            return replies, error
+        finally:
+            child.close()
+        return replies, None
+
+
+def _miscount(answers: str, probes: int) -> str:
+    what = "too many" if answers == "more" else "too few"
+    return f"It gave {what} answers: {answers} for {probes} probes. Print one line for each."
+
+
+def _parse(line: str) -> Reply:
+    for text in (line, _NOT_FINITE.sub("NaN", line)):
+        try:
+            value = json.loads(text)
+        except (ValueError, RecursionError):
+            continue
+        if isinstance(value, dict) and value.get("error"):
+            return Reply(error=excerpt(str(value["error"])))
+        return Reply(value)
+    raise BreakdownError(
+        "printing",
+        f"It printed a line that is not JSON: {excerpt(line)!r}. Standard output is for answers "
+        "such as [1.5, 0, 2e-3]; send all else to standard error.",
+    )

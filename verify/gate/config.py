@@ -1,0 +1,94 @@
+"""Targets from `[tool.cwverify]` in the user's `pyproject.toml`."""
+
+import tomllib
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from cwverify.frames.errors import InputError
+from cwverify.frames.files import read_text
+from cwverify.gate.options import Options
+
+
+class Job(NamedTuple):
+    """One target's options, and the folder that its paths and commands start from."""
+
+    options: Options
+    folder: Path
+
+
+def find_config(folder: Path) -> Path | None:
+    """The nearest `pyproject.toml`, here or above."""
+    paths = (parent / "pyproject.toml" for parent in (folder, *folder.parents))
+    return next((path for path in paths if path.is_file()), None)
+
+
+def jobs_for(given: Mapping[str, Any], config: Path | None = None) -> list[Job]:
+    """What to check: the target in `given`, or else all that are configured.
+
+    The configuration applies to a given target only if that is the name of a configured one. So a
+    loose tolerance that was meant for other code cannot pass it.
+    """
+    target = str(given.get("target", ""))
+    if given.get("exec") or (config is None and (":" in target or "." in target)):
+        return [Job(Options.read(given), Path())]
+    path = config or find_config(Path.cwd())
+    overrides = {key: value for key, value in given.items() if key != "target"}
+    Options.read(overrides)  # so that a bad flag is not blamed on the file
+    jobs = _read_jobs(path, overrides) if path else []
+    if target:
+        named = [job for job in jobs if job.options.name == target]
+        return named or [Job(Options.read(given), Path())]
+    if not jobs:
+        raise InputError(
+            "There is nothing to check. Give a target such as my_cw.py:stm, or list targets under "
+            f"[tool.cwverify] in {path or 'pyproject.toml'}."
+        )
+    return jobs
+
+
+def _read_jobs(path: Path, overrides: Mapping[str, Any]) -> list[Job]:
+    try:
+        tools = tomllib.loads(read_text(path)).get("tool", {})
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}. Mend that line.") from None
+    shared = tools.get("cwverify", {}) if isinstance(tools, dict) else {}
+    jobs = []
+    for label, table in _tables(path, shared).items():
+        try:
+            options = Options.read(
+                _normalised(shared, "targets") | _normalised(table) | {**overrides}
+            )
+        except InputError as error:
+            raise InputError(f"{path}: [{label}] {error}") from None
+        if not options.target and not options.exec:
+            raise InputError(f"{path}: [{label}] names no code. Add target or exec.")
+        jobs.append(Job(options, path.parent))
+    for name, count in Counter(name_of(job.options) for job in jobs).items():
+        if count > 1:
+            raise InputError(f'{path}: two targets are called "{name}". Give each its own name.')
+    return jobs
+
+
+def name_of(options: Options) -> str:
+    """What to call a target in the results."""
+    return options.name or options.target or " ".join(options.exec)
+
+
+def _tables(path: Path, shared: Any) -> dict[str, dict[str, Any]]:
+    """Each target's own table, by its place in the file."""
+    targets = shared.get("targets") if isinstance(shared, dict) else ""
+    if targets is None:
+        return {"tool.cwverify": {}} if shared else {}
+    if isinstance(targets, dict) and all(isinstance(item, dict) for item in targets.values()):
+        return {
+            f"tool.cwverify.targets.{key}": {"name": key} | item for key, item in targets.items()
+        }
+    if isinstance(targets, list) and all(isinstance(item, dict) for item in targets):
+        return {f"tool.cwverify.targets, number {k}": item for k, item in enumerate(targets, 1)}
+    raise InputError(f"{path}: the targets are not tables. Write [tool.cwverify.targets.NAME].")
+
+
+def _normalised(table: Mapping[str, Any], without: str = "") -> dict[str, Any]:
+    return {key.replace("-", "_"): value for key, value in table.items() if key != without}

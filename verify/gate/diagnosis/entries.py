@@ -1,0 +1,157 @@
+"""Say what is wrong with single entries of the candidate's matrix, or with groups of them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cwverify.frames.arrays import Array, Mask
+from cwverify.gate.diagnosis.evidence import Cause, Evidence, told_apart
+from cwverify.gate.diagnosis.terms import Terms, fit_terms, has_sine_and_cosine_swapped, spell
+from cwverify.gate.forms.base import INPUT_POWERS
+from cwverify.gate.layout import NAMES
+
+_SAME_RATIO = 1e-7
+_NOTHING = 1e-13
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One entry at several settings, with n = 1. `angles` is None if it cannot depend on time."""
+
+    name: str
+    n: Array
+    angles: Array | None
+    got: Array
+    wanted: Array
+    power: int
+
+    @cached_property
+    def formulas(self) -> tuple[Terms, Terms] | None:
+        """What it behaves as, and what it should be."""
+        got, wanted = (
+            fit_terms(self.n, self.angles, v, self.power) for v in (self.got, self.wanted)
+        )
+        return None if got is None or wanted is None or got == wanted else (got, wanted)
+
+    def describe(self) -> str:
+        """Such as "Phi[vz, z] has the wrong sign: it behaves as ..., and should be ...."""
+        fault = ratio_fault(self.n, self.got, self.wanted)
+        if self.formulas:
+            if not fault and has_sine_and_cosine_swapped(*self.formulas):
+                fault = "has sine and cosine swapped"
+            got, wanted = map(spell, self.formulas)
+            return (
+                f"{self.name} {fault or 'is wrong'}: it behaves as {got}, and should be {wanted}."
+            )
+        k = int(
+            np.argmax(np.abs(self.got - self.wanted) >= np.abs(self.got - self.wanted).max() / 100)
+        )
+        got, wanted = told_apart(*(v[k] * self.n[k] ** self.power for v in (self.got, self.wanted)))
+        where = f"n = {self.n[k]:.6g}" + (
+            "" if self.angles is None else f", nt = {self.angles[k]:.6g}"
+        )
+        return f"{self.name} {fault or 'is wrong'}: at {where} it is {got}, and should be {wanted}."
+
+
+def common_ratio(got: Array, wanted: Array) -> float | None:
+    """The one factor that turns `wanted` into `got`, if there is one."""
+    if not np.abs(wanted).max() > _NOTHING:
+        return None
+    ratio = float((got * wanted).sum() / (wanted * wanted).sum())
+    fits = np.abs(got - ratio * wanted).max() <= _SAME_RATIO * np.abs(
+        got - wanted
+    ).max() + _NOTHING * abs(ratio)
+    return ratio if fits else None
+
+
+def ratio_fault(n: Array, got: Array, wanted: Array) -> str:
+    """The fault in words, if it is a plain factor or a power of n. Axis 0 is the setting."""
+    ratio = common_ratio(got, wanted)
+    if ratio is not None and np.abs(got).max() <= _NOTHING:
+        return "is missing"
+    if ratio is not None and abs(ratio + 1) < _SAME_RATIO:
+        return "has the wrong sign"
+    for power in (-1, 1, -2, 2):
+        if np.allclose(got.T, wanted.T * n**power, rtol=_SAME_RATIO, atol=_NOTHING):
+            return "has the wrong power of n"
+    return "" if ratio is None else f"is scaled by {ratio:.9g}"
+
+
+def entry_causes(evidence: Evidence, wrong: Mask) -> Iterator[Cause]:
+    """One cause for each of these entries."""
+    seen = evidence.seen
+    found, form = seen.recovered, seen.form
+    exact = seen.exact_at(found.angles)
+    timed = seen.declaration.signature.form in ("transition", "targeting")
+    for row, column in np.argwhere(wrong).tolist():
+        entry = Entry(
+            form.entry_name(seen.declaration, row, column),
+            found.n,
+            found.angles if timed else None,
+            found.matrices[:, row, column],
+            exact[:, row, column],
+            form.output_powers[row] - int(INPUT_POWERS[column]),
+        )
+        yield Cause(
+            "entry", entry.describe(), evidence.reproduce_entry(row, column), entries=(entry.name,)
+        )
+
+
+def group_cause(evidence: Evidence, wrong: Mask) -> tuple[Cause, Mask] | None:
+    """One cause for a whole input, output or block that is off by one factor, and its entries."""
+    seen = evidence.seen
+    found, exact = seen.recovered, seen.exact_at(seen.recovered.angles)
+    live = ~np.isnan(found.matrices[0]) & (np.abs(exact).max(axis=0) > _NOTHING)
+    for subject, group in _groups(evidence):
+        members = group & live
+        got, wanted = found.matrices[:, members], exact[:, members]
+        is_input = subject.startswith("The input") or subject == "Thrust"
+        if members.sum() < 2 or (members & wrong).sum() < max(2, 0.7 * members.sum()):
+            continue
+        if fault := ratio_fault(found.n, got, wanted):
+            names = tuple(
+                seen.form.entry_name(seen.declaration, *at) for at in np.argwhere(members).tolist()
+            )
+            kind, message, option = "scale", f"{subject} {fault}: {_listed(names)}.", ""
+            if fault == "is missing" and is_input:
+                kind, message = (
+                    "ignored-input",
+                    f"{subject} is ignored: it has no effect on the answer.",
+                )
+            elif (
+                subject == "Thrust"
+                and fault.startswith("is scaled")
+                and (ratio := common_ratio(got, wanted) or 0) > 0
+            ):
+                mass = seen.declaration.mass / ratio
+                kind, option = "mass", f"--mass {mass:.9g}kg"
+                message = f"Thrust {fault}: u is a force on {mass:.9g} kg, or is in another unit."
+            reproduce = evidence.reproduce_entry(*np.argwhere(members & wrong)[0].tolist())
+            return Cause(kind, message, reproduce, option, names), members
+    return None
+
+
+def _groups(evidence: Evidence) -> Iterator[tuple[str, Mask]]:
+    """The largest first."""
+    rows, columns = np.indices((6, 9))
+    targeting = evidence.seen.declaration.signature.form == "targeting"
+    first, second = ("departure", "arrival") if targeting else ("position", "velocity")
+    yield "The whole answer", rows >= 0
+    yield "Thrust", columns >= 6
+    yield "The input position", columns < 3
+    yield "The input velocity", (columns >= 3) & (columns < 6)
+    yield f"The {first} part of the answer", rows < 3
+    yield f"The {second} part of the answer", rows >= 3
+    for row, a in enumerate("rv"):
+        for column, b in enumerate("rvu"):
+            yield f"The {a}{b} block", (rows // 3 == row) & (columns // 3 == column)
+    for k, name in enumerate(NAMES):
+        yield f"The input {name}", columns == k
+    for k, name in enumerate(NAMES[:6]):
+        yield f"The row for {name}", rows == k
+
+
+def _listed(names: tuple[str, ...]) -> str:
+    return ", ".join(names) if len(names) <= 6 else f"{len(names)} entries"

@@ -1,0 +1,126 @@
+"""The second verdict: the candidate itself flies cases against two-body truth."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from cwverify import cases
+from cwverify.cases import Case
+from cwverify.cases.case import ChaserCase
+from cwverify.flight.base import Measurement
+from cwverify.flight.judging import judge
+from cwverify.frames.errors import InputError, PlanError, PropagationError
+from cwverify.gate.declaration import Declaration
+from cwverify.gate.flights.base import KEPLER, CandidateFlight
+from cwverify.gate.flights.burns import PlannedFlight, TargetedFlight
+from cwverify.gate.flights.drift import DriftFlight
+from cwverify.gate.observations import Observations
+from cwverify.gate.probe import Probe
+from cwverify.results import Row
+
+_NOTICEABLE = 1e-4
+
+
+class Flights:
+    """The core cases that this code's form allows, and the user's own, whose limits are gated."""
+
+    def __init__(self, declaration: Declaration, folder: Path) -> None:
+        core = [_flight(cases.load(name), declaration) for name in cases.names(core_only=True)]
+        own = [
+            _required(cases.load(folder / path), declaration) for path in declaration.options.cases
+        ]
+        if len({flight.case.id for flight in own}) < len(own):
+            raise InputError('two of the cases have the same id. Set another with id = "...".')
+        self._core = {f.case.id: f for f in core if isinstance(f, CandidateFlight)}
+        self._own = {flight.case.id: flight for flight in own}
+        self._all = self._core | self._own
+        reasons = [flight for flight in core if isinstance(flight, str)]
+        self.remark = (
+            "" if self._all else f"It flies no core case: {max(reasons, key=reasons.count)}."
+        )
+
+    def probes(self) -> Iterator[Probe]:
+        """What to ask for all of them."""
+        for flight in self._all.values():
+            yield from flight.probes()
+
+    def rows(self, name: str, seen: Observations) -> list[Row]:
+        """The two-body figures of the target called `name`."""
+        rows = []
+        for key, flight in self._all.items():
+            limits = flight.case.limits if key in self._own else {}
+            case = flight.case.model_copy(
+                update={"limits": limits, "reference": {}, "published": {}}
+            )
+            try:
+                rows += judge(case, name, KEPLER, _measure(flight, case, seen), {})
+            except InputError as error:
+                raise InputError(f"{case.label}: {error}") from None
+        return rows
+
+    def effect(self, rows: list[Row]) -> str:
+        """What a fault does to a core case, beside that case's pinned value for exact CW."""
+        sayings = {
+            "total_dv": "the plan would cost {} m/s, not {}",
+            "miss_position": "the plan would miss by {} m, not {}",
+            "max_position_error": "its error would reach {} m, not {}",
+        }
+        for metric, saying in sayings.items():
+            for row in sorted(rows, key=lambda row: row.case != "hohmann-cw"):
+                pinned = (
+                    self._core[row.case].case.reference.get(metric)
+                    if row.case not in self._own
+                    else None
+                )
+                if row.metric != metric or row.value is None or pinned is None:
+                    continue
+                if (change := abs(row.value / pinned.number - 1)) > _NOTICEABLE:
+                    digits = 3 if change > 0.02 else 6
+                    both = (f"{value:.{digits}g}" for value in (row.value, pinned.number))
+                    return f"on {row.case} {saying.format(*both)}."
+        return ""
+
+
+def _flight(case: Case, declaration: Declaration) -> CandidateFlight | str:
+    """The flight, or the reason why there can be none."""
+    form = declaration.signature.form
+    two_impulse = TargetedFlight if form == "targeting" else PlannedFlight
+    kinds = {"drift": DriftFlight, "two-impulse": two_impulse, "multi-burn": PlannedFlight}
+    if form == "conversion":
+        return "it does not propagate"
+    if case.kind not in kinds or not isinstance(case, ChaserCase):
+        return f"the gate flies only cases of the kinds {', '.join(kinds)}"
+    flight = kinds[case.kind](case, declaration)
+    return flight.obstacle() or flight
+
+
+def _required(case: Case, declaration: Declaration) -> CandidateFlight:
+    flight = _flight(case, declaration)
+    if isinstance(flight, str):
+        raise InputError(
+            f"{case.label} cannot be flown by this code: {flight}. Leave the case out."
+        )
+    return flight
+
+
+def _measure(flight: CandidateFlight, case: Case, seen: Observations) -> list[Measurement]:
+    """With no answer, every limit on the case fails."""
+    prefix = f"flight/{case.id}/"
+    rates = [n for n, probe in zip(seen.n, seen.probes, strict=True) if probe.id.startswith(prefix)]
+    try:
+        # Code with its own Earth sees a slightly different n, which is no error of linearization.
+        orbit = replace(case.orbit, mu=case.orbit.mu * (rates[0] / case.orbit.mean_motion) ** 2)
+        found = list(flight.measure(seen, orbit))
+        if all(math.isfinite(item.value or 0.0) for item in found):
+            return found
+        reason = "Its answers grow without bound."
+    except (KeyError, IndexError):
+        reason = "It did not answer this case's probes."
+    except (PlanError, PropagationError, InputError, np.linalg.LinAlgError) as error:
+        reason = f"Its answers cannot be flown: {error}"
+    units = {"max_position_error" if case.kind == "drift" else "miss_position": "m"}
+    units |= {metric: limit.value.unit or "" for metric, limit in case.limits.items()}
+    return [Measurement(metric, None, unit, note=reason) for metric, unit in units.items()]

@@ -1,0 +1,95 @@
+"""The candidate's burns, flown under two-body truth."""
+
+import math
+from collections.abc import Iterator
+from itertools import takewhile
+
+import numpy as np
+
+from cwverify.cases.kinds.two_impulse import TwoImpulseCase
+from cwverify.flight import kinds
+from cwverify.flight.base import POSITION, VELOCITY, Measurement, Trial
+from cwverify.frames.arrays import Array, norm, state_size
+from cwverify.frames.orbit import Orbit
+from cwverify.gate.flights.base import KEPLER, CandidateFlight
+from cwverify.gate.flights.stand_in import stand_in
+from cwverify.gate.forms.base import CW
+from cwverify.gate.observations import Observations
+from cwverify.gate.probe import Probe
+
+
+class PlannedFlight(CandidateFlight):
+    """Burns that are planned with the candidate's transition matrix."""
+
+    def obstacle(self) -> str:
+        """Planning needs all four blocks, at times of the plan's choosing."""
+        if (
+            self.signature.returns in ("position", "v0", "dv1, dv2")
+            or self.declaration.options.step
+        ):
+            return "it does not give the whole transition matrix at any time"
+        return super().obstacle()
+
+    def probes(self) -> Iterator[Probe]:
+        """A rehearsal with exact CW shows which times the plan needs."""
+        needed: list[float] = []
+
+        def rehearse(time: float) -> Array:
+            needed.append(time)
+            return CW.transition(self.case.orbit, time)
+
+        kinds.plan(self.case, stand_in(self.case.coordinates, rehearse))
+        yield from self._ask_matrices(sorted(needed))
+
+    def measure(self, seen: Observations, orbit: Orbit) -> Iterator[Measurement]:
+        """The plan's cost, and its miss under truth."""
+        table = self.case.orbit_table.model_copy(update={"mu": orbit.mu})
+        vars(table)["resolved"] = orbit
+        case = self.case.model_copy(update={"orbit_table": table})
+        flight = kinds.plan(
+            case, stand_in(case.coordinates, lambda time: self._matrix_at(seen, time))
+        )
+        wanted = ("total_dv", "miss_position", "miss_velocity")
+        yield from takewhile(
+            lambda item: item.metric in wanted, flight.measure(Trial(flight, KEPLER))
+        )
+
+
+class TargetedFlight(CandidateFlight):
+    """Burns that come straight from the candidate."""
+
+    case: TwoImpulseCase
+
+    def obstacle(self) -> str:
+        """Targeting code aims at the origin."""
+        step = self.declaration.options.step
+        if self.case.goal.any() or (step and not math.isclose(step, self.case.duration)):
+            return "it aims only at the origin" + " after its built-in time" * bool(step)
+        if (
+            self.signature.returns != "v0"
+            and 3 not in self.declaration.columns
+            and self.own_start[3:].any()
+        ):
+            return "it takes no start velocity"
+        return super().obstacle()
+
+    def probes(self) -> Iterator[Probe]:
+        """The case's own transfer."""
+        yield self._ask_once(self.case.duration)
+
+    def measure(self, seen: Observations, orbit: Orbit) -> Iterator[Measurement]:
+        """The miss under truth, and with both burns also the cost."""
+        case, both = self.case, self.signature.returns != "v0"
+        first, second = np.split(self._answer_at(seen, case.duration), 2)
+        first = first if both else first - self.own_start[VELOCITY]
+        start = case.start + np.append(
+            np.zeros(3), first @ case.coordinates.burn_axes(orbit, case.start, 0)
+        )
+        end = KEPLER.propagate(orbit, start, case.duration)
+        noise = KEPLER.noise(orbit, float(state_size(start, orbit.mean_motion)), case.duration)
+        if both:
+            yield Measurement("total_dv", float(norm(first) + norm(second)), "m/s")
+        yield Measurement("miss_position", float(norm(end[POSITION])), "m", noise)
+        if both:
+            left = end[VELOCITY] + second @ case.coordinates.burn_axes(orbit, end, case.duration)
+            yield Measurement("miss_velocity", float(norm(left)), "m/s", noise * orbit.mean_motion)

@@ -1,0 +1,34 @@
+"""Code that states the equations of motion: a derivative, an acceleration, or A and B."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cwverify.frames.arrays import Array
+from cwverify.gate import suite
+from cwverify.gate.declaration import Declaration
+from cwverify.gate.forms.base import Form, unit_system
+from cwverify.gate.layout import NAMES
+from cwverify.gate.probe import Probe
+
+
+class System(Form):
+    """The state's rate of change, as A·state + B·thrust."""
+
+    output_powers = (1, 1, 1, 2, 2, 2)
+
+    def matrix(self, declaration: Declaration, angles: Array) -> Array:
+        """[A, B], the same at every time."""
+        return np.broadcast_to(unit_system(), (*np.shape(angles), 6, 9))
+
+    def probes(self, declaration: Declaration) -> Iterator[Probe]:
+        """The whole matrix on every orbit. A time argument must make no difference."""
+        yield from suite.matrix_probes(declaration, timed=False)
+        if declaration.signature.takes("t"):
+            yield from suite.at_times(declaration, "fractional-time", [1 / 64, 1427.984375])
+            yield from suite.at_times(declaration, "many-orbits", [9.87], orbits=True)
+            yield from suite.at_times(declaration, "zero-time", [0.0])
+
+    def entry_name(self, declaration: Declaration, row: int, column: int) -> str:
+        """Such as A[vx, vy], the effect of vy on the rate of vx."""
+        return f"{'AB'[column >= 6]}[{NAMES[row]}, {NAMES[column]}]"

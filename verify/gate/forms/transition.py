@@ -1,0 +1,63 @@
+"""Code that moves a state through time: matrices, blocks, discrete systems and propagators."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cwverify.frames.arrays import Array
+from cwverify.gate import suite
+from cwverify.gate.declaration import Declaration
+from cwverify.gate.forms.base import Form, unit_system, unit_transition
+from cwverify.gate.layout import NAMES
+from cwverify.gate.matrices import exponential
+from cwverify.gate.probe import Probe
+
+if TYPE_CHECKING:
+    from cwverify.gate.observations import Observations
+
+# Times the default tolerance, this is the rounding of a formula such as 1 - cos nt.
+_ROUNDING_SIZE = 1e-5
+
+
+class Transition(Form):
+    """The state at t, as Φ·state + Γ·thrust."""
+
+    output_powers = (0, 0, 0, 1, 1, 1)
+
+    def matrix(self, declaration: Declaration, angles: Array) -> Array:
+        """[Φ, Γ]."""
+        return unit_transition(angles)
+
+    def probes(self, declaration: Declaration) -> Iterator[Probe]:
+        """The whole matrix on every orbit, then the awkward times."""
+        timed = declaration.signature.takes("t")
+        yield from suite.matrix_probes(declaration, timed)
+        if timed:
+            singular = [0.5, 1.0, suite.IN_PLANE_SINGULAR, 2.0]
+            yield from suite.at_times(declaration, "tiny-time", [1 / 64, 1.0, 8.0])
+            yield from suite.at_times(declaration, "fractional-time", [123.375, 1427.984375])
+            yield from suite.at_times(declaration, "many-orbits", [1.21, 3.3, 9.87], orbits=True)
+            yield from suite.at_times(declaration, "singular-times", singular, orbits=True)
+            yield from suite.at_times(declaration, "zero-time", [0.0])
+            yield from suite.at_times(declaration, "negative-time", [-0.11, -1.3], orbits=True)
+
+    def entry_name(self, declaration: Declaration, row: int, column: int) -> str:
+        """Such as Phi[vz, z]."""
+        symbols = ("Ad", "Bd") if declaration.signature.returns == "Ad, Bd" else ("Phi", "Gamma")
+        return f"{symbols[column >= 6]}[{NAMES[row]}, {NAMES[column]}]"
+
+    def sizes(self, seen: "Observations", strict: bool) -> Array:
+        """A short built-in step leaves most entries tiny, so each is judged by its own size."""
+        if seen.declaration.signature.takes("t"):
+            return super().sizes(seen, strict)
+        overall = self._block_sizes(seen, _ROUNDING_SIZE)
+        if not strict:
+            return overall
+        rotation = np.abs(seen.declaration.layout.rotation)
+        rates = rotation @ np.pad(np.abs(unit_system()), [(0, 3), (0, 0)]) @ rotation.T
+        envelope = exponential(rates * np.minimum(np.abs(seen.angles), 10)[:, None, None])[:, :6]
+        own = np.einsum("oij,oj->oi", np.maximum(envelope, _ROUNDING_SIZE), np.abs(seen.inputs))
+        return np.where(
+            (own > 0) & (np.abs(seen.angles) < 1)[:, None], np.minimum(own, overall), overall
+        )

@@ -1,0 +1,125 @@
+"""The orbits, times and states that probes are made of.
+
+Users pin the suite's version, so nothing here may change within one. A test holds its digest.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cwverify.frames.arrays import Array
+from cwverify.gate.declaration import Declaration
+from cwverify.gate.probe import Probe, Site
+
+# Every check, and what it covers. Each form has those that apply to it.
+CHECKS = {
+    "answers": "every probe gets finite numbers of the right shape",
+    "entries": "each input alone, in low orbit",
+    "orbits": "each input alone, up to geostationary orbit or on other targets",
+    "thrust": "everything with a commanded acceleration",
+    "scales": "states from zero and a millimetre to 300 km",
+    "zero-time": "no time leaves the state unchanged",
+    "tiny-time": "times down to 1/64 s",
+    "fractional-time": "times that are no whole number of seconds",
+    "negative-time": "flying backward",
+    "many-orbits": "up to ten orbits",
+    "singular-times": "exactly where two-impulse targeting is singular",
+    "linearity": "a mixed state gives the sum of its parts",
+    "composition": "two flights in a row equal one",
+    "equations-of-motion": "the answers' rate of change obeys the CW equations",
+}
+# Where tan(nt/2) = 3nt/8 first holds, in orbits. With these digits the in-plane determinant is tiny
+# but never rounds to zero, which would make the verdict depend on the last bit.
+IN_PLANE_SINGULAR = 1.40672961436492
+MIXED = np.array([130.0, -470.0, 80.0, -0.21, 0.16, 0.09, 2e-4, -1e-4, -3e-4])
+
+_ALTITUDES = (530e3, 2000e3, 20200e3, 35786e3)
+_OTHER_MU = 0.8  # of the usual one, to see that a `mu` argument is used
+_ALONE = np.repeat([100.0, 0.1, 1e-4], 3)
+_LABELS = ("r", "t", "n", "vr", "vt", "vn", "ur", "ut", "un")
+_SCALES = {"zero": 0.0, "1mm": 2e-6, "1m": -2e-3, "10km": 20.0, "300km": -600.0}
+_STRIDE = 0.83  # radians between the times at which the matrix is sampled; none is singular
+_STRIDES = 6  # one more than the terms that an entry is fitted to
+_SHORT = 0.055
+
+
+def sites(declaration: Declaration) -> list[Site]:
+    """Low orbit first. A built-in orbit is the only one."""
+    signature, (mu, surface) = declaration.signature, declaration.earth
+    if not declaration.takes_orbit:
+        return [Site(float(declaration.mean_motion({})), mu)]
+    found = []
+    for number, altitude in enumerate(_ALTITUDES):
+        gravity = mu * _OTHER_MU if number == 1 and signature.takes("mu") else mu
+        n = math.sqrt(gravity / (surface + altitude) ** 3)
+        if signature.takes("n", "period"):
+            n = float(f"{n:.2g}") if signature.takes("n") else math.tau / round(math.tau / n)
+        found.append(Site(n, gravity))
+    return found
+
+
+def whole_time(site: Site, angle: float) -> float:
+    """About this angle, in tens of seconds so that an integrator's steps fit."""
+    return 10.0 * max(1, round(angle / site.n / 10))
+
+
+def each_alone(declaration: Declaration, setting: str, site: Site, time: float) -> Iterator[Probe]:
+    """The probes that reveal the whole matrix at one setting."""
+    if declaration.signature.returns_matrices:
+        yield Probe(setting, "matrix", site, time, MIXED, alone=True)
+        return
+    for index in np.flatnonzero(_usable(declaration)):
+        inputs = np.eye(9)[index] * _ALONE
+        yield Probe(setting, _LABELS[index], site, time, inputs, alone=True)
+
+
+def mixed(declaration: Declaration, setting: str, site: Site, time: float) -> Iterator[Probe]:
+    """All inputs at once: without thrust, and then with it if the code takes any."""
+    inputs, refusable = MIXED * _usable(declaration), time <= 0
+    coast = Probe(setting, "mixed", site, time, inputs * (np.arange(9) < 6), may_refuse=refusable)
+    yield coast
+    if inputs[6:].any() and not declaration.signature.returns_matrices:
+        yield replace(coast, label="mixed-thrust", inputs=inputs)
+
+
+def scales(declaration: Declaration, site: Site, time: float) -> Iterator[Probe]:
+    """One state at many sizes, at the time of the setting `entries/1`."""
+    if not declaration.signature.returns_matrices:
+        for probe in mixed(declaration, "scales/1", site, time):
+            for label, factor in _SCALES.items():
+                yield replace(probe, label=f"{probe.label}-{label}", inputs=probe.inputs * factor)
+
+
+def matrix_probes(declaration: Declaration, timed: bool) -> Iterator[Probe]:
+    """Each input alone on every orbit. With `timed`, at enough times to fit every entry."""
+    step = declaration.options.step
+    for number, site in enumerate(sites(declaration)):
+        stride = step or whole_time(site, _STRIDE)
+        times = {str(k): k * stride for k in range(1, 1 + (_STRIDES if timed else 1))}
+        times |= {"short": whole_time(site, _SHORT)} if timed else {}
+        for name, time in times.items():
+            setting = f"orbits/{number}.{name}" if number else f"entries/{name}"
+            yield from each_alone(declaration, setting, site, time)
+        if not number:
+            yield from scales(declaration, site, stride)
+
+
+def at_times(
+    declaration: Declaration, check: str, times: Sequence[float], orbits: bool = False
+) -> Iterator[Probe]:
+    """Mixed states at these seconds, or orbits, on the lowest and the highest site."""
+    every = sites(declaration)
+    settings = [(site, time) for site in dict.fromkeys((every[0], every[-1])) for time in times]
+    for number, (site, time) in enumerate(settings, 1):
+        seconds = time * math.tau / site.n if orbits else time
+        if check != "singular-times":
+            seconds = round(seconds * 64) / 64  # exact in binary, and also in microseconds
+        yield from mixed(declaration, f"{check}/{number}", site, seconds)
+
+
+def _usable(declaration: Declaration) -> Array:
+    """1 for each `rtn` input that the code takes, and 0 for the others."""
+    declared = np.isin(np.arange(9), declaration.columns)
+    return np.asarray(np.abs(declaration.layout.rotation.T) @ declared)
