@@ -153,3 +153,15 @@ def mutants(table):
                 if changed not in seen:
                     seen.append(changed)
                     yield place, how, table | {place: changed}
+
+
+def axes_matrix(axes):
+    """From rtn to axes such as "+t,-n,-r"."""
+    return np.array([int(f"{a[0]}1") * np.eye(3)["rtn".index(a[1])] for a in axes.split(",")])
+
+
+def in_axes(matrix, axes):
+    """A map of states, or of states and thrust, as code in other axes would hold it."""
+    turn = np.kron(np.eye(3), axes_matrix(axes))
+    rows, columns = matrix.shape
+    return turn[:rows, :rows] @ matrix @ turn[:columns, :columns].T

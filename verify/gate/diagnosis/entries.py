@@ -73,7 +73,7 @@ def ratio_fault(n: Array, got: Array, wanted: Array) -> str:
         return "is missing"
     if ratio is not None and abs(ratio + 1) < _SAME_RATIO:
         return "has the wrong sign"
-    for power in (-1, 1, -2, 2):
+    for power in (-1, 1, -2, 2) if np.abs(wanted).max() > _NOTHING else ():
         if np.allclose(got.T, wanted.T * n**power, rtol=_SAME_RATIO, atol=_NOTHING):
             return "has the wrong power of n"
     return "" if ratio is None else f"is scaled by {ratio:.9g}"

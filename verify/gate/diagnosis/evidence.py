@@ -14,6 +14,7 @@ from cwverify.gate.observations import Observations
 # An explanation must account for the answers this well. It is looser than the gate's tolerance,
 # since fitted constants carry some rounding, and far tighter than any fault worth naming.
 EXPLAINED = 2e-8
+_SPILL = 1e-10
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,11 @@ class Evidence:
         """Which entries (6, 9) of the matrix are wrong at some setting."""
         wrong = np.zeros((9, 6), dtype=bool)
         np.logical_or.at(wrong, self._columns[self.seen.alone], self.excess[self.seen.alone] > 1)
-        return wrong.T
+        # An entry that is far too large also magnifies the rounding of the others in its row.
+        found = self.seen.recovered
+        gaps = np.nan_to_num(np.abs(found.matrices - self.seen.exact_at(found.angles)))
+        gaps = gaps.max(axis=0, initial=0.0)
+        return np.asarray(wrong.T & (gaps >= _SPILL * gaps.max(axis=1, keepdims=True)))
 
     def reproduce_entry(self, row: int, column: int) -> str:
         """The first call that shows this entry clearly wrong."""
