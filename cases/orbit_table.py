@@ -1,27 +1,87 @@
 """The `[orbit]` table of a case file."""
 
+import math
 from functools import cached_property
-from typing import Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, PlainValidator, model_validator
 
-from cwverify.cases.fields import Angle, FieldError, Gravity, Length, Number, PositiveTime, Table
-from cwverify.frames.bodies import EARTH, body_with_mu
+from cwverify.cases.fields import (
+    Angle,
+    FieldError,
+    Gravity,
+    Length,
+    Number,
+    PositiveTime,
+    Table,
+    read_quantity,
+)
+from cwverify.frames.bodies import EARTH, body_named, body_with_mu
+from cwverify.frames.drag import Drag
 from cwverify.frames.errors import InputError
 from cwverify.frames.orbit import Orbit, size_for_period
 
 
-class OrbitTable(Table):
-    """The target's orbit, sized by exactly one of its first four keys."""
+def _positive(unit: str) -> PlainValidator:
+    def read(written: object, info: Any) -> float:
+        (value,) = read_quantity(written, info).require(unit)
+        if value <= 0:
+            raise InputError("is not positive. Give a value above zero.")
+        return value
 
-    radius: Length | None = None
-    altitude: Length | None = None
-    period: PositiveTime | None = None
-    semi_major_axis: Length | None = None
-    eccentricity: Number = 0.0
-    true_anomaly: Angle = 0.0
+    return PlainValidator(read)
+
+
+def _read_inclination(written: object, info: Any) -> float:
+    (angle,) = read_quantity(written, info).require("rad")
+    if not 0 <= angle <= math.pi:
+        raise InputError("is out of range. Give from 0 to 180 deg.")
+    return angle
+
+
+PositiveLength = Annotated[float, _positive("m")]
+Inclination = Annotated[float, PlainValidator(_read_inclination)]
+_AIR = ("density", "reference_altitude", "scale_height")
+
+
+class DragTable(Table):
+    """Each craft's m/(C_D·A), and the atmosphere if it is not Earth's mean one."""
+
+    target_ballistic_coefficient: Annotated[float, _positive("kg/m2")]
+    chaser_ballistic_coefficient: Annotated[float, _positive("kg/m2")]
+    density: Annotated[float, _positive("kg/m3")] | None = None
+    reference_altitude: Length | None = None
+    scale_height: PositiveLength | None = None
+
+    def resolved(self, mu: float, altitude: float) -> Drag:
+        """The drag on an orbit whose periapsis is at `altitude`."""
+        craft = self.target_ballistic_coefficient, self.chaser_ballistic_coefficient
+        if self.density is not None:
+            return Drag(*craft, *(getattr(self, key) for key in _AIR))
+        if body_with_mu(mu) is not EARTH:
+            raise InputError(f"only Earth has a built-in atmosphere. Give drag {', '.join(_AIR)}.")
+        return Drag.of_earth(*craft, altitude)
+
+    @model_validator(mode="after")
+    def _air_is_whole(self) -> Self:
+        missing = [key for key in _AIR if getattr(self, key) is None]
+        if 0 < len(missing) < len(_AIR):
+            raise FieldError(missing[0], f"is missing. Give all of {', '.join(_AIR)}, or none.")
+        return self
+
+
+class Surroundings(Table):
+    """The keys of `[orbit]` that cases and studies share: the planet, its air, and the angles."""
+
+    # The name only stands for a μ, so it is no part of a case's definition.
+    body: str | None = Field(None, exclude=True)
     mu: Gravity = EARTH.mu
     body_radius: Length | None = None
+    j2: Number | None = None
+    true_anomaly: Angle = 0.0
+    raan: Angle = 0.0
+    argument_of_periapsis: Angle = 0.0
+    drag: DragTable | None = None
 
     @property
     def surface(self) -> float:
@@ -30,10 +90,58 @@ class OrbitTable(Table):
         known = body.radius if body else 0.0
         return known if self.body_radius is None else self.body_radius
 
+    def orbit(self, size: float, eccentricity: float, inclination: float) -> Orbit:
+        """The orbit with this semi-major axis, shape and tilt."""
+        lowest = size * (1 - eccentricity) - self.surface
+        return Orbit(
+            size,
+            eccentricity,
+            self.true_anomaly,
+            self.mu,
+            inclination=inclination,
+            raan=self.raan,
+            argument_of_periapsis=self.argument_of_periapsis,
+            body_radius=self.body_radius,
+            j2=self.j2,
+            drag=self.drag.resolved(self.mu, lowest) if self.drag else None,
+        )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mu_from_name(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("body") is None:
+            return data
+        try:
+            return {"mu": f"{body_named(data['body']).mu!r} m3/s2"} | data
+        except InputError as error:
+            raise FieldError("body", str(error)) from None
+
+    @model_validator(mode="after")
+    def _is_one_planet(self) -> Self:
+        for name in ("mu", "body_radius"):
+            if getattr(self, name) is not None and getattr(self, name) <= 0:
+                raise FieldError(name, "is not positive. Give a value above zero.")
+        if self.body and body_with_mu(self.mu) is not (named := body_named(self.body)):
+            raise FieldError("mu", f"is not that of {named.name}. Keep only one of mu and body.")
+        if self.j2 is not None and not 0 <= self.j2 < 0.1:
+            raise FieldError("j2", "is no planet's. Give from 0 to below 0.1; Earth's is 0.00108.")
+        return self
+
+
+class OrbitTable(Surroundings):
+    """The target's orbit, sized by exactly one of its first four keys."""
+
+    radius: Length | None = None
+    altitude: Length | None = None
+    period: PositiveTime | None = None
+    semi_major_axis: Length | None = None
+    eccentricity: Number = 0.0
+    inclination: Inclination = 0.0
+
     @cached_property
     def resolved(self) -> Orbit:
         """The orbit that the table describes."""
-        return Orbit(self._size(), self.eccentricity, self.true_anomaly, self.mu)
+        return self.orbit(self._size(), self.eccentricity, self.inclination)
 
     def _size(self) -> float:
         if self.period is not None:
@@ -45,9 +153,6 @@ class OrbitTable(Table):
     @model_validator(mode="after")
     def _is_flyable(self) -> Self:
         key = self.exactly_one_of("radius", "altitude", "period", "semi_major_axis")
-        for name in ("mu", "body_radius"):
-            if getattr(self, name) is not None and getattr(self, name) <= 0:
-                raise FieldError(name, "is not positive. Give a value above zero.")
         if not 0 <= self.eccentricity < 1:
             raise FieldError("eccentricity", "is not a closed orbit. Give from 0 to below 1.")
         if self.eccentricity and key in ("radius", "altitude"):

@@ -5,12 +5,14 @@ Inside cwverify a state is SI, float64, `rtn` and rectilinear, with rotating-fra
 
 from cwverify.frames.axes import Axes
 from cwverify.frames.coordinates import Coordinates, to_curvilinear, to_rectilinear
+from cwverify.frames.drag import Drag
 from cwverify.frames.inertial import inertial_to_relative, relative_to_inertial
 from cwverify.frames.orbit import Orbit
 
 __all__ = [
     "Axes",
     "Coordinates",
+    "Drag",
     "Orbit",
     "inertial_to_relative",
     "relative_to_inertial",

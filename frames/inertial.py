@@ -32,6 +32,15 @@ def relative_to_inertial(target: Any, relative: Any) -> Array:
     return chief + gap
 
 
+def gap_matrix(target: Array) -> Array:
+    """Matrices (..., 6, 6) from a relative state to the chaser's inertial one less the target's."""
+    axes, spin = rtn_frame(target)
+    matrix = np.zeros((*target.shape[:-1], 6, 6))
+    matrix[..., :3, :3] = matrix[..., 3:, 3:] = axes.swapaxes(-1, -2)
+    matrix[..., 3:, :3] = np.cross(spin[..., None, :], axes).swapaxes(-1, -2)
+    return matrix
+
+
 def rtn_frame(target: Array) -> tuple[Array, Array]:
     """The `rtn` axes as rows (..., 3, 3), and their angular velocity, both inertial."""
     position = target[..., :3]

@@ -11,6 +11,8 @@ from cwverify.frames.errors import PropagationError
 
 # (time, state) -> acceleration
 Acceleration: TypeAlias = Callable[[float, Array], Array]
+# (time, state) -> the state's derivative
+Rates: TypeAlias = Callable[[float, Array], Array]
 
 RELATIVE_TOLERANCE = 3e-14  # just above the least that scipy accepts
 _EVALUATIONS_PER_RADIAN = 100_000  # several hundred times what a smooth flight takes
@@ -20,10 +22,21 @@ def integrate(
     gravity: Acceleration, thrust: Acceleration, state: Array, times: Array, rate: float
 ) -> Array:
     """States (M, 6) at `times`, of any order and sign. `rate` is the frame's, in rad/s."""
+
+    def rates(time: float, now: Array) -> Array:
+        return np.concatenate([now[3:], gravity(time, now) + thrust(time, now)])
+
+    return integrate_rates(rates, thrust, state, times, rate)
+
+
+def integrate_rates(
+    rates: Rates, thrust: Acceleration, state: Array, times: Array, rate: float
+) -> Array:
+    """As `integrate`, given the rates of all six components. `thrust` only sizes the tolerance."""
     states = np.tile(state, (len(times), 1))
     for side in (times > 0, times < 0):
         if side.any():
-            states[side] = _integrate_one_way(gravity, thrust, state, times[side], rate)
+            states[side] = _integrate_one_way(rates, thrust, state, times[side], rate)
     return states
 
 
@@ -39,7 +52,7 @@ def bounded_work(angle: float) -> Callable[[float], None]:
 
 
 def _integrate_one_way(
-    gravity: Acceleration, thrust: Acceleration, state: Array, times: Array, rate: float
+    rates: Rates, thrust: Acceleration, state: Array, times: Array, rate: float
 ) -> Array:
     from scipy.integrate import solve_ivp
 
@@ -48,7 +61,7 @@ def _integrate_one_way(
 
     def derivative(time: float, now: Array) -> Array:
         check_work(time)
-        return np.concatenate([now[3:], gravity(time, now) + thrust(time, now)])
+        return rates(time, now)
 
     solution = solve_ivp(
         derivative,

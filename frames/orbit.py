@@ -1,17 +1,25 @@
 """The target's orbit, about which all relative motion is measured."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from cwverify.frames.arrays import Array, as_scalar, as_si, as_state
-from cwverify.frames.bodies import EARTH, body_with_mu
+from cwverify.frames.bodies import EARTH, body_named, body_with_mu
+from cwverify.frames.drag import Drag
 from cwverify.frames.errors import InputError
 from cwverify.frames.roots import solve_increasing
 
-_UNITS = {"semi_major_axis": "m", "eccentricity": "", "true_anomaly": "rad", "mu": "m3/s2"}
+_UNITS = {
+    **dict.fromkeys(("true_anomaly", "inclination", "raan", "argument_of_periapsis"), "rad"),
+    "semi_major_axis": "m",
+    "eccentricity": "",
+    "mu": "m3/s2",
+    "elapsed": "s",
+}
+_OPTIONAL_UNITS = {"body_radius": "m", "j2": ""}
 
 
 class PolarMotion(NamedTuple):
@@ -27,17 +35,28 @@ class PolarMotion(NamedTuple):
 class Orbit:
     """A closed two-body orbit, with the target at `true_anomaly` when t = 0.
 
-    Plain numbers are SI and radians; astropy quantities are converted.
+    Plain numbers are SI and radians; astropy quantities are converted. The keyword fields matter
+    only under J2 or drag. There the elements are the osculating ones of `elapsed` seconds before
+    t = 0, and `body_radius` and `j2` default to those of the body with this `mu`.
     """
 
     semi_major_axis: float
     eccentricity: float = 0.0
     true_anomaly: float = 0.0
     mu: float = EARTH.mu
+    _: KW_ONLY
+    inclination: float = 0.0
+    raan: float = 0.0
+    argument_of_periapsis: float = 0.0
+    body_radius: float | None = None
+    j2: float | None = None
+    drag: Drag | None = None
+    elapsed: float = 0.0
 
     def __post_init__(self) -> None:
         for name, unit in _UNITS.items():
             object.__setattr__(self, name, as_scalar(getattr(self, name), unit, name))
+        self._check_surroundings()
         _require_positive(self.mu, "mu")
         _require_positive(self.semi_major_axis, "semi_major_axis")
         if not 0 <= self.eccentricity < 1:
@@ -51,6 +70,30 @@ class Orbit:
                 f"semi_major_axis = {self.semi_major_axis:g} m is deep inside {body.name}. "
                 "Give metres, measured from its centre."
             )
+
+    def _check_surroundings(self) -> None:
+        for name, unit in _OPTIONAL_UNITS.items():
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, as_scalar(getattr(self, name), unit, name))
+        if self.body_radius is not None:
+            _require_positive(self.body_radius, "body_radius")
+        if not 0 <= self.inclination <= math.pi:
+            raise InputError(
+                f"inclination = {self.inclination:g} rad is out of range. Give from 0 to pi."
+            )
+        if not isinstance(self.drag, Drag | None):
+            raise InputError(f"drag is a {type(self.drag).__name__}. Pass a cwverify.frames.Drag.")
+
+    @classmethod
+    def around(cls, body: str, altitude: Any, eccentricity: Any = 0.0, **others: Any) -> Self:
+        """An orbit of `earth`, `moon` or `mars`, with its periapsis at this altitude."""
+        try:
+            centre = body_named(body)
+        except InputError as error:
+            raise InputError(f'"{body}" {error}') from None
+        height = _require_positive(as_scalar(altitude, "m", "altitude"), "altitude")
+        orbit = cls(centre.radius + height, eccentricity, mu=centre.mu, **others)
+        return replace(orbit, semi_major_axis=orbit.semi_major_axis / (1 - orbit.eccentricity))
 
     @classmethod
     def from_period(cls, period: Any, mu: Any = EARTH.mu) -> Self:
@@ -73,7 +116,10 @@ class Orbit:
         if eccentricity >= 1:
             raise InputError("The target is on an escape path. Give a closed orbit, in m and m/s.")
         size = momentum**2 / (gravity * (1 - eccentricity**2))
-        return cls(size, eccentricity, math.atan2(e_sin, e_cos), gravity)
+        anomaly = math.atan2(e_sin, e_cos)
+        tilt, node, latitude = _orientation(position, np.cross(position, velocity) / momentum)
+        orbit = cls(size, eccentricity, anomaly, gravity, inclination=tilt, raan=node)
+        return replace(orbit, argument_of_periapsis=(latitude - anomaly) % math.tau)
 
     @property
     def mean_motion(self) -> float:
@@ -96,9 +142,36 @@ class Orbit:
         e = self.eccentricity
         return self.mean_motion * math.sqrt(1 + e) / math.sqrt(1 - e) ** 3
 
+    @property
+    def surface(self) -> float:
+        """The planet's radius: as given, or that of the body with this μ, or else zero."""
+        body = body_with_mu(self.mu)
+        return self.body_radius or (body.radius if body else 0.0)
+
+    @property
+    def oblateness(self) -> float:
+        """J2·R², in m². A known body keeps its own, whatever radius its surface is given."""
+        if self.j2 is None and (body := body_with_mu(self.mu)):
+            return body.j2 * body.radius**2
+        if self.j2 is None or (self.j2 and not self.surface):
+            raise InputError("J2 is unknown, as mu is no known body's. Give j2 and body_radius.")
+        return self.j2 * self.surface**2
+
     def after(self, time: float) -> Self:
         """The same orbit, with its clock started `time` seconds later."""
-        return replace(self, true_anomaly=float(self.motion(time).true_anomaly))
+        anomaly = float(self.motion(time).true_anomaly)
+        return replace(self, true_anomaly=anomaly, elapsed=self.elapsed + time)
+
+    def inertial_state(self, times: Any = 0.0) -> Array:
+        """The target's two-body states (..., 6), with z along the planet's pole."""
+        radius, climb, anomaly, rate = (part[..., None] for part in self.motion(times))
+        cos_i, sin_i = math.cos(self.inclination), math.sin(self.inclination)
+        node = np.array([math.cos(self.raan), math.sin(self.raan), 0.0])
+        apex = np.array([-node[1] * cos_i, node[0] * cos_i, sin_i])
+        latitude = anomaly + self.argument_of_periapsis
+        radial = np.cos(latitude) * node + np.sin(latitude) * apex
+        along = np.cos(latitude) * apex - np.sin(latitude) * node
+        return np.concatenate([radius * radial, climb * radial + radius * rate * along], axis=-1)
 
     def motion(self, times: Any) -> PolarMotion:
         """The target's radius and angle, and their rates, at `times`."""
@@ -136,6 +209,15 @@ def anomaly_swept(e_cos: float, e_sin: float, mean_swept: Array) -> Array:
     mean_swept = np.asarray(mean_swept)
     scale = np.minimum(1.0, np.abs(mean_swept))
     return solve_increasing(equation, mean_swept, mean_swept - 2, mean_swept + 2, scale)
+
+
+def _orientation(position: Array, normal: Array) -> tuple[float, float, float]:
+    """Inclination, node and argument of latitude. An equatorial orbit has its node along x."""
+    lean = math.hypot(normal[0], normal[1])
+    raan = math.atan2(normal[0], -normal[1]) % math.tau if lean else 0.0
+    node = np.array([math.cos(raan), math.sin(raan), 0.0])
+    latitude = math.atan2(position @ np.cross(normal, node), position @ node)
+    return math.atan2(lean, normal[2]), raan, latitude
 
 
 def _require_positive(value: float, name: str) -> float:

@@ -21,6 +21,8 @@ class Propagator(ABC):
     name: ClassVar[str]
     summary: ClassVar[str]
     source: ClassVar[str]
+    # Whether `_coast` raises where it has no finite answer, which saves a pass over the result.
+    _checks_finite: ClassVar[bool] = False
 
     def propagate(self, orbit: Orbit, states: Any, times: Any, out: Array | None = None) -> Array:
         """Coast from t = 0: states (N, 6) and times (M,) give (N, M, 6), written to `out` if given.
@@ -37,6 +39,21 @@ class Propagator(ABC):
         if not callable(thrust):
             return self._checked(orbit, states, times, _as_acceleration(thrust), None)
         return self._checked(orbit, states, times, lambda *at: _as_acceleration(thrust(*at)), None)
+
+    def coast_or_nan(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
+        """Fill `out` (N, M, 6) as `propagate` would, but with NaN for a flight that has no answer.
+
+        For sweeps, in which one bad flight must not end the rest. The arguments are not checked.
+        """
+        try:
+            with np.errstate(all="ignore"):
+                self._coast(orbit, states, times, out)
+        except PropagationError:
+            if len(states) == 1:
+                out[:] = np.nan
+                return
+            for half in (slice(len(states) // 2), slice(len(states) // 2, None)):
+                self.coast_or_nan(orbit, states[half], times, out[half])
 
     @abstractmethod
     def _coast(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
@@ -61,12 +78,16 @@ class Propagator(ABC):
             else:
                 grid[:] = [self._thrust(orbit, start, instants, thrust) for start in starts]
         grid[:, instants == 0] = starts[:, None]
-        if not np.isfinite(grid).all():
+        if thrust is not None or not self._checks_finite:
+            self._require_finite(grid)
+        return result
+
+    def _require_finite(self, states: Array) -> None:
+        if not np.isfinite(states).all():
             raise PropagationError(
                 f"{self.name} has no finite answer. Keep the chaser clear of the planet's centre, "
                 "and check that states and times are in SI units."
             )
-        return result
 
 
 def as_function(thrust: Thrust) -> Acceleration:
