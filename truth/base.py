@@ -3,8 +3,12 @@
 from abc import abstractmethod
 from typing import ClassVar
 
+import numpy as np
+
+from cwverify.frames.arrays import Array
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Propagator
+from cwverify.truth.impact import hits_surface
 
 
 class Truth(Propagator):
@@ -20,6 +24,14 @@ class Truth(Propagator):
         `size` is the largest ‖(r, v/n)‖ on the flight. The bound is empirical: the tests hold it
         against 50-digit arithmetic.
         """
+
+    def coast_or_nan(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
+        """As for any propagator, with times from zero on. A flight that ends on the surface has no
+        answer either, although two-body motion itself would go on.
+        """
+        super().coast_or_nan(orbit, states, times, out)
+        if self.two_body:
+            out[hits_surface(orbit, states, float(times.max()))] = np.nan
 
     @property
     def for_thrust(self) -> "Truth":

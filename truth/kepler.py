@@ -8,10 +8,11 @@ frame that coincides with `rtn` at t = 0.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, state_units
+from cwverify.frames.arrays import Array, Mask, state_units
 from cwverify.frames.errors import PropagationError
 from cwverify.frames.orbit import Orbit, anomaly_swept
 from cwverify.frames.propagator import Thrust
@@ -21,6 +22,10 @@ from cwverify.truth.numerical import Numerical
 from cwverify.truth.twin import Twin
 from cwverify.truth.universal import propagate_conic
 
+# From this many state-times on, the compiled kernel repays the time that numba takes to load. The
+# choice depends on nothing else, so that one call always gives the same digits.
+COMPILED_FROM = 1 << 16
+_COMPILED_ROWS = 2048
 _CHUNK = 16_384  # state-times at once, so that the temporaries stay in cache
 # Past this relative difference in energy the orbits are so unlike that plain subtraction loses
 # nothing, and the chaser's may be open.
@@ -33,6 +38,7 @@ class Kepler(Truth):
     name = "kepler"
     summary = "Exact two-body motion, differenced so that nothing large cancels"
     source = "Lagrange's f and g solution of Kepler's problem"
+    _checks_finite = True
 
     def noise(self, orbit: Orbit, size: float, duration: float) -> float:
         """Rounding in the chaser's period, which grows with the angle flown."""
@@ -50,11 +56,46 @@ class Kepler(Truth):
 
     def _coast(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
         units = orbit.semi_major_axis * state_units(orbit.mean_motion)
-        angles = orbit.mean_motion * times
+        angles, waiting = orbit.mean_motion * times, np.arange(len(states))
+        if len(states) * len(times) >= COMPILED_FROM:
+            waiting = waiting[~_fly_compiled(orbit, states, angles, units, out)]
         rows = max(1, _CHUNK // len(times))
-        for first in range(0, len(states), rows):
-            chunk = slice(first, first + rows)
-            out[chunk] = units * _fly(orbit, states[chunk] / units, angles)
+        for first in range(0, len(waiting), rows):
+            chunk = waiting[first : first + rows]
+            out[chunk] = flown = units * _fly(orbit, states[chunk] / units, angles)
+            self._require_finite(flown)
+
+
+class _Ellipses(NamedTuple):
+    """What Lagrange's solution needs of each craft's orbit. E is the eccentric anomaly at t = 0."""
+
+    mean_motion: Twin
+    start_radius: Twin  # r/a
+    e_cos: Twin  # e·cos E
+    e_sin: Twin
+
+
+def _fly_compiled(orbit: Orbit, states: Array, times: Array, units: Array, out: Array) -> Mask:
+    """Fill `out` for the chasers that the kernel can fly, and say which those were."""
+    from cwverify.frames.compiled import over_rows
+    from cwverify.truth import kepler_kernel
+
+    position, velocity = _start(orbit, np.zeros((1, 6)))
+    ellipse = _ellipses(position, velocity)
+    swept = anomaly_swept(ellipse.e_cos.target.item(), ellipse.e_sin.target.item(), times)
+    target = position.target[0].item(), velocity.target[0].item(), velocity.target[1].item()
+    table = kepler_kernel.target_table(*target, times, swept)
+    done = np.zeros(len(states), dtype=bool)
+
+    def work(rows: slice) -> None:
+        block = np.require(out[rows], requirements=["C", "A"])  # a copy only if `out` is strided
+        starts = np.ascontiguousarray(states[rows])
+        kepler_kernel.fly(target, table, starts, units, block.reshape(len(block), -1), done[rows])
+        if not np.may_share_memory(block, out):
+            out[rows] = block
+
+    over_rows(work, len(states), len(times), _COMPILED_ROWS)
+    return done
 
 
 def _fly(orbit: Orbit, states: Array, times: Array) -> Array:
@@ -92,12 +133,15 @@ def _inverse_axis(position: Twin, velocity: Twin) -> Twin:
     return Twin(np.ones((1, 1)), gap)
 
 
-def _fly_twins(position: Twin, velocity: Twin, times: Array) -> tuple[Twin, Twin]:
+def _ellipses(position: Twin, velocity: Twin) -> _Ellipses:
     inverse_axis = _inverse_axis(position, velocity)
-    mean_motion = inverse_axis * inverse_axis.sqrt()
-    start_radius = position.dot(position).sqrt() * inverse_axis  # r/a
-    e_cos, e_sin = 1 - start_radius, position.dot(velocity) * inverse_axis.sqrt()
+    start_radius = position.dot(position).sqrt() * inverse_axis
+    e_sin = position.dot(velocity) * inverse_axis.sqrt()
+    return _Ellipses(inverse_axis * inverse_axis.sqrt(), start_radius, 1 - start_radius, e_sin)
 
+
+def _fly_twins(position: Twin, velocity: Twin, times: Array) -> tuple[Twin, Twin]:
+    mean_motion, start_radius, e_cos, e_sin = _ellipses(position, velocity)
     sine, versine = _solve_kepler(e_cos, e_sin, times, mean_motion.gap).sine_and_versine()
     radius = start_radius + e_cos * versine + e_sin * sine
     f = 1 - versine / start_radius

@@ -38,9 +38,9 @@ class Poliastro(Truth):
 
     def _coast(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
         start = _target_state(orbit, 0.0)
-        target = _cowell(orbit, start, times)
+        target = cowell(orbit, start, times)
         for row, state in zip(out, states, strict=True):
-            chaser = _cowell(orbit, relative_to_inertial(start, state), times)
+            chaser = cowell(orbit, relative_to_inertial(start, state), times)
             row[:] = inertial_to_relative(target, chaser)
 
     def _thrust(self, orbit: Orbit, state: Array, times: Array, thrust: Thrust) -> Array:
@@ -50,8 +50,8 @@ class Poliastro(Truth):
             target = _target_state(orbit, time)
             return law(time, inertial_to_relative(target, chaser)) @ rtn_frame(target)[0]
 
-        chaser = _cowell(orbit, relative_to_inertial(start, state), times, push)
-        return inertial_to_relative(_cowell(orbit, start, times), chaser)
+        chaser = cowell(orbit, relative_to_inertial(start, state), times, push)
+        return inertial_to_relative(cowell(orbit, start, times), chaser)
 
 
 def _target_state(orbit: Orbit, time: float) -> Array:
@@ -60,10 +60,10 @@ def _target_state(orbit: Orbit, time: float) -> Array:
     return np.ravel(np.array([radius * radial, climb * radial + radius * rate * along]) @ _PLANE)
 
 
-def _cowell(orbit: Orbit, start: Array, times: Array, push: Acceleration | None = None) -> Array:
+def cowell(orbit: Orbit, start: Array, times: Array, push: Acceleration | None = None) -> Array:
     """Inertial states (M, 6) in SI. boinor works in km, and only forward in time."""
     from astropy import units
-    from boinor.core.propagation import cowell
+    from boinor.core.propagation import cowell as boinor_cowell
 
     km = float(units.km.to(units.m))
     k = (orbit.mu * units.m**3 / units.s**2).to_value(units.km**3 / units.s**2)
@@ -73,7 +73,7 @@ def _cowell(orbit: Orbit, start: Array, times: Array, push: Acceleration | None 
         if spans.size:
             derivative = _derivative(sign, km, push, orbit.peak_rate * spans.max())
             try:
-                flown = cowell(
+                flown = boinor_cowell(
                     k, *np.split(start / km, 2), spans, _RELATIVE_TOLERANCE, f=derivative
                 )
             except (RuntimeError, ZeroDivisionError):

@@ -1,15 +1,19 @@
 """What every registered model and truth must do."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from astropy import units as u
 from numpy.testing import assert_allclose, assert_array_equal
 
 from cwverify import InputError, models, truth
-from cwverify.frames import Orbit
+from cwverify.frames import Drag, Orbit
 from support import oracle
 
-ORBIT = Orbit(6878140.0)
+# A round planet in near vacuum, so that every propagator has the same motion to find.
+PLAIN = {"j2": 0.0, "drag": Drag(1, 1, 1e-30, 5e5, 6e4)}
+ORBIT = Orbit(6878140.0, **PLAIN)
 STATES = np.array([[10.0, -20, 5, 0.01, -0.02, 0.03], [-0.0, 30, 0, -0.0, 0, 0.01]])
 TIMES = np.array([900.0, -400.0, 0.0, 900.0, 60.0])
 
@@ -58,7 +62,7 @@ def test_quantities_are_converted(propagator):
 
 def test_thrust_as_a_constant_or_a_function(propagator):
     """The test vector of "CW Equations Case Studies and Rules of Thumb", moved to rtn."""
-    orbit, push = Orbit.from_period(5400), 0.3048e-4 * np.array([3.0, 1.0, -2.0])
+    orbit, push = replace(Orbit.from_period(5400), **PLAIN), 0.3048e-4 * np.array([3.0, 1.0, -2.0])
     two_body = 0.3048 * np.array([513.841427, -587.209621, -221.592091])
     for thrust in (push, lambda time, state: push):
         end = propagator.propagate_thrusting(orbit, np.zeros(6), 1800, thrust)

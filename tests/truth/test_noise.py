@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from cwverify import InputError, PropagationError, truth
-from cwverify.frames import Orbit
+from cwverify.frames import Drag, Orbit
 from support import oracle
 
 DIRECTION = np.array([0.3, -0.5, 0.4, 0.2, -0.6, 0.3])
 
 
-@pytest.mark.parametrize("name", truth.names())
+@pytest.mark.parametrize("name", [name for name in truth.names() if truth.get(name).two_body])
 @pytest.mark.parametrize("separation", [1e-3, 100.0, 1e5])
 @pytest.mark.parametrize(("eccentricity", "orbits"), [(0, 0.03), (0, -2), (0, 10), (0.7, 1.2)])
 def test_declared_noise_bounds_the_real_error(name, separation, eccentricity, orbits):
@@ -59,5 +59,6 @@ def test_thrust_that_turns_nan_is_refused(name):
     def thrust(time, state):
         return [np.nan if time > 90 else 0, 0, 0]
 
+    orbit = Orbit(7e6, drag=Drag.of_earth(50, 50, 6e5))
     with pytest.raises(InputError, match="thrust holds NaN"):
-        truth.get(name).propagate_thrusting(Orbit(7e6), np.ones(6), 100.0, thrust)
+        truth.get(name).propagate_thrusting(orbit, np.ones(6), 100.0, thrust)
