@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from cwverify import __version__
+from cwverify.cli.tracking import with_tracking
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -23,13 +24,15 @@ _COMMANDS = {
     "compare": ("compare",),
     "regression": ("diff", "history"),
     "bench": ("bench",),
+    "serve": ("serve",),
     "listings": ("cases", "models"),
 }
+_GIVE_RESULTS = ("run", "check", "limit", "budget", "study", "compare", "bench")
 for module, names in _COMMANDS.items():
     if find_spec(f"cwverify.cli.{module}"):
         for name in names:
             if command := getattr(import_module(f"cwverify.cli.{module}"), name, None):
-                app.command()(command)
+                app.command()(with_tracking(command) if name in _GIVE_RESULTS else command)
 
 
 def _print_version(wanted: bool) -> None:

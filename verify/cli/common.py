@@ -3,7 +3,8 @@
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from enum import IntEnum, StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn, TypeVar
@@ -38,6 +39,10 @@ FormatOption = Annotated[Format, typer.Option("--format", help="How to print the
 OutOption = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Also write the results to this folder.")
 ]
+# What `--baseline` and `--record` ask of the running command. It gives any further verdicts.
+FOLLOW_UP: ContextVar[Callable[["Result", Format], list[Exit]] | None] = ContextVar(
+    "follow_up", default=None
+)
 
 
 @contextmanager
@@ -62,16 +67,24 @@ def reporting_errors() -> Iterator[None]:
 
 
 def finish(
-    result: _Result, table: Callable[[_Result], str], style: Format, out: Path | None
+    result: _Result,
+    table: Callable[[_Result], str],
+    style: Format,
+    out: Path | None,
+    *,
+    unchecked: Exit = Exit.COULD_NOT_RUN,
 ) -> NoReturn:
-    """Print the result, write its files, and exit with its verdict."""
+    """Print the result, write its files, follow it up, and exit with the verdict.
+
+    `unchecked` is the exit code if neither the result nor a baseline checked anything.
+    """
     from cwverify.reports.output import RENDERERS, write_folder
 
-    try:
-        print(RENDERERS.get(style, table)(result), end="", flush=True)
-    finally:
+    codes = [Exit.PASSED if result.passed else Exit.FAILED] if result.checks else []
+    with ExitStack() as steps:  # last first; one that fails does not lose the others
+        if follow_up := FOLLOW_UP.get():
+            steps.callback(lambda: codes.extend(follow_up(result, style)))
         if out:
-            write_folder(result, out)
-    if not result.checks:
-        raise typer.Exit(Exit.COULD_NOT_RUN)
-    raise typer.Exit(Exit.PASSED if result.passed else Exit.FAILED)
+            steps.callback(write_folder, result, out)
+        print(RENDERERS.get(style, table)(result), end="", flush=True)
+    raise typer.Exit(Exit.FAILED if Exit.FAILED in codes else max(codes, default=unchecked))

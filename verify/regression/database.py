@@ -1,0 +1,116 @@
+"""The history file: its schema, and transactions that never touch a file that is not sound.
+
+It keeps SQLite's rollback journal, so that at rest it is one file that can be copied or cached.
+"""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from cwverify.frames.errors import CwverifyError, InputError
+
+SCHEMA = 1
+_APPLICATION = int.from_bytes(b"CWvf")
+_PATIENCE = 120.0  # seconds to wait for other writers
+_RESTORE = "It was left as it is. Restore it from a copy, or name a new file."
+
+_TABLES = """
+CREATE TABLE projects (name TEXT PRIMARY KEY, runs INTEGER NOT NULL, passed INTEGER);
+CREATE TABLE versions (
+    id INTEGER PRIMARY KEY, project TEXT NOT NULL, name TEXT NOT NULL, git_commit TEXT NOT NULL,
+    UNIQUE (project, name, git_commit));
+CREATE INDEX versions_in_order ON versions (project, id);
+CREATE TABLE documents (id INTEGER PRIMARY KEY, digest BLOB NOT NULL UNIQUE, json BLOB NOT NULL);
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY, project TEXT NOT NULL, version INTEGER NOT NULL REFERENCES versions,
+    recorded TEXT NOT NULL, passed INTEGER,
+    document INTEGER NOT NULL REFERENCES documents, cases INTEGER NOT NULL REFERENCES documents);
+CREATE INDEX runs_in_order ON runs (project, id);
+CREATE TABLE series (
+    id INTEGER PRIMARY KEY, project TEXT NOT NULL,
+    case_id TEXT NOT NULL, model TEXT NOT NULL, truth TEXT NOT NULL, metric TEXT NOT NULL,
+    value REAL, unit TEXT NOT NULL, passed INTEGER, noise REAL NOT NULL, definition TEXT NOT NULL,
+    last_version INTEGER NOT NULL REFERENCES versions, last_run INTEGER NOT NULL REFERENCES runs,
+    first_move INTEGER REFERENCES runs, first_slip INTEGER REFERENCES runs,
+    UNIQUE (project, case_id, model, truth, metric));
+CREATE TABLE points (
+    version INTEGER NOT NULL REFERENCES versions, series INTEGER NOT NULL REFERENCES series,
+    value REAL, passed INTEGER, PRIMARY KEY (version, series)) WITHOUT ROWID;
+CREATE TABLE moves (
+    run INTEGER NOT NULL REFERENCES runs, series INTEGER NOT NULL REFERENCES series,
+    status TEXT NOT NULL, old REAL, new REAL, unit TEXT NOT NULL, reason TEXT NOT NULL,
+    PRIMARY KEY (run, series)) WITHOUT ROWID;
+CREATE INDEX moves_of_a_series ON moves (series, run)
+"""
+
+
+class StorageError(CwverifyError):
+    """The history file cannot be used."""
+
+
+class NotRecordedError(InputError):
+    """The history has no such project or run."""
+
+
+@contextmanager
+def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
+    """One consistent view. A write happens whole or not at all, and creates the file if need be."""
+    try:
+        with closing(_connect(path, write)) as db:
+            db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+            if _is_blank(db, path):
+                _create_tables(db, path, write)
+            yield db
+            db.execute("COMMIT")
+    except sqlite3.Error as error:
+        raise StorageError(f"{path}: {_explain(error)}") from None
+    except OSError as error:
+        raise StorageError(f"{path}: {error.strerror}. Name a file that can be used.") from None
+
+
+def _connect(path: Path, write: bool) -> sqlite3.Connection:
+    if write:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    elif not path.exists():
+        raise StorageError(f"{path}: there is no such history. Start one with --record {path}.")
+    # Even a reader may need to write, to roll back what a killed writer left.
+    address = f"{path.absolute().as_uri()}?mode={'rwc' if write else 'rw'}"
+    return sqlite3.connect(address, _PATIENCE, isolation_level=None, uri=True)
+
+
+def _is_blank(db: sqlite3.Connection, path: Path) -> bool:
+    """Whether the file is empty. If not, it must be a whole history that this release knows."""
+    application, version, page = (
+        db.execute(f"PRAGMA {name}").fetchone()[0]
+        for name in ("application_id", "user_version", "page_size")
+    )
+    if not (size := path.stat().st_size):
+        return True
+    if size % page:  # SQLite notices only the loss of whole pages
+        raise StorageError(f"{path}: this file is cut short, or is no history. {_RESTORE}")
+    if application != _APPLICATION:
+        raise StorageError(f"{path}: this database is not a cwverify history. Name another file.")
+    if version != SCHEMA:
+        raise StorageError(
+            f"{path}: this history has schema {version}, and this release knows {SCHEMA}. "
+            "Upgrade cwverify."
+        )
+    return False
+
+
+def _create_tables(db: sqlite3.Connection, path: Path, write: bool) -> None:
+    if not write:
+        raise StorageError(f"{path}: this file is empty. Start a history with --record {path}.")
+    stamps = [f"PRAGMA application_id = {_APPLICATION}", f"PRAGMA user_version = {SCHEMA}"]
+    for statement in [*_TABLES.split(";"), *stamps]:  # executescript would end the transaction
+        db.execute(statement)
+
+
+def _explain(error: sqlite3.Error) -> str:
+    name = getattr(error, "sqlite_errorname", "")
+    if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+        return f"this file is cut short, damaged, or no history ({error}). {_RESTORE}"
+    if name.startswith("SQLITE_BUSY"):
+        return f"another program has held it for {_PATIENCE:g} s. End that, and try again."
+    return f"{error}. Name a file that can be written, on a disk with room."

@@ -1,0 +1,153 @@
+"""When two values of one metric differ, and whether for better or worse.
+
+Diffs and the history both judge by this one rule.
+"""
+
+import re
+from collections import defaultdict
+from enum import StrEnum
+from typing import NamedTuple
+
+from cwverify.results import Result, Row
+from cwverify.results.rows import NOISE_SHARE
+
+# The `truth` of a row that holds a timing, and of one that holds the gate's error against exact CW.
+CLOCK, EXACT = "clock", "exact"
+# Seconds, and their ratios to a yardstick and to another version of the same code.
+TIME, RELATIVE_TIME, SLOWDOWN = "time", "relative_time", "slowdown"
+
+# Shares of a value. The first is far above what machines differ by, and the second just below the
+# 0.1% that must be caught even where the truth's noise, being a cautious bound, is larger.
+_NEVER_A_SHIFT = 1e-5
+_ALWAYS_A_SHIFT = 9e-4
+# Timings from different runs, even as ratios to a yardstick, wander by several percent.
+_SPEED_SHIFT = 1.2
+# A value that no truth measured is rounded relative to its neighbours: a burn's zero component may
+# come out as 1e-17 m/s.
+_ROUNDING, _SMALLEST_SCALE = 1e-12, 0.01
+# The gate's relative error for right code, such as a matrix exponential over ten orbits.
+_GATE_ROUNDING = 1e-10
+_ERROR = re.compile(r"(^|_)(error|miss|residual|disagreement)(_|$)")
+
+
+class Status(StrEnum):
+    """What became of a metric, gravest first."""
+
+    WORSE = "worse"
+    CHANGED = "changed"
+    MISSING = "missing"
+    REDEFINED = "redefined"
+    BETTER = "better"
+    NEW = "new"
+    SAME = "same"
+
+    @property
+    def fails(self) -> bool:
+        """Whether it is a regression."""
+        return self in (Status.WORSE, Status.CHANGED, Status.MISSING)
+
+
+class Key(NamedTuple):
+    """What is measured."""
+
+    case: str
+    model: str
+    truth: str
+    metric: str
+
+    @property
+    def is_speed(self) -> bool:
+        """Whether it is a timing."""
+        return self.truth == CLOCK
+
+    @property
+    def is_error(self) -> bool:
+        """Whether less is better. The time at which an error peaks is not an error."""
+        named = bool(_ERROR.search(self.metric)) and not self.metric.endswith("_time")
+        return named or self.truth in (CLOCK, EXACT)
+
+
+class Reading(NamedTuple):
+    """A value, the shift that is only `noise`, and a digest of the `definition` behind it."""
+
+    value: float | None
+    unit: str
+    passed: bool | None
+    noise: float
+    definition: str
+
+
+def readings_of(result: Result) -> dict[Key, Reading]:
+    """Every row that can be compared across runs. Seconds yield to a ratio, if there is one."""
+    scales = defaultdict[tuple[str, str], float](lambda: _SMALLEST_SCALE)
+    for row in result.rows:
+        scales[row.case, row.unit] = max(scales[row.case, row.unit], abs(row.value or 0.0))
+    found = {
+        Key(row.case, row.model, row.truth, row.metric): Reading(
+            row.value,
+            row.unit,
+            row.passed,
+            _noise(row, scales[row.case, row.unit]),
+            _definition(row, result),
+        )
+        for row in result.rows
+        if (row.truth, row.metric) != (CLOCK, SLOWDOWN)  # each has a version of its own to go by
+    }
+    for key in [key for key in found if key.is_speed and key.metric == RELATIVE_TIME]:
+        found.pop(key._replace(metric=TIME), None)
+    return found
+
+
+def classify(key: Key, old: Reading, new: Reading) -> tuple[Status, str]:
+    """The status, and its reason where the two values do not show it."""
+    if old.definition and new.definition and old.definition != new.definition:
+        return Status.REDEFINED, "it fails its check" if new.passed is False else ""
+    if new.passed is False and old.passed is not False:
+        return Status.WORSE, "it now fails its check"
+    if new.passed is None and old.passed is not None:
+        return Status.CHANGED, "it is no longer checked"
+    if old.unit != new.unit:
+        return Status.CHANGED, f'its unit was "{old.unit}"'
+    status = _shift(key, old, new)
+    if old.passed is False and new.passed:
+        if status in (Status.SAME, Status.WORSE):
+            return Status.CHANGED, "it passes only because its check was changed"
+        return Status.BETTER, "it now passes its check"
+    return status, ""
+
+
+def _shift(key: Key, old: Reading, new: Reading) -> Status:
+    if old.value is None or new.value is None:
+        if old.value is new.value:
+            return Status.SAME
+        return Status.WORSE if new.value is None else Status.BETTER
+    if abs(new.value - old.value) <= _allowance(key, old, new):
+        return Status.SAME
+    if key.is_error and abs(new.value) > abs(old.value):
+        return Status.WORSE
+    turned = new.value * old.value < 0 and abs(new.value) > old.noise
+    return Status.BETTER if key.is_error and not turned else Status.CHANGED
+
+
+def _allowance(key: Key, old: Reading, new: Reading) -> float:
+    """For accuracy only the old noise counts, so that a truth gone bad cannot excuse itself."""
+    size = abs(old.value or 0.0)
+    if key.is_speed:
+        return max((_SPEED_SHIFT - 1) * min(size, abs(new.value or 0.0)), old.noise + new.noise)
+    if old.noise >= NOISE_SHARE * size:
+        return old.noise
+    return min(max(old.noise, _NEVER_A_SHIFT * size), _ALWAYS_A_SHIFT * size)
+
+
+def _noise(row: Row, scale: float) -> float:
+    if row.noise is not None:
+        return abs(row.noise)
+    if row.metric == "truth_disagreement":  # it is itself noise, of which its limit is the bound
+        return abs(row.limit or 0.0)
+    return _GATE_ROUNDING if row.truth == EXACT else _ROUNDING * scale
+
+
+def _definition(row: Row, result: Result) -> str:
+    if row.truth == EXACT and result.provenance.get("suite"):
+        return f"suite {result.provenance['suite']}"
+    return str(result.provenance.get("case_hashes", {}).get(row.case, ""))
