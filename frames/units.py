@@ -6,10 +6,12 @@ import threading
 import warnings
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from cwverify.frames.errors import InputError
+from cwverify.frames.numerals import MINUS_SIGNS, is_ambiguous, read_number
+from cwverify.frames.unit_table import from_table, standard_spelling
 
 # Each SI unit that a quantity can have: what it measures, and a unit to suggest for it.
 _DIMENSIONS = {
@@ -31,30 +33,11 @@ _DIMENSIONS = {
     "kg/m3": ("a density", "kg/m3"),
     "": ("a plain number", ""),
 }
-_SPELLINGS = {
-    "fps": "ft/s",
-    "feet": "ft",
-    "sec": "s",
-    "secs": "s",
-    "seconds": "s",
-    "mins": "min",
-    "minutes": "min",
-    "hours": "h",
-    "days": "d",
-    "degrees": "deg",
-    "radians": "rad",
-    "°": "deg",
-    "orbits": "orbit",
-    "rev": "orbit",
-    "revs": "orbit",
-}
-_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d{1,4})?"
-_NUMBER = rf"[+-]?(?:{_DECIMAL}(?:/{_DECIMAL})?|nan\b|inf(?:inity)?\b)"
-# A comma separates only before a space: "1,5" may be a decimal comma, so it is refused.
-_QUANTITY = re.compile(
-    rf"(?P<numbers>{_NUMBER}(?:,?\s+{_NUMBER})*)\s*(?P<unit>(?:[^\W\d_]|°).*)?",
-    re.IGNORECASE,
-)
+_DECIMAL = r"(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[ed][+-]?\d{1,4})?"
+_NUMBER = re.compile(rf"[+-]?(?:{_DECIMAL}(?:/{_DECIMAL})?|nan|inf(?:inity)?)", re.I | re.ASCII)
+# The unit starts at the first letter that is not an exponent's, or part of NaN or infinity.
+_NUMBERS = re.compile(r"(?:[-+\d.,;/ ]|(?<=[\d.])[ed](?=[+-]?\d)|nan\b|inf(?:inity)?\b)*+", re.I)
+_PLAIN_SIGNS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"[": " ", "]": " "})
 _REGISTRY_LOCK = threading.Lock()  # astropy's set of enabled units is global
 
 
@@ -90,15 +73,16 @@ def parse_quantity(written: object, period: float | None = None) -> Quantity:
     """
     if isinstance(written, bool) or not isinstance(written, str | int | float):
         raise InputError('is not a quantity. Write numbers and a unit in quotes, like "1 2 3 km".')
-    text = " ".join(str(written).replace("\N{MINUS SIGN}", "-").split())
-    match = _QUANTITY.fullmatch(text)
-    if not match:
+    text = " ".join(str(written).translate(_PLAIN_SIGNS).split())
+    name = _NUMBERS.sub("", text, count=1)
+    words = _words(text.removesuffix(name))
+    if not words or not all(_NUMBER.fullmatch(word) for word in words):
         raise InputError(
             'is not numbers followed by a unit. Write it like "1.5 km": '
             "a decimal point, and no thousands separator."
         )
-    numbers = [_read_number(word) for word in match["numbers"].replace(",", "").split()]
-    factor, unit = unit_in_si(match["unit"] or "", period)
+    numbers = [_read_number(word) for word in words]
+    factor, unit = unit_in_si(name, period)
     values = tuple(value * factor for value, _ in numbers)
     if not all(map(math.isfinite, values)):
         raise InputError("is not finite. Replace NaN or infinity with a number.")
@@ -107,7 +91,7 @@ def parse_quantity(written: object, period: float | None = None) -> Quantity:
 
 def unit_in_si(name: str, period: float | None = None) -> tuple[float, str]:
     """The size of a unit in SI, and that SI unit."""
-    factor, unit, orbits = _ask_astropy(name)
+    factor, unit, orbits = _look_up(name)
     if not orbits:
         return factor, unit
     if period is None:
@@ -115,21 +99,51 @@ def unit_in_si(name: str, period: float | None = None) -> tuple[float, str]:
     return factor * period**orbits, unit
 
 
+def _words(numbers: str) -> list[str]:
+    """Each number. A comma separates, or is a decimal comma; "1,500" is too doubtful to read."""
+    words = []
+    for word in re.split(r"\s*;\s*|\s*,\s+|\s+", numbers.strip()):
+        if "," not in word or re.fullmatch(r"[+-]?\d+,\d+(?:[edED][+-]?\d+)?", word):
+            words.append("?" if "," in word and is_ambiguous(word) else word)
+        else:
+            words += word.split(",") if read_number(word) is None else ["?"]
+    return words
+
+
 def _read_number(word: str) -> tuple[float, float]:
     """The value, and one step of its last digit. A fraction is exact."""
-    top, _, bottom = word.lower().replace("d", "e").partition("/")
+    top, _, bottom = word.lower().replace("d", "e").replace(",", ".").partition("/")
     if bottom:
         return (float(top) / float(bottom) if float(bottom) else math.nan), 0.0
     exponent = Decimal(top).as_tuple().exponent  # a letter for NaN and infinity
     return float(top), float(f"1e{exponent}") if isinstance(exponent, int) else 0.0
 
 
-@cache
-def _ask_astropy(name: str) -> tuple[float, str, float]:
+@lru_cache(maxsize=256)
+def _look_up(name: str) -> tuple[float, str, float]:
     """A unit's factor, its SI unit, and its power of `orbit`, which counts as one second here."""
+    spelling = standard_spelling(name)
+    if plain := from_table(spelling):
+        factor, powers = plain
+        if powers == {"orbit": 1, "s": -1} and name.lower().startswith("rev"):
+            return math.tau * factor, "rad/s", 0  # as a TLE gives mean motion
+        orbits = powers.pop("orbit", 0)
+        powers["s"] = powers.get("s", 0) + orbits
+        if (unit := _si_units().get(frozenset(p for p in powers.items() if p[1]))) is not None:
+            return factor, unit, orbits
+    return _ask_astropy(spelling)
+
+
+@cache
+def _si_units() -> dict[frozenset[tuple[str, int]], str]:
+    plain = {unit: from_table(unit) for unit in _DIMENSIONS}
+    return {frozenset(found[1].items()): unit for unit, found in plain.items() if found}
+
+
+def _ask_astropy(name: str) -> tuple[float, str, float]:
     from astropy import units
 
-    unit = _parse_unit(re.sub(r"[A-Za-z]+|°", lambda w: _SPELLINGS.get(w[0], w[0]), name))
+    unit = _parse_unit(name)
     orbits = sum(p for base, p in zip(unit.bases, unit.powers, strict=True) if base.name == "orbit")
     for si in _DIMENSIONS:
         if unit.is_equivalent(units.Unit(si)):
@@ -149,12 +163,12 @@ def _parse_unit(name: str) -> Any:
     with _REGISTRY_LOCK, units.add_enabled_units(extra), warnings.catch_warnings():
         warnings.simplefilter("ignore", units.UnitsWarning)  # such as two slashes in m/s/s
         try:
-            unit = units.Unit(name)
+            unit = units.Unit(name) if len(name) < 100 else None
         except (ValueError, TypeError, OverflowError, ZeroDivisionError):
             unit = None
     if not isinstance(unit, units.UnitBase) or unit.scale != 1:
         raise InputError(
-            f'has the unknown unit "{name}". Write the unit once, after the numbers, '
+            f'has the unknown unit "{name[:40]}". Write the unit once, after the numbers, '
             "as in m, km, ft, s, min, h, orbit, m/s, deg or km3/s2."
         )
     return unit
