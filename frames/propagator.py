@@ -21,6 +21,7 @@ class Propagator(ABC):
     name: ClassVar[str]
     summary: ClassVar[str]
     source: ClassVar[str]
+    two_body: ClassVar[bool] = True  # False if it has J2 or drag
     # Whether `_coast` raises where it has no finite answer, which saves a pass over the result.
     _checks_finite: ClassVar[bool] = False
 

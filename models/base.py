@@ -36,7 +36,11 @@ class LinearModel(Model):
 
     def _coast(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
         own = self.coordinates.from_rectilinear(orbit, states)
-        np.einsum("mij,nj->nmi", self.transition(orbit, times), own, out=out, optimize=True)
+        columns = self.transition(orbit, times).reshape(-1, 6).T
+        if out.flags.c_contiguous:
+            np.matmul(own, columns, out=out.reshape(len(own), -1))
+        else:
+            out[:] = (own @ columns).reshape(out.shape)
         if self.coordinates is not Coordinates.RECTILINEAR:
             out[:] = self.coordinates.to_rectilinear(orbit, out, times)
 
@@ -53,6 +57,16 @@ class LinearModel(Model):
         start = coordinates.from_rectilinear(orbit, state)
         flown = integrate(gravity, push, start, times, orbit.peak_rate)
         return coordinates.to_rectilinear(orbit, flown, times)
+
+
+def matrices(shape: tuple[int, ...], rows: list[list[Array | int]]) -> Array:
+    """Matrices (*shape, rows, columns) from entries that are arrays of `shape`, or constants."""
+    result = np.zeros((*shape, len(rows), len(rows[0])))
+    for i, row in enumerate(rows):
+        for j, entry in enumerate(row):
+            if not isinstance(entry, int) or entry:
+                result[..., i, j] = entry
+    return result
 
 
 def require_linear(model: Model) -> LinearModel:

@@ -14,7 +14,7 @@ from cwverify.frames.arrays import Array, as_si
 from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Thrust
-from cwverify.models.base import LinearModel
+from cwverify.models.base import LinearModel, matrices
 
 # (u - sin u)/u³ as a polynomial in -u², to full precision for |u| < 1.
 _LAG_SERIES = [1 / math.factorial(2 * k + 3) for k in reversed(range(9))]
@@ -37,7 +37,7 @@ class ClohessyWiltshire(LinearModel):
         """The transition matrices (..., 6, 6) from t = 0 to `times`."""
         n = orbit.mean_motion
         u, s, c, versine, lag = _terms(n, times)
-        return _matrices(
+        return matrices(
             u.shape,
             [
                 [4 - 3 * c, 0, 0, s / n, 2 * versine / n, 0],
@@ -53,7 +53,7 @@ class ClohessyWiltshire(LinearModel):
         """Matrices (..., 6, 3): the state at `times` for unit constant acceleration from t = 0."""
         n = orbit.mean_motion
         u, s, _, versine, lag = _terms(n, times)
-        return _matrices(
+        return matrices(
             u.shape,
             [
                 [versine / n**2, 2 * lag / n**2, 0],
@@ -90,12 +90,3 @@ def _terms(n: float, times: Any) -> tuple[Array, Array, Array, Array, Array]:
         series = coefficient - square * series
     lag = np.where(is_small, u * square * series, u - sine)
     return u, sine, np.cos(u), 2 * np.sin(u / 2) ** 2, lag
-
-
-def _matrices(shape: tuple[int, ...], rows: list[list[Array | int]]) -> Array:
-    matrices = np.zeros((*shape, len(rows), len(rows[0])))
-    for i, row in enumerate(rows):
-        for j, entry in enumerate(row):
-            if not isinstance(entry, int) or entry:
-                matrices[..., i, j] = entry
-    return matrices

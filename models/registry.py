@@ -3,10 +3,22 @@
 from cwverify.frames.propagator import look_up
 from cwverify.models.base import LinearModel, Model, require_linear
 from cwverify.models.cw import ClohessyWiltshire, CurvilinearClohessyWiltshire
+from cwverify.models.roe_j2 import RelativeElements
+from cwverify.models.schweighart_sedwick import SchweighartSedwick
+from cwverify.models.second_order import SecondOrderClohessyWiltshire
+from cwverify.models.yamanaka_ankersen import CurvilinearYamanakaAnkersen, YamanakaAnkersen
 
-_REGISTRY: dict[str, Model] = {
-    model.name: model for model in (ClohessyWiltshire(), CurvilinearClohessyWiltshire())
-}
+# From the simplest to the most involved, which is the order in which an error budget tries them.
+_MODELS = (
+    ClohessyWiltshire(),
+    CurvilinearClohessyWiltshire(),
+    YamanakaAnkersen(),
+    CurvilinearYamanakaAnkersen(),
+    SecondOrderClohessyWiltshire(),
+    SchweighartSedwick(),
+    RelativeElements(),
+)
+_REGISTRY: dict[str, Model] = {model.name: model for model in _MODELS}
 
 
 def get(name: str) -> Model:

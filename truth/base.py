@@ -15,7 +15,6 @@ class Truth(Propagator):
     """Motion with no linearization, accurate enough to measure a model's error."""
 
     witness: ClassVar[str] = "poliastro"  # an independent truth with the same forces
-    two_body: ClassVar[bool] = True
 
     @abstractmethod
     def noise(self, orbit: Orbit, size: float, duration: float) -> float:
