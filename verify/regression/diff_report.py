@@ -75,7 +75,11 @@ def cells(change: Change) -> list[str]:
 
 def amount(value: float | None, unit: str, absent: str = "no answer", digits: int = _DIGITS) -> str:
     """A value with a readable unit."""
-    return absent if value is None else show(value, unit, digits)
+    if value is None:
+        return absent
+    if unit == "s" and abs(value) < 1:  # timings take the same prefixes as lengths
+        return show(value, "m", digits).removesuffix("m") + "s"
+    return show(value, unit, digits)
 
 
 def shift(change: Change) -> str:

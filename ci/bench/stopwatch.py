@@ -1,0 +1,201 @@
+"""Times jobs on request, in this process or as a script in a child.
+
+Like the gate's worker, it imports nothing of cwverify and needs only Python 3.8. Requests and
+replies are JSON lines.
+"""
+
+from __future__ import annotations
+
+import sys
+
+if __name__ == "__main__":
+    del sys.path[0]  # this folder's modules must not shadow the candidate's
+
+import copy
+import gc
+import json
+import math
+import os
+import platform
+import runpy
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    # Given a number of loops, it returns the calls to make. Only those are timed.
+    Batches = Callable[[int], list[Callable[[], object]]]
+
+YARDSTICK, TARGET = "yardstick", "target"
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+_STYLES = ("arrays", "times", "columns", "lists")
+_SCHEDULER = Path("/proc/thread-self/schedstat")
+
+
+def yardstick() -> float:
+    """Fixed work, by which to cancel the machine's speed. Histories rely on it: never change it."""
+    total = 0.0
+    for k in range(1000):
+        total += math.sin(k) * math.cos(k)
+    return total
+
+
+def repeating(job: Callable[[], object]) -> Batches:
+    """Batches of one job."""
+    return lambda loops: [job] * loops
+
+
+class Stopwatch:
+    """Jobs by name. Each is set up when it is first asked for."""
+
+    def __init__(self, makers: dict[str, Callable[[], Batches]]) -> None:
+        self._makers = {YARDSTICK: lambda: repeating(yardstick), **makers}
+        self._ready: dict[str, Batches] = {}
+
+    def __call__(self, name: str, loops: int) -> tuple[float, int]:
+        """The seconds taken, and the number of calls made."""
+        if name not in self._ready:
+            self._ready[name] = self._makers[name]()
+        calls = self._ready[name](loops)
+        gc.disable()
+        try:
+            start = _now()
+            for call in calls:
+                call()
+            return max(_now() - start, 1e-9), len(calls)
+        finally:
+            gc.enable()
+
+
+def _now() -> float:
+    """Elapsed time, less that spent queueing for a core. Unlike CPU time, it counts sleep."""
+    while True:
+        queued, now = _queued(), time.perf_counter()
+        if queued == _queued():
+            return now - queued
+
+
+def _queued() -> float:
+    try:
+        return int(_SCHEDULER.read_bytes().split()[1]) / 1e9
+    except OSError:
+        return 0.0
+
+
+def _target_batches(worker: dict[str, Any], subject: Any, request: dict[str, Any]) -> Batches:
+    """The gate's calls, without the gate's own overhead."""
+    keywords, place = request["keywords"], request["time"]
+    style = _accepted_style(subject, request)
+    calls: list[tuple[Any, ...]] = []
+    collector = worker["Subject"](lambda *values: calls.append(values))
+    for arguments in request["calls"]:
+        collector.call(arguments, [], place, style)
+    bind = partial(_bind, subject, keywords, _constructor_share(worker, subject, len(calls[0])))
+    scratch = copy.deepcopy(calls)
+    bound = [bind(values) for values in scratch]
+    for call in bound:
+        call()
+    if repr(scratch) == repr(calls):
+        return lambda loops: bound * loops
+    # It changes its arguments, so each call gets new ones.
+    return lambda loops: [bind(copy.deepcopy(values)) for values in calls * loops]
+
+
+def _accepted_style(subject: Any, request: dict[str, Any]) -> str:
+    replies = []
+    for style in _STYLES:
+        replies += [subject.call(request["calls"][0], request["keywords"], request["time"], style)]
+        if "value" in replies[-1]:
+            return style
+    raise RuntimeError(f"a trial call gave {replies[0].get('error', 'no answer')}")
+
+
+def _constructor_share(worker: dict[str, Any], subject: Any, given: int) -> int:
+    if subject.owner is None:
+        return 0
+    own = worker["Subject"](subject.owner).describe()["parameters"] or []
+    later = len(subject.describe()["parameters"] or own) - len(own)
+    return int(max(sum(required for _, required, _ in own), given - later))
+
+
+def _bind(subject: Any, keywords: list[str], share: int, values: Any) -> Callable[[], object]:
+    pairs = list(zip(keywords or [""] * len(values), values))  # noqa: B905
+    (args, named), (later, later_named) = (
+        ([value for key, value in part if not key], {key: value for key, value in part if key})
+        for part in (pairs[:share], pairs[share:])
+    )
+    if subject.owner is None:
+        return partial(subject.thing, *later, **later_named)
+
+    def call() -> object:
+        member = getattr(subject.owner(*args, **named), subject.member)
+        return member(*later, **later_named) if callable(member) else member
+
+    return call
+
+
+def _belongs_to(tree: str, path: object) -> bool:
+    """Whether it is the tree's own, and not of a virtual environment that is kept there."""
+    if not isinstance(path, str) or "site-packages" in path or "dist-packages" in path:
+        return False
+    return Path(tree) in (Path(path).resolve(), *Path(path).resolve().parents)
+
+
+def _redirect(home: str, tree: str) -> None:
+    """Import from `tree` what an editable install or PYTHONPATH would take from `home`."""
+    own = [Path(entry).resolve() for entry in sys.path if _belongs_to(home, entry)]
+    sys.path[:0] = [str(tree / entry.relative_to(home)) for entry in own]
+
+
+def _require_origin(home: str, tree: str, module: str) -> None:
+    """Timing the same installed code on both sides would pass any slowdown."""
+    for name, loaded in list(sys.modules.items()):
+        file = getattr(loaded, "__dict__", {}).get("__file__")
+        if name == "__main__" or _belongs_to(tree, file):
+            continue
+        if name == module or (_belongs_to(home, file) and not _belongs_to(sys.prefix, file)):
+            raise RuntimeError(
+                f"{name} comes from {file}, not from the version to be timed. "
+                "Name the target by its file, or put its folder on PYTHONPATH"
+            )
+
+
+def _load(request: dict[str, Any]) -> Stopwatch:
+    if "workloads" in request:
+        os.environ.update(ONE_THREAD)
+        sys.path.insert(0, request["tree"])
+        makers = runpy.run_path(request["workloads"])["WORKLOADS"]
+        return Stopwatch(
+            {name: partial(lambda make: repeating(make()), make) for name, make in makers.items()}
+        )
+    if request["tree"]:
+        _redirect(request["home"], request["tree"])
+    worker = runpy.run_path(request["worker"])
+    batches = _target_batches(worker, worker["load"](request["where"], request["name"]), request)
+    if request["tree"]:
+        _require_origin(request["home"], request["tree"], request["where"])
+    return Stopwatch({TARGET: lambda: batches})
+
+
+def _serve() -> None:
+    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    for stream in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    watch = None
+    for line in requests:
+        try:
+            if watch is None:
+                watch = _load(json.loads(line))
+                reply: dict[str, Any] = {"answer": platform.python_version()}
+            else:
+                reply = {"answer": watch(*json.loads(line))}
+        except (Exception, SystemExit) as error:
+            kind = "" if type(error) is RuntimeError else f"{type(error).__name__}: "
+            reply = {"error": f"{kind}{error}"}
+        print(json.dumps(reply), file=replies, flush=True)
+
+
+if __name__ == "__main__":
+    _serve()
