@@ -95,6 +95,13 @@ class Case(Table):
         if distance <= self.orbit_table.surface:
             raise FieldError(key, "is inside the planet. Give it relative to the target.")
 
+    def require_circular_orbit(self) -> None:
+        """For kinds whose plan would depend on the target's place along an ellipse."""
+        if self.orbit.eccentricity:
+            raise FieldError(
+                "orbit.eccentricity", f"is not zero, but kind {self.kind} needs a circle. Drop it."
+            )
+
     @field_validator("display_unit")
     @classmethod
     def _is_a_length(cls, name: str) -> str:

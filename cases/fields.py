@@ -1,9 +1,10 @@
 """The building blocks of a case file: strict tables, and quantities that are read into SI."""
 
-import os
-from typing import Annotated, Any, TypeAlias
+import re
+from typing import Annotated, Any, Generic, Self, TypeAlias, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     PlainSerializer,
@@ -14,12 +15,13 @@ from pydantic import (
 
 from cwverify.frames.axes import Axes
 from cwverify.frames.errors import InputError, suggest
+from cwverify.frames.limits import Limit
 from cwverify.frames.units import Quantity, parse_quantity
 
 Vector: TypeAlias = tuple[float, float, float]
 ZERO: Vector = (0.0, 0.0, 0.0)
 
-_MAX_ORBITS = 1000.0
+ORBITS = Limit("CWVERIFY_MAX_ORBITS", 1000, "orbits", "Shorten it")
 
 
 class FieldError(InputError):
@@ -76,27 +78,21 @@ def _vector(unit: str) -> PlainValidator:
 
 def _read_time(written: object, info: ValidationInfo) -> float:
     (seconds,) = read_quantity(written, info).require("s")
-    period = (info.context or {}).get("period")
-    if period and abs(seconds) > (limit := _max_orbits()) * period:
-        raise InputError(
-            f"is {abs(seconds) / period:.4g} orbits, past the limit of {limit:g}. "
-            "Shorten it, or raise the environment variable CWVERIFY_MAX_ORBITS."
-        )
+    if period := (info.context or {}).get("period"):
+        ORBITS.require(abs(seconds) / period, "")
     return seconds
-
-
-def _max_orbits() -> float:
-    setting = os.environ.get("CWVERIFY_MAX_ORBITS", _MAX_ORBITS)
-    try:
-        return parse_quantity(setting).require("")[0]
-    except InputError:
-        raise InputError(f'meets CWVERIFY_MAX_ORBITS = "{setting}". Set it to a number.') from None
 
 
 def _read_positive_time(written: object, info: ValidationInfo) -> float:
     if (seconds := _read_time(written, info)) <= 0:
         raise InputError("is not positive. Give a time above zero.")
     return seconds
+
+
+def _read_speed_per_axis(written: object, info: ValidationInfo) -> tuple[float, ...]:
+    quantity = read_quantity(written, info)
+    speeds = quantity.require("m/s", 1 if len(quantity.values) == 1 else 3)
+    return tuple(map(_above_zero, speeds * (3 // len(speeds))))
 
 
 def _read_axes(written: object) -> Axes:
@@ -106,16 +102,87 @@ def _read_axes(written: object) -> Axes:
         raise InputError(str(error).removeprefix(f'"{written}" ')) from None
 
 
+def _above_zero(value: float) -> float:
+    if value <= 0:
+        raise InputError("is not positive. Give a value above zero.")
+    return value
+
+
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise InputError("is negative. Give zero or more.")
+    return value
+
+
+def _read_whole_number(written: object) -> int:
+    if not isinstance(written, int) or isinstance(written, bool):
+        raise InputError("is not a whole number. Write one without quotes, like 10.")
+    return written
+
+
+def _read_flag(written: object) -> bool:
+    if not isinstance(written, bool):
+        raise InputError("is not a switch. Write true or false, without quotes.")
+    return written
+
+
+def _fits_in_a_metric(name: str) -> str:
+    if not re.fullmatch(r"[^\W_][\w-]*", name):
+        raise InputError("cannot be part of a metric's name. Use letters, digits, - and _.")
+    return name
+
+
+POSITIVE, NOT_NEGATIVE = AfterValidator(_above_zero), AfterValidator(_not_negative)
+
+Name = Annotated[str, AfterValidator(_fits_in_a_metric)]
+Flag = Annotated[bool, PlainValidator(_read_flag)]
+Count = Annotated[int, PlainValidator(_read_whole_number), POSITIVE]
+Seed = Annotated[int, PlainValidator(_read_whole_number), NOT_NEGATIVE]
 Number = Annotated[float, _scalar("")]
 Length = Annotated[float, _scalar("m")]
 Speed = Annotated[float, _scalar("m/s")]
 Acceleration = Annotated[float, _scalar("m/s2")]
 Angle = Annotated[float, _scalar("rad")]
 Gravity = Annotated[float, _scalar("m3/s2")]
+Mass = Annotated[float, _scalar("kg"), POSITIVE]
+AngularRate = Annotated[float, _scalar("rad/s")]
+PerSecond = Annotated[float, _scalar("1/s")]
+PerSecondCubed = Annotated[float, _scalar("1/s3")]
+PositiveNumber = Annotated[Number, POSITIVE]
+PositiveLength = Annotated[Length, POSITIVE]
+PositiveSpeed = Annotated[Speed, POSITIVE]
+PositiveAcceleration = Annotated[Acceleration, POSITIVE]
 Time = Annotated[float, PlainValidator(_read_time)]
+Elapsed = Annotated[Time, NOT_NEGATIVE]
 PositiveTime = Annotated[float, PlainValidator(_read_positive_time)]
 Position = Annotated[Vector, _vector("m")]
 Velocity = Annotated[Vector, _vector("m/s")]
+SpeedPerAxis = Annotated[Vector, PlainValidator(_read_speed_per_axis)]
 AccelerationVector = Annotated[Vector, _vector("m/s2")]
 AnyQuantity = Annotated[Quantity, PlainValidator(read_quantity)]
 AxesName = Annotated[Axes, PlainValidator(_read_axes), PlainSerializer(str)]
+
+_Bound = TypeVar("_Bound", bound=float)
+
+
+class Range(Table, Generic[_Bound]):
+    """`{ min = ..., max = ... }` to search between. One bare value stands for both."""
+
+    min: _Bound
+    max: _Bound
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_one_value(cls, data: Any) -> Any:
+        return data if isinstance(data, dict) else {"min": data, "max": data}
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.max < self.min:
+            raise FieldError("max", "is below min, so nothing lies between. Swap them.")
+        return self
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The least and the greatest value, in SI."""
+        return self.min, self.max

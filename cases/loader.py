@@ -1,18 +1,18 @@
 """Find a case by id or path, and read it."""
 
 import os
-import tomllib
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from cwverify.cases.case import SCHEMA, Case
-from cwverify.cases.kinds import KINDS
+from cwverify.cases.kinds import KINDS, schema
 from cwverify.cases.messages import describe, shown
 from cwverify.cases.orbit_table import OrbitTable
 from cwverify.frames.errors import InputError, suggest
-from cwverify.frames.files import read_text
+from cwverify.frames.files import parse_toml, read_text
+from cwverify.frames.limits import LimitError
 
 _DATA = Path(__file__).parent / "data"
 _CORE = ("dannemiller", *(f"castello-{letter}" for letter in "abcde"), "hohmann-cw", "thesis-150s")
@@ -43,31 +43,24 @@ def builtin_text(name: str) -> str:
 
 def parse(text: str, *, label: str, default_id: str) -> Case:
     """A case from the text of its file. Errors start with `label`."""
+    data = parse_toml(text, label)
     try:
-        case = _validate({"id": default_id} | _read_toml(text))
+        case = _validate({"id": default_id} | data)
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        raise type(error)(f"{label}: {error}") from None
     case._label = label
     return case
 
 
-def _read_toml(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"this is not valid TOML: {error}. Give each key once, and put text and quantities "
-            'in straight quotes, like duration = "2 orbit".'
-        ) from None
-
-
 def _validate(data: dict[str, Any]) -> Case:
-    schema = _schema_for(data)
+    kind = _schema_for(data)
     context = {"period": _period(data)}
     try:
-        return schema.model_validate(data, context=context)
+        return kind.model_validate(data, context=context)
     except ValidationError as error:
-        raise InputError(describe(error, data)) from None
+        cause = error.errors()[0].get("ctx", {}).get("error")
+        refusal = LimitError if isinstance(cause, LimitError) else InputError
+        raise refusal(describe(error, data)) from None
 
 
 def _schema_for(data: dict[str, Any]) -> type[Case]:
@@ -83,7 +76,7 @@ def _schema_for(data: dict[str, Any]) -> type[Case]:
         )
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"kind{shown(kind)} is not a kind of case. {suggest(str(kind), KINDS)}")
-    return KINDS[kind]
+    return schema(kind)
 
 
 def _period(data: dict[str, Any]) -> float | None:

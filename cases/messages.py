@@ -26,11 +26,12 @@ def describe(error: ValidationError, data: Any, prefix: str = "") -> str:
     """The first fault in `data`, such as: orbit.altitude = "500" has no unit. Write "500 km"."""
     first = error.errors()[0]
     path, context = list(first["loc"]), first.get("ctx", {})
+    path = [step for step in path if step != "[key]"]  # pydantic's mark for a table's own key
     cause = context.get("error")
     if isinstance(cause, FieldError):
         path += _steps(cause.key)
     if cause is not None:
-        problem = str(cause)
+        problem = str(cause).strip()
     elif "expected" in context:
         problem = f"is not allowed. Choose from: {context['expected']}."
     else:

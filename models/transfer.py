@@ -17,7 +17,7 @@ TransferKind: TypeAlias = Literal["unique", "non-unique", "ill-conditioned"]
 _NO_GAIN = 1e-13  # of the largest gain: only rounding in the transfer time
 _WEAK_GAIN = 1e-3
 _REACHED = 1e-9  # of the distances involved, for inputs that were typed with ten digits
-_PARTS = {"in-plane": [0, 1], "cross-track": [2]}
+_PARTS = {"in-plane": [0, 1], "cross-track": [2], "arrival": [0, 1, 2]}
 
 
 @dataclass(frozen=True)
@@ -63,13 +63,16 @@ def two_impulse(
     end = dynamics.coordinates.from_rectilinear(orbit, end, time)
     phi = dynamics.transition(orbit, time)
 
-    parts = [_solve_part(name, phi, start, end, orbit, time) for name in _PARTS]
-    departure = parts[0].burn + parts[1].burn
+    # J2 couples the plane of the orbit to its normal, and then there is only one part.
+    is_coupled = phi[:2, 5].any() or phi[2, 3:5].any()
+    names = ["arrival"] if is_coupled else ["in-plane", "cross-track"]
+    parts = [_solve_part(name, phi, start, end, orbit, time) for name in names]
+    departure = np.sum([part.burn for part in parts], axis=0)
     arrival = end[3:] - phi[3:] @ start - phi[3:, 3:] @ departure
     free = np.hstack([part.free_directions for part in parts])
     if free.size:
         departure, arrival = _cheapest(departure, arrival, free, -phi[3:, 3:] @ free)
-    return Transfer(departure, arrival, start[3:] + departure, parts[0].kind, parts[1].kind)
+    return Transfer(departure, arrival, start[3:] + departure, parts[0].kind, parts[-1].kind)
 
 
 def _solve_part(

@@ -1,14 +1,24 @@
 """The schema of each kind of case. Its namesake in `cwverify.flight.kinds` flies it."""
 
-from cwverify.cases.case import Case
-from cwverify.cases.kinds.drift import DriftCase
-from cwverify.cases.kinds.guidance import GuidanceCase
-from cwverify.cases.kinds.multi_burn import MultiBurnCase
-from cwverify.cases.kinds.two_impulse import TwoImpulseCase
+from importlib import import_module
 
-KINDS: dict[str, type[Case]] = {
-    "drift": DriftCase,
-    "two-impulse": TwoImpulseCase,
-    "multi-burn": MultiBurnCase,
-    "guidance": GuidanceCase,
-}
+from cwverify.cases.case import Case
+
+KINDS = (
+    "drift",
+    "two-impulse",
+    "multi-burn",
+    "guidance",
+    "trajectory",
+    "modes",
+    "orbit-transfer",
+    "docking",
+    "mission",
+)
+
+
+def schema(kind: str) -> type[Case]:
+    """The class `TwoImpulseCase` for "two-impulse", and so on. Only that kind is imported."""
+    module = import_module(f"{__name__}.{kind.replace('-', '_')}")
+    found: type[Case] = getattr(module, f"{kind.title().replace('-', '')}Case")
+    return found

@@ -1,21 +1,22 @@
 """`kind = "multi-burn"`: any burns, against as many constraints as they have free components."""
 
-import re
 from typing import Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from cwverify.cases.case import ChaserCase
 from cwverify.cases.fields import (
     Acceleration,
     AccelerationVector,
     Angle,
+    Elapsed,
     FieldError,
+    Flag,
     Length,
+    Name,
     Position,
     Speed,
     Table,
-    Time,
     Velocity,
 )
 from cwverify.frames.errors import InputError, suggest
@@ -24,29 +25,15 @@ _VECTORS = {"position": "", "velocity": "v", "acceleration": "a"}
 
 
 class _Event(Table):
-    name: str = ""
-    time: Time | None = None
-
-    @field_validator("name")
-    @classmethod
-    def _fits_in_a_metric(cls, name: str) -> str:
-        if not re.fullmatch(r"[^\W_][\w-]*", name):
-            raise InputError("cannot be part of a metric's name. Use letters, digits, - and _.")
-        return name
-
-    @field_validator("time", "wait", check_fields=False)
-    @classmethod
-    def _is_not_before_the_start(cls, seconds: float) -> float:
-        if seconds < 0:
-            raise InputError("is negative. Give zero or more.")
-        return seconds
+    name: Name = ""
+    time: Elapsed | None = None
 
 
 class BurnTable(_Event):
     """One `[[burn]]`, at a `time` from the start or after a `wait` since the last burn."""
 
-    name: str
-    wait: Time | None = None
+    name: Name
+    wait: Elapsed | None = None
     free: tuple[Literal["x", "y", "z"], ...] = Field(("x", "y", "z"), min_length=1)
 
     @model_validator(mode="after")
@@ -105,6 +92,7 @@ class MultiBurnCase(ChaserCase):
 
     burn: tuple[BurnTable, ...] = Field(min_length=1)
     constraint: tuple[ConstraintTable, ...] = Field(min_length=1)
+    matrices: Flag = False
 
     def burn_times(self) -> dict[str, float]:
         """Each burn's time from the start, by name."""

@@ -26,9 +26,13 @@ def run(
     """Fly cases through a linear model and through two-body truth."""
     with reporting_errors():
         from cwverify import flight
-        from cwverify.reports import terminal
+        from cwverify.reports import data, terminal
 
         result = flight.run(
             *(cases or ()), model=model, truth=truth, all=everything, cross_check=cross_check
         )
-        finish(result, terminal.render, style, out)
+        try:
+            finish(result, terminal.render, style, out)
+        finally:
+            if out:
+                data.write_tables(result, out)

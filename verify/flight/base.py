@@ -1,27 +1,33 @@
 """A flight: one case as a model predicts it, and as a truth really flies it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cwverify.cases import Case
+from cwverify.flight.impulses import Impulse
 from cwverify.flight.sampling import locate_maximum, sample_times
 from cwverify.frames.arrays import Array, norm, state_size
 from cwverify.models import Model
 from cwverify.models.base import pace
+from cwverify.results.data import DataTable
 from cwverify.truth import Truth
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """A metric's value in SI, or None if there is none. `noise` is None if no truth took part."""
+    """A metric's value in SI, or None if there is none. `noise` is None if no truth took part.
+
+    A `required` one is what the flight is for, so the run fails if it has no value.
+    """
 
     metric: str
     value: float | None
     unit: str
     noise: float | None = None
     note: str = ""
+    required: bool = False
 
 
 class Flight(ABC):
@@ -47,6 +53,14 @@ class Flight(ABC):
         """The truth that really does the flying when `truth` is asked for."""
         return truth
 
+    def impulses(self) -> list[Impulse]:
+        """The planned burns, in order."""
+        return []
+
+    def tables(self) -> dict[str, DataTable]:
+        """Data that is no metric, such as a cost map, by name."""
+        return {}
+
 
 class Trial:
     """One flight under one truth."""
@@ -56,9 +70,14 @@ class Trial:
         self.states = flight.flown(self.truth, flight.times)
 
     @cached_property
+    def predicted(self) -> Array:
+        """The model's states at the flight's sample times."""
+        return self.flight.predicted(self.flight.times)
+
+    @cached_property
     def errors(self) -> Array:
         """Model less truth, at the flight's sample times."""
-        return self.flight.predicted(self.flight.times) - self.states
+        return self.predicted - self.states
 
     @cached_property
     def length_noise(self) -> float:
@@ -104,6 +123,11 @@ class Trial:
 
 
 POSITION, VELOCITY = slice(0, 3), slice(3, 6)
+
+
+def prefixed(prefix: str, measurements: Iterable[Measurement]) -> Iterator[Measurement]:
+    """The same measurements, with `prefix` before each name."""
+    return (replace(item, metric=prefix + item.metric) for item in measurements)
 
 
 def _plain(value: Array | float | None) -> float | None:

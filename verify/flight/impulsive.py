@@ -9,6 +9,7 @@ import numpy as np
 from cwverify.cases.case import ChaserCase
 from cwverify.flight.base import POSITION, VELOCITY, Flight, Measurement, Trial
 from cwverify.flight.corrector import NOT_CONVERGED, correct
+from cwverify.flight.impulses import Impulse, fly_impulses
 from cwverify.frames.arrays import Array, Mask, norm, state_units
 from cwverify.frames.propagator import Propagator
 from cwverify.models import BurnPlan, Constraint
@@ -24,11 +25,12 @@ class ImpulsiveFlight(Flight):
     def __init__(self, case: ChaserCase, plan: BurnPlan, burns: Array, note: str = "") -> None:
         super().__init__(case, plan.model, plan.duration)
         self.case, self.plan, self.burns, self.note = case, plan, burns, note
+        self.start = case.start
 
     def predicted(self, times: Array) -> Array:
         """The sum of the model's responses to the start state and to each burn."""
         model = self.plan.model
-        start = model.coordinates.from_rectilinear(self.orbit, self.case.start)
+        start = model.coordinates.from_rectilinear(self.orbit, self.start)
         states = model.transition(self.orbit, times) @ start
         for burn, change in zip(self.plan.burns, self.burns, strict=True):
             after = times >= burn.time
@@ -38,7 +40,7 @@ class ImpulsiveFlight(Flight):
 
     def flown(self, truth: Truth, times: Array) -> Array:
         """The planned burns, applied unchanged."""
-        return self._fly(truth, self.burns, times, np.ones(len(times), dtype=bool))
+        return self._fly(truth, self.burns, times, True)
 
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """Cost and miss, the same after correction, then each burn and each residual."""
@@ -56,24 +58,23 @@ class ImpulsiveFlight(Flight):
         ):
             yield self._residual(trial, constraint, row, state)
 
-    def _fly(self, truth: Propagator, burns: Array, times: Array, after_burn: Mask) -> Array:
-        """States at `times`. At a burn's own time, `after_burn` says which side is meant."""
-        burn_times = [burn.time for burn in self.plan.burns]
-        legs = np.where(
-            after_burn,
-            np.searchsorted(burn_times, times, "right"),
-            np.searchsorted(burn_times, times),
-        )
-        states, state = np.empty((len(times), 6)), self.case.start
-        starts, ends = [0.0, *burn_times], [*burn_times, burn_times[-1]]
-        for leg, (start, end) in enumerate(zip(starts, ends, strict=True)):
-            if leg:
-                axes = self.plan.model.coordinates.burn_axes(self.orbit, state, start)
-                state = state + np.concatenate([np.zeros(3), burns[leg - 1] @ axes])
-            spans = np.append(times[legs == leg], end) - start
-            arc = truth.propagate(self.orbit.after(start), state, spans)
-            states[legs == leg], state = arc[:-1], arc[-1]
-        return states
+    def measure_as_planned(self, trial: Trial) -> Iterator[Measurement]:
+        """Only the burns and their miss, for a plan that is one phase of the `trial`."""
+        yield from self._burns(self.burns, "", None)
+        yield from self._misses(trial, self._constrained_states(trial.truth, self.burns), "")
+
+    def impulses(self) -> list[Impulse]:
+        """The planned burns, in order."""
+        return self._impulses(self.burns)
+
+    def _impulses(self, burns: Array) -> list[Impulse]:
+        return [
+            Impulse(burn.name, burn.time, change, self.plan.model.coordinates)
+            for burn, change in zip(self.plan.burns, burns, strict=True)
+        ]
+
+    def _fly(self, truth: Propagator, burns: Array, times: Array, after_burn: Mask | bool) -> Array:
+        return fly_impulses(truth, self.orbit, self.start, self._impulses(burns), times, after_burn)
 
     def _constrained_states(self, truth: Truth, burns: Array) -> Array:
         """The true state at each constraint, in the case's coordinates."""

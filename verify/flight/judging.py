@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from cwverify.cases import Case
 from cwverify.cases.expectations import Figure, Reference
@@ -12,6 +13,7 @@ from cwverify.results.rows import NOISE_SHARE, Agreement, Row
 from cwverify.truth import Truth
 
 _NEAR = 0.05
+_Figure = TypeVar("_Figure", bound=Figure)
 
 
 def judge(
@@ -23,19 +25,35 @@ def judge(
 ) -> list[Row]:
     """One row a measurement. References and published values need the case's own physics."""
     _require_matching_metrics(case, measurements)
-    limits = {**default_limits, **{name: limit.number for name, limit in case.limits.items()}}
+    own_limits, references, published = (
+        _by_metric(measurements, case.limits),
+        _by_metric(measurements, case.reference),
+        _by_metric(measurements, case.published),
+    )
+    limits = {**default_limits, **{name: limit.number for name, limit in own_limits.items()}}
     as_published = model == case.default_model and truth.two_body
     rows = []
     for measurement in measurements:
         row = _unjudged(case.id, model, truth.name, measurement)
+        if measurement.required and row.value is None:
+            row = _with_verdict(row, False)
         if row.metric in limits:
             row = _against_limit(row, limits[row.metric])
-        if as_published and row.metric in case.reference:
-            row = _against_reference(row, case.reference[row.metric])
-        if as_published and row.metric in case.published:
-            row = _against_paper(row, case.published[row.metric])
+        if as_published and row.metric in references:
+            row = _against_reference(row, references[row.metric])
+        if as_published and row.metric in published:
+            row = _against_paper(row, published[row.metric])
         rows.append(row)
     return rows
+
+
+def _by_metric(
+    measurements: Sequence[Measurement], figures: Mapping[str, _Figure]
+) -> dict[str, _Figure]:
+    """A file's keys are read in lower case, but a metric keeps the capitals of a burn's name."""
+    folded = {key.lower(): figure for key, figure in figures.items()}
+    names = (item.metric for item in measurements)
+    return {name: folded[name.lower()] for name in names if name.lower() in folded}
 
 
 def _require_matching_metrics(case: Case, measurements: Sequence[Measurement]) -> None:
@@ -43,15 +61,15 @@ def _require_matching_metrics(case: Case, measurements: Sequence[Measurement]) -
     for name, count in Counter(item.metric for item in measurements).items():
         if count > 1:
             raise InputError(f"two results would be called {name}. Rename a burn or constraint.")
-    units = {item.metric: item.unit for item in measurements}
+    units = {item.metric.lower(): item.unit for item in measurements}
     for section in ("limits", "reference", "published"):
         for name, figure in getattr(case, section).items():
-            if name not in units:
+            if name.lower() not in units:
                 raise InputError(
                     f"{section}.{name} is no metric of this run. {suggest(name, units)}"
                 )
             try:
-                figure.value.require(units[name])
+                figure.value.require(units[name.lower()])
             except InputError as error:
                 raise InputError(f'{section}.{name} = "{figure.value.text}" {error}') from None
 

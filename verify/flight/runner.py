@@ -12,8 +12,9 @@ from cwverify import models
 from cwverify import truth as truths
 from cwverify.cases import Case
 from cwverify.flight import kinds
-from cwverify.flight.base import POSITION, VELOCITY, Measurement, Trial
+from cwverify.flight.base import POSITION, Measurement, Trial
 from cwverify.flight.judging import judge
+from cwverify.flight.records import record
 from cwverify.frames.arrays import norm
 from cwverify.frames.errors import CwverifyError, InputError, suggest
 from cwverify.progress import tracked
@@ -90,7 +91,7 @@ def _fly(
         second = Trial(flight, witness)
         measurements.append(_disagreement(trial, second))
         limits[_DISAGREEMENT] = trial.length_noise + second.length_noise
-    return judge(case, model, trial.truth, measurements, limits), _record(case, trial)
+    return judge(case, model, trial.truth, measurements, limits), record(case, trial)
 
 
 def _disagreement(trial: Trial, witness: Trial) -> Measurement:
@@ -116,19 +117,6 @@ def _flag_impact(case: Case, trial: Trial, item: Measurement) -> Measurement:
         item,
         note=f"The chaser is below the planet's surface by t = {times[underground][0]:.4g} s. "
         "Truth treats the planet as a point and flies on.",
-    )
-
-
-def _record(case: Case, trial: Trial) -> CaseRecord:
-    return CaseRecord(
-        kind=case.kind,
-        title=case.title,
-        source=str(case.source or ""),
-        display_unit=case.display_unit,
-        period=case.orbit.period,
-        time=trial.flight.times.tolist(),
-        position_error=norm(trial.errors[:, POSITION]).tolist(),
-        velocity_error=norm(trial.errors[:, VELOCITY]).tolist(),
     )
 
 

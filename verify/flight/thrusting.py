@@ -1,22 +1,28 @@
 """Fly a thrust law under a model or a truth, and add up what it costs."""
 
-import math
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.polynomial import legendre
 
+from cwverify.flight.track import NODES, Track, node_times
 from cwverify.frames.arrays import Array, norm
 from cwverify.frames.integration import Acceleration
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Propagator
+from cwverify.models.held import step_times
 
-_NODES = legendre.leggauss(24)[0]  # where a panel of at most one radian samples the command
 _FINE_POINTS = 4096
 _SHRINK = 6  # each feedback leg cuts the time to go by this factor
+
+
+class _Piece(NamedTuple):
+    edges: Array
+    states: Array
+    earlier: "_Piece | None"
 
 
 @dataclass(frozen=True)
@@ -32,12 +38,13 @@ class Arc:
     time: float = 0.0
     dv: float = 0.0
     energy: float = 0.0
+    last_piece: _Piece | None = field(default=None, repr=False)
 
     def smooth(self, law: Acceleration, end: float) -> Self:
         """For a law that is smooth all the way."""
         span = end - self.time
-        panels = math.ceil(self.orbit.peak_rate * span)
-        times = (span / panels * (np.arange(panels)[:, None] + (1 + _NODES) / 2)).ravel()
+        nodes = node_times(span, self.orbit.peak_rate)
+        panels, times = len(nodes), nodes.ravel()
         states = self.propagator.propagate_thrusting(
             self.orbit.after(self.time),
             self.state,
@@ -48,7 +55,7 @@ class Arc:
         # The command is smooth, but its magnitude has a corner wherever it passes through zero.
         magnitudes = norm(_to_fine_grid() @ np.reshape(commands, (panels, -1, 3)))
         means = [float((magnitudes**power).mean()) for power in (1, 2)]
-        return self._extended(states[-1], end, *means)
+        return self._extended(states, end, *means)
 
     def feedback(self, law: Acceleration, end: float, last_hold: float) -> Self:
         """For a law whose gains grow without bound at `end`. Its last command is held."""
@@ -59,23 +66,37 @@ class Arc:
 
     def held(self, law: Acceleration, end: float, step: float) -> Self:
         """With the command held over each step. Only the first step may be shorter."""
-        steps = max(1, math.ceil((end - self.time) / step - 1e-9))
         arc = self
-        for begin, stop in pairwise([self.time, *(end - step * k for k in reversed(range(steps)))]):
+        for begin, stop in pairwise(step_times(self.time, end, step)):
             command, orbit = law(begin, arc.state), self.orbit.after(begin)
-            state = self.propagator.propagate_thrusting(orbit, arc.state, stop - begin, command)
-            arc = arc._extended(state, stop, float(norm(command)), float(command @ command))
+            times = np.append(node_times(stop - begin, orbit.peak_rate), stop - begin)
+            states = self.propagator.propagate_thrusting(orbit, arc.state, times, command)
+            arc = arc._extended(states, stop, float(norm(command)), float(command @ command))
         return arc
 
-    def _extended(self, state: Array, end: float, mean: float, mean_square: float) -> Self:
+    @cached_property
+    def track(self) -> Track:
+        """The whole path so far."""
+        pieces, piece = [], self.last_piece
+        while piece:
+            pieces.append(piece)
+            piece = piece.earlier
+        edges = [piece.edges[:-1] for piece in reversed(pieces)]
+        states = np.concatenate([piece.states for piece in reversed(pieces)])
+        return Track(np.append(np.concatenate(edges), self.time), states)
+
+    def _extended(self, states: Array, end: float, mean: float, mean_square: float) -> Self:
+        """`states` are those at the nodes of each panel, and then the one at `end`."""
+        panels = states[:-1].reshape(-1, len(NODES), 6)
+        piece = _Piece(np.linspace(self.time, end, len(panels) + 1), panels, self.last_piece)
         span = end - self.time
         dv, energy = self.dv + mean * span, self.energy + mean_square * span / 2
-        return replace(self, state=state, time=end, dv=dv, energy=energy)
+        return replace(self, state=states[-1], time=end, dv=dv, energy=energy, last_piece=piece)
 
 
 @cache
 def _to_fine_grid() -> Array:
     """Interpolation from the nodes to many two-point Gauss rules, whose weights are all equal."""
-    pairs, degree = _FINE_POINTS // 2, len(_NODES) - 1
+    pairs, degree = _FINE_POINTS // 2, len(NODES) - 1
     fine = (2 * np.arange(pairs)[:, None] + 1 + legendre.leggauss(2)[0]).ravel() / pairs - 1
-    return legendre.legvander(fine, degree) @ np.linalg.inv(legendre.legvander(_NODES, degree))
+    return legendre.legvander(fine, degree) @ np.linalg.inv(legendre.legvander(NODES, degree))

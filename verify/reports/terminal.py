@@ -2,14 +2,16 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
+from cwverify.reports.data import table_lines
 from cwverify.reports.numbers import plain, readable_unit, show, significant_digits
 from cwverify.results import Result, Row
 from cwverify.results.result import CaseRecord
 
 WIDTH = 100
 _BURNS = ("dv_", "corrected_dv_")
+_MATRICES = ("A", "B")
 _CHECK = {True: "ok", False: "FAIL", None: ""}
 
 
@@ -66,9 +68,15 @@ def _case_block(record: CaseRecord, rows: Sequence[Row]) -> Iterator[str]:
     yield f"{rows[0].case}{title}  [{rows[0].model} against {rows[0].truth}]"
     components = {row.metric: _components(row, rows) for row in rows}
     folded = {part.metric for parts in components.values() for part in parts}
+    folded |= {row.metric for row in rows if _is_shown_in_a_matrix(row, record)}
     shown = [row for row in rows if row.metric not in folded]
+    width = max(34, *(len(row.metric) for row in shown if len(row.metric) <= 44), 0)
     for row in shown:
-        yield from _row_lines(row, components[row.metric], record.display_unit)
+        in_source_units = _is_in_source_units(row, components)
+        unit = record.display_unit if in_source_units else "m"
+        yield from _row_lines(row, components[row.metric], unit, width)
+    for name, table in record.tables.items():
+        yield from table_lines(name, table)
     if record.kind == "drift" and record.time[-1]:
         yield from _error_over_time(record)
     if any(row.noise_limited for row in shown):
@@ -83,12 +91,23 @@ def _components(row: Row, rows: Sequence[Row]) -> list[Row]:
     return [] if any(p.published is not None or p.passed is False for p in parts) else parts
 
 
-def _row_lines(row: Row, parts: Sequence[Row], display_unit: str) -> Iterator[str]:
-    in_source_units = row.metric.startswith((*_BURNS, "residual_")) or row.published is not None
-    unit = display_unit if in_source_units else "m"
+def _is_shown_in_a_matrix(row: Row, record: CaseRecord) -> bool:
+    """An entry gets a line of its own only if it fails, or is not the published one."""
+    is_entry = any(row.metric.startswith(f"{name}_") for name in record.tables if name in _MATRICES)
+    return is_entry and row.passed is not False and row.agreement in (None, "reproduced")
+
+
+def _is_in_source_units(row: Row, metrics: Container[str]) -> bool:
+    """Burns, residuals, published values, and a model's value beside the true one."""
+    is_paired = f"true_{row.metric}" in metrics
+    has_prefix = row.metric.startswith((*_BURNS, "residual_", "true_"))
+    return has_prefix or is_paired or row.published is not None
+
+
+def _row_lines(row: Row, parts: Sequence[Row], unit: str, width: int) -> Iterator[str]:
     passed = True if row.passed is None and any(part.passed for part in parts) else row.passed
     remark = _vector(row, parts, unit) if parts and row.published is None else _remark(row, unit)
-    yield f"  {row.metric:<34} {_value(row, unit):<20} {_CHECK[passed]:<4}  {remark}"
+    yield f"  {row.metric:<{width}} {_value(row, unit):<20} {_CHECK[passed]:<4}  {remark}"
     if row.passed is False:
         yield f"      Expected {_expectation(row, unit)}."
     if row.note:
@@ -125,7 +144,7 @@ def _expectation(row: Row, length_unit: str) -> str:
         wanted.append(f"{show(row.reference, row.unit, length_unit=length_unit)} within {within}")
     if row.limit is not None:
         wanted.append(f"at most {show(row.limit, row.unit, length_unit=length_unit)}")
-    return " and ".join(wanted)
+    return " and ".join(wanted) or "an answer"
 
 
 def _error_over_time(record: CaseRecord) -> Iterator[str]:
@@ -140,14 +159,15 @@ def _error_over_time(record: CaseRecord) -> Iterator[str]:
 
 
 def _summary(by_case: dict[str, list[Row]]) -> Iterator[str]:
-    yield f"{'case':<16} {'model error':<36} {'check':<5}  published values"
+    width = min(max(16, *map(len, by_case)), 28)
+    yield f"{'case':<{width}} {'model error':<36} {'check':<5}  published values"
     for name, rows in by_case.items():
         metrics = {row.metric: row for row in rows}
         headline = metrics.get("miss_position") or metrics.get("max_position_error") or rows[0]
         verdicts = [row.passed for row in rows if row.passed is not None]
         check = _CHECK[all(verdicts) if verdicts else None]
         error = f"{headline.metric:<19} {_value(headline)}"
-        yield f"{name:<16} {error:<36} {check:<5}  {_agreements(rows)}"
+        yield f"{name:<{width}} {error:<36} {check:<5}  {_agreements(rows)}"
 
 
 def _agreements(rows: Sequence[Row]) -> str:

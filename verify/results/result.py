@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from cwverify.frames.errors import InputError, suggest
+from cwverify.results.data import DataTable
 from cwverify.results.rows import Row
 
 if TYPE_CHECKING:
@@ -16,8 +17,21 @@ COLUMNS = tuple(column.name for column in fields(Row))
 
 
 @dataclass(frozen=True)
+class BurnRecord:
+    """A planned impulse, and where the model puts the chaser at that time."""
+
+    name: str
+    time: float
+    position: list[float]
+    dv: list[float]
+
+
+@dataclass(frozen=True)
 class CaseRecord:
-    """A flown case's description, and its model error sampled over time, in SI."""
+    """A flown case's description, and its paths and model error sampled over time, in SI.
+
+    Positions and burns are in the case's own `axes` and `coordinates`, as its source draws them.
+    """
 
     kind: str
     title: str
@@ -27,6 +41,12 @@ class CaseRecord:
     time: list[float]
     position_error: list[float]
     velocity_error: list[float]
+    axes: str = "rtn"
+    coordinates: str = "rectilinear"
+    model_position: list[list[float]] = field(default_factory=list)
+    truth_position: list[list[float]] = field(default_factory=list)
+    burns: list[BurnRecord] = field(default_factory=list)
+    tables: Mapping[str, DataTable] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -75,6 +95,18 @@ class Result:
             raise self._no_such_case(case)
         columns = ("time", "position_error", "velocity_error")
         return pd.DataFrame({name: getattr(self.cases[case], name) for name in columns})
+
+    def table(self, case: str, name: str) -> "pd.DataFrame":
+        """One of a case's data tables, such as a cost map or a matrix, in SI."""
+        import pandas as pd
+
+        if case not in self.cases:
+            raise self._no_such_case(case)
+        tables = self.cases[case].tables
+        if name not in tables:
+            remedy = suggest(name, tables) if tables else "Its kind and options give none."
+            raise InputError(f'{case} has no table "{name}". {remedy}')
+        return pd.DataFrame(tables[name])
 
     def to_json(self) -> str:
         """The stored form, in SI."""

@@ -6,6 +6,7 @@ from typing import Literal
 
 from cwverify.cases.kinds.multi_burn import ConstraintTable, MultiBurnCase
 from cwverify.flight.impulsive import ImpulsiveFlight
+from cwverify.flight.matrices import FlightWithMatrices
 from cwverify.models import Burn, BurnPlan, Constraint, Model
 
 
@@ -19,7 +20,8 @@ def plan(case: MultiBurnCase, model: Model) -> ImpulsiveFlight:
         for constraint in _constraints(case, table, number, times)
     ]
     system = BurnPlan(case.orbit, burns, constraints, model)
-    return ImpulsiveFlight(case, system, system.solve(case.start))
+    flight = FlightWithMatrices if case.matrices else ImpulsiveFlight
+    return flight(case, system, system.solve(case.start))
 
 
 def _constraints(

@@ -1,0 +1,60 @@
+"""Transition matrices between any two times, also for models whose equations change with time."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+
+from cwverify.frames.arrays import Array
+from cwverify.frames.orbit import Orbit
+from cwverify.models.base import LinearModel
+
+_NODES, _WEIGHTS = leggauss(10)  # exact to rounding over one radian of orbit
+_PROBES = (0.137, 0.391)  # in orbits: no low harmonic of the orbit repeats at both
+
+
+class Spans:
+    """One model about one orbit. Its matrices act on states in the model's own coordinates."""
+
+    def __init__(self, orbit: Orbit, model: LinearModel) -> None:
+        self.orbit, self.model = orbit, model
+
+    @cached_property
+    def is_time_invariant(self) -> bool:
+        """Whether only the length of a span matters, as in CW."""
+        first = self.model.system(self.orbit)
+        later = (self.model.system(self.orbit, share * self.orbit.period) for share in _PROBES)
+        return all(np.allclose(matrix, first, rtol=1e-12, atol=0) for matrix in later)
+
+    def transition(self, starts: Array | float, spans: Array | float) -> Array:
+        """Matrices (..., 6, 6) over `spans` that begin at `starts`."""
+        starts, spans = np.broadcast_arrays(starts, spans)
+        if self.is_time_invariant:
+            return self.model.transition(self.orbit, spans)
+        first, last = self.model.transition(self.orbit, np.stack([starts, starts + spans]))
+        return np.asarray(last @ np.linalg.inv(first))
+
+    def up_to(self, end: float, spans: Array | float) -> Array:
+        """Matrices over `spans` that all finish at `end`. Short ones keep their precision."""
+        if self.is_time_invariant:
+            return self.model.transition(self.orbit, spans)
+        return np.asarray(
+            np.linalg.inv(self.model.transition(self.orbit.after(end), -np.asarray(spans))),
+            dtype=np.float64,
+        )
+
+    def gramian(self, end: float, span: float) -> Array:
+        """∫ΦBBᵀΦᵀ over the span before `end`. CW's closed form loses every digit in a short one."""
+        weights, response = self._impulse_response(end, span)
+        return np.asarray(np.einsum("k,pkia,pkja->ij", weights, response, response))
+
+    def held_response(self, end: float, span: float) -> Array:
+        """The state (6, 3) at `end`, for unit thrust that is held over the span before it."""
+        weights, response = self._impulse_response(end, span)
+        return np.asarray(np.einsum("k,pkia->ia", weights, response))
+
+    def _impulse_response(self, end: float, span: float) -> tuple[Array, Array]:
+        panels = int(np.ceil(self.orbit.peak_rate * span))
+        half = span / panels / 2
+        nodes = half * (2 * np.arange(panels)[:, None] + 1 + _NODES)
+        return half * _WEIGHTS, self.up_to(end, nodes)[..., 3:]

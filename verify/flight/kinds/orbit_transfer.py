@@ -1,0 +1,53 @@
+"""An orbit-to-orbit transfer: timed with the model, and flown under truth with its wait."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cwverify.cases.kinds.orbit_transfer import OrbitTransferCase, Point
+from cwverify.flight.base import Measurement, Trial
+from cwverify.flight.impulsive import ImpulsiveFlight
+from cwverify.flight.transfers import timed_transfer, timing_measurements, transfer_problem
+from cwverify.frames.arrays import norm
+from cwverify.frames.errors import PlanError
+from cwverify.models import Model
+from cwverify.models.orbit_transfer import Timing
+from cwverify.results.data import DataTable, data_table
+
+
+class BestTransfer(ImpulsiveFlight):
+    """The best timing within the case's ranges."""
+
+    def __init__(self, case: OrbitTransferCase, model: Model) -> None:
+        self.problem = transfer_problem(case, model)
+        self.points, self.map_points = case.points, case.cost_map
+        self.timing = self.problem.best(fastest=case.minimise == "time", seed=case.seed)
+        super().__init__(case, *timed_transfer(case, self.problem, self.timing))
+
+    def measure(self, trial: Trial) -> Iterator[Measurement]:
+        """The cost and the timing, the cost of each other point, then the flight."""
+        flight = super().measure(trial)
+        yield next(flight)
+        yield from timing_measurements(self.timing)
+        yield Measurement("largest_burn_component", float(np.abs(self.burns).max()), "m/s")
+        for name, point in self.points.items():
+            yield self._cost_at(f"{name}_total_dv", point)
+        yield from flight
+
+    def tables(self) -> dict[str, DataTable]:
+        """The cost map, if the case asks for it."""
+        count = self.map_points
+        return {"cost_map": data_table(self.problem.cost_map(count))} if count else {}
+
+    def _cost_at(self, metric: str, point: Point) -> Measurement:
+        timing = Timing(point.wait, point.flight_time, point.phase)
+        try:
+            _, burns, note = timed_transfer(self.case, self.problem, timing)
+        except PlanError as error:
+            return Measurement(metric, None, "m/s", note=str(error))
+        if (excess := -self.problem.margins(burns[None]).min()) > 0:
+            note = f"A burn is {100 * excess:.2g}% over burn_limit. {note}".strip()
+        return Measurement(metric, float(norm(burns).sum()), "m/s", note=note)
+
+
+plan = BestTransfer
