@@ -1,13 +1,12 @@
 """Targets from `[tool.cwverify]` in the user's `pyproject.toml`."""
 
-import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cwverify.frames.errors import InputError
-from cwverify.frames.files import read_text
+from cwverify.frames.files import read_toml
 from cwverify.gate.options import Options
 
 
@@ -49,10 +48,7 @@ def jobs_for(given: Mapping[str, Any], config: Path | None = None) -> list[Job]:
 
 
 def _read_jobs(path: Path, overrides: Mapping[str, Any]) -> list[Job]:
-    try:
-        tools = tomllib.loads(read_text(path)).get("tool", {})
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}. Mend that line.") from None
+    tools = read_toml(path, exact=True).get("tool", {})
     shared = tools.get("cwverify", {}) if isinstance(tools, dict) else {}
     jobs = []
     for label, table in _tables(path, shared).items():

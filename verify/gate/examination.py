@@ -13,6 +13,8 @@ from cwverify.gate.observations import Observations, Transcript
 from cwverify.gate.options import TOLERANCE
 from cwverify.gate.probe import Probe
 
+_CLEARLY = 0.5  # in mean log error; where no Earth fits, the usual one is kept
+
 
 class Exchange(NamedTuple):
     """A probe that got no usable answer."""
@@ -83,7 +85,9 @@ def with_fitting_earth(declaration: Declaration, transcript: Transcript) -> Decl
         errors = Observations.read(variant, ordinary).errors(TOLERANCE)
         return float(np.log(np.clip(errors, 1e-16, 1)).mean())
 
-    return min((replace(declaration, earth=earth) for earth in earths), key=typical_error)
+    variants = [replace(declaration, earth=earth) for earth in earths]
+    best = min(variants, key=typical_error)
+    return best if typical_error(best) < typical_error(variants[0]) - _CLEARLY else variants[0]
 
 
 def _transcript(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cwverify.frames.arrays import norm
+from cwverify.gate.answers import listed
 from cwverify.gate.examination import Examination
 from cwverify.gate.options import TOLERANCE
 
@@ -48,8 +49,8 @@ def _refusals(examination: Examination) -> Iterator[str]:
         )
         for probe, _, _ in examination.refused
     )
-    if refused:
-        yield f"It refuses {' and '.join(refused)}, which is allowed."
+    if refused and len(examination.seen):  # else it refuses everything
+        yield f"It refuses {listed(refused)}, which is allowed."
 
 
 def _absurd_burns(examination: Examination) -> Iterator[str]:

@@ -101,7 +101,7 @@ def term_where_none_belongs(n, t):
     return stm(n, t, PHI | {(0, 1): [(1e-6, "sin", 0)]})
 
 
-@fault("x, t -> state", "wrong-constant", "radius of 7275 km", altitude=405e3)
+@fault("x, t -> state", "wrong-constant", "radius of 7275 km", "--altitude 896.86", altitude=405e3)
 def radius_of_6870_km(x, t):
     return stm(math.sqrt(MU / (405e3 + 6870e3) ** 3), t) @ x
 
@@ -191,7 +191,7 @@ def clamped(x, n, t):
     return np.clip(stm(n, t) @ x, -1e5, 1e5)
 
 
-@fault("r, n, t -> v0", "singular-guard", "0.5 and 1", "misses by 1000 m")
+@fault("r, n, t -> v0", "singular-guard", "0.5, 1 and 1.5 orbits", "misses by 1000 m")
 def zero_at_singular_times(r, n, t):
     return np.zeros(3) if abs(math.sin(n * t)) < 1e-6 else burns(r, 0, n, t)[0]
 
@@ -322,6 +322,7 @@ def test_a_fault_is_named_once(name):
 DECLARABLE = [name for name, entry in FAULTS.items() if any("--" in word for word in entry[4])]
 
 
+@pytest.mark.usefixtures("one_flight")
 @pytest.mark.parametrize("name", DECLARABLE)
 def test_the_option_that_a_failure_offers_makes_it_pass(name):
     code, signature, options, _, _ = FAULTS[name]

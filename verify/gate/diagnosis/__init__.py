@@ -30,12 +30,15 @@ def diagnose(examination: Examination) -> list[Cause]:
     known = declaration.options.known_failures
     unusable = [exchange for exchange in examination.unusable if exchange.check not in known]
     causes = list(unusable_causes(candidate, declaration, unusable))
+    miscalled = any(exchange.check == "entries" for exchange in unusable)
     evidence = Evidence(candidate, seen)
     if (evidence.excess[~np.isin(seen.checks, known)] > 1).any():
         excused = np.isin(seen.checks, known) & ~seen.alone
-        causes += _numerical_causes(Evidence(candidate, seen.where(~excused)))
+        numerical = _numerical_causes(Evidence(candidate, seen.where(~excused)))
+        # With its arguments swapped it got a zero time as n, so its errors have the same cause.
+        swapped = any(cause.kind == "argument-order" for cause in numerical)
+        causes = numerical if swapped else causes + numerical
 
-    miscalled = any(exchange.check == "entries" for exchange in unusable)
     unexplained = len(causes) > _HOPELESS or any(cause.kind == "nonlinear" for cause in causes)
     if (miscalled or unexplained) and (
         other := exact_under_another_signature(candidate, declaration)

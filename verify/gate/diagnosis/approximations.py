@@ -14,6 +14,7 @@ from cwverify.gate.observations import Observations
 
 _SINGLE = 1e-4  # float32's 6e-8, after a cancellation or two
 _ROUGH = 0.05
+_TOLERABLE = 5e-3  # past this a tolerance would hide real faults, so none is offered
 _MOST_ROUNDED_DIGITS = 10
 _MEASURABLE = 1e-11
 
@@ -80,7 +81,7 @@ def _approximate(evidence: Evidence, kind: str, what: str, remedy: str) -> Cause
     message = (
         f"{what}, so it is only approximate: its relative error reaches {error:.1e}. {remedy}."
     )
-    if not 0 < error < 0.4:
+    if not 0 < error < _TOLERABLE:
         return Cause(kind, message, evidence.reproduce())
     decade = 10.0 ** math.floor(math.log10(2 * error))
     return Cause(

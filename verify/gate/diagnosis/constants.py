@@ -66,7 +66,7 @@ def _wrong_orbit(seen: Observations) -> Cause | None:
     first = describe_orbit(seen, rates[0])
     if not declaration.takes_orbit:
         message = f"It is CW for {first}. The stated orbit has {describe_orbit(seen, given[0])}."
-        return Cause("wrong-constant", message, option=f"--mean-motion {rates[0]:.12g}rad/s")
+        return Cause("wrong-constant", message, option=_stating(declaration, rates[0]))
     if len(rates) > 1 and np.ptp(rates) <= _SAME * rates[0]:
         return Cause("ignored-input", f"The orbit that it is given is ignored. It uses {first}.")
     sized = declaration.signature.takes("radius", "altitude")
@@ -74,6 +74,17 @@ def _wrong_orbit(seen: Observations) -> Cause | None:
         return planet
     ratio = f"{rates[0] / given[0]:.9g} times the {given[0]:.9g} rad/s that it was given"
     return Cause("wrong-constant", f"It is CW for {first}. That n is {ratio}.")
+
+
+def _stating(declaration: Declaration, n: float) -> str:
+    """The flag that the user gave for the orbit, with the value that the code has."""
+    radius = math.cbrt(declaration.earth.mu / n**2)
+    return {
+        "mean_motion": f"--mean-motion {n:.12g}rad/s",
+        "period": f"--period {math.tau / n:.12g}s",
+        "radius": f"--radius {radius / 1e3:.12g}km",
+        "altitude": f"--altitude {(radius - declaration.earth.radius) / 1e3:.12g}km",
+    }[declaration.options.stated_orbit[0]]
 
 
 def _own_planet(seen: Observations, given: Array, rates: Array) -> Cause | None:

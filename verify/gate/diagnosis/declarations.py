@@ -17,6 +17,8 @@ from cwverify.gate.observations import Observations, Transcript
 
 # Loose enough to let through code that also has another of the recognised Earths.
 _PROMISING = 3e-4
+# Radians. Errors are relative to the drift, so far past this any answer would look right.
+_ABSURD_ANGLE = 1e2
 
 
 class Reading(NamedTuple):
@@ -53,7 +55,9 @@ def other_declaration(evidence: Evidence) -> tuple[Cause, Evidence] | None:
 
 
 def _wrong_outputs(declaration: Declaration, sample: Transcript) -> int:
-    return int((Observations.read(declaration, sample).errors(1.0) > _PROMISING).sum())
+    seen = Observations.read(declaration, sample)
+    absurd = ~(np.abs(seen.angles) < _ABSURD_ANGLE) & declaration.signature.takes("t")
+    return int(((seen.errors(1.0) > _PROMISING) | absurd[:, None]).sum())
 
 
 def _readings(declaration: Declaration, transcript: Transcript) -> Iterator[Reading]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cwverify.frames.arrays import Mask, norm
+from cwverify.gate.answers import listed
 from cwverify.gate.diagnosis.evidence import EXPLAINED, Cause, Evidence
 from cwverify.gate.forms.targeting import Targeting
 from cwverify.gate.identities import nonlinearity
@@ -88,7 +89,7 @@ def _singular_targeting(evidence: Evidence, form: Targeting, wrong: Mask) -> Cau
     chosen = wrong & solvable if (wrong & solvable).any() else wrong
     index = int(chosen.argmax())
     start, end = form.flown(seen.where(chosen))
-    times = " and ".join(dict.fromkeys(f"{angle / math.tau:.4g}" for angle in seen.angles[chosen]))
+    times = listed(dict.fromkeys(f"{angle / math.tau:.4g}" for angle in seen.angles[chosen]))
     miss, left = float(norm(end[0, :3])), float(norm(end[0, 3:]) * seen.n[index])
     result = f"misses by {miss:.4g} m" if miss > 1e-6 else f"is left moving at {left:.4g} m/s"
     reproduce = (

@@ -19,6 +19,7 @@ from cwverify.gate.flights.burns import PlannedFlight, TargetedFlight
 from cwverify.gate.flights.drift import DriftFlight
 from cwverify.gate.observations import Observations
 from cwverify.gate.probe import Probe
+from cwverify.reports.numbers import plain
 from cwverify.results import Row
 
 _NOTICEABLE = 1e-4
@@ -79,7 +80,7 @@ class Flights:
                     continue
                 if (change := abs(row.value / pinned.number - 1)) > _NOTICEABLE:
                     digits = 3 if change > 0.02 else 6
-                    both = (f"{value:.{digits}g}" for value in (row.value, pinned.number))
+                    both = (plain(value, digits) for value in (row.value, pinned.number))
                     return f"on {row.case} {saying.format(*both)}."
         return ""
 

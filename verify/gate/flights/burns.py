@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import takewhile
 
 import numpy as np
 
@@ -16,6 +15,8 @@ from cwverify.gate.flights.stand_in import stand_in
 from cwverify.gate.forms.base import CW
 from cwverify.gate.observations import Observations
 from cwverify.gate.probe import Probe
+
+_AS_PLANNED = ("total_dv", "miss_position", "miss_velocity")
 
 
 class PlannedFlight(CandidateFlight):
@@ -49,10 +50,12 @@ class PlannedFlight(CandidateFlight):
         flight = kinds.plan(
             case, stand_in(case.coordinates, lambda time: self._matrix_at(seen, time))
         )
-        wanted = ("total_dv", "miss_position", "miss_velocity")
-        yield from takewhile(
-            lambda item: item.metric in wanted, flight.measure(Trial(flight, KEPLER))
-        )
+        for item in flight.measure(Trial(flight, KEPLER)):
+            if item.metric not in _AS_PLANNED:
+                break
+            yield item
+            if item.metric == _AS_PLANNED[-1]:
+                break  # the corrector comes next, and is slow on the burns of wrong code
 
 
 class TargetedFlight(CandidateFlight):
