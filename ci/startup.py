@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 _ROUNDS = 5
@@ -17,8 +18,21 @@ _YARDSTICK = "import numpy"
 _COMMANDS = {
     _YARDSTICK: ["-c", "import numpy"],
     "cwverify --help": ["-m", "cwverify", "--help"],
+    "cwverify check": ["-m", "cwverify", "check", "my_cw.py:stm"],
     "cwverify run": ["-m", "cwverify", "run"],
 }
+# Like most users' code it imports numpy and nothing else, and its signature has to be worked out.
+_CANDIDATE = """
+import numpy as np
+
+def stm(n, t):
+    s, c = np.sin(n * t), np.cos(n * t)
+    rr = [[4 - 3 * c, 0, 0], [6 * (s - n * t), 1, 0], [0, 0, c]]
+    rv = np.array([[s, 2 - 2 * c, 0], [2 * c - 2, 4 * s - 3 * n * t, 0], [0, 0, s]]) / n
+    vr = np.array([[3 * s, 0, 0], [6 * c - 6, 0, 0], [0, 0, -s]]) * n
+    vv = [[c, 2 * s, 0], [-2 * s, 4 * c - 3, 0], [0, 0, c]]
+    return np.block([[np.array(rr), rv], [vr, np.array(vv)]])
+"""
 
 
 class Cost(NamedTuple):
@@ -43,6 +57,7 @@ def measure(arguments: list[str], folder: str) -> Cost:
 def main() -> None:
     """Print the median time and the peak memory of each command, after one warm-up round."""
     with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "my_cw.py").write_text(_CANDIDATE)
         rounds = [
             {name: measure(arguments, folder) for name, arguments in _COMMANDS.items()}
             for _ in range(1 + _ROUNDS)

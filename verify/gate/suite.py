@@ -39,7 +39,10 @@ _ALTITUDES = (530e3, 2000e3, 20200e3, 35786e3)
 _OTHER_MU = 0.8  # of the usual one, to see that a `mu` argument is used
 _ALONE = np.repeat([100.0, 0.1, 1e-4], 3)
 _LABELS = ("r", "t", "n", "vr", "vt", "vn", "ur", "ut", "un")
-_SCALES = {"zero": 0.0, "1mm": 2e-6, "1m": -2e-3, "10km": 20.0, "300km": -600.0}
+# Most inputs are round, to be easy to repeat. One state and one orbit are not, since the equations
+# of motion would otherwise give round answers, and hide code that drops digits.
+_SCALES = {"zero": 0.0, "1mm": 2e-6, "1m": -2e-3, "10km": 20.739085133, "300km": -600.0}
+_DIGITS_OF_N = (2, 2, 11, 2)
 _STRIDE = 0.83  # radians between the times at which the matrix is sampled; none is singular
 _STRIDES = 6  # one more than the terms that an entry is fitted to
 _SHORT = 0.055
@@ -55,7 +58,8 @@ def sites(declaration: Declaration) -> list[Site]:
         gravity = mu * _OTHER_MU if number == 1 and signature.takes("mu") else mu
         n = math.sqrt(gravity / (surface + altitude) ** 3)
         if signature.takes("n", "period"):
-            n = float(f"{n:.2g}") if signature.takes("n") else math.tau / round(math.tau / n)
+            rounded = float(f"{n:.{_DIGITS_OF_N[number]}g}")
+            n = rounded if signature.takes("n") else math.tau / round(math.tau / n)
         found.append(Site(n, gravity))
     return found
 

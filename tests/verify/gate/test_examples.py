@@ -1,4 +1,4 @@
-"""The examples in four languages pass, fail once a sign is changed, and run from the CI templates."""
+"""The examples in four languages pass, fail with a sign changed, and run from the CI templates."""
 
 import os
 import shutil

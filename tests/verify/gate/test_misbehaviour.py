@@ -136,7 +136,11 @@ COMMANDS = {
     "chatter": ("print('Starting...')", 1, "not JSON: 'Starting...'"),
     "NaN as C prints it": ("print('[' + '-nan, ' * 35 + 'inf]'); continue", 1, "NaN or infinity"),
     "null": ("answer[0][0] = None", 1, "NaN or infinity"),
-    "fails at the end": ("import atexit; atexit.register(lambda: (sys.stdout.flush(), os._exit(3)))", 1, "code 3"),
+    "fails at the end": (
+        "import atexit; atexit.register(lambda: (sys.stdout.flush(), os._exit(3)))",
+        1,
+        "code 3",
+    ),
     "crash": ("os.abort()", 1, "crashed"),
     "endless output": ("while True: print('[0]')", 1, "too many answers"),
 }

@@ -21,11 +21,11 @@ def check(signature, table):
 
 
 def is_blamed(target, place):
-    """The one cause is that entry alone."""
-    entries = [entry for cause in target.causes for entry in cause.entries]
-    return len(target.causes) == len(entries) == 1 and entries[0].endswith(
-        f"[{NAMES[place[0]]}, {NAMES[place[1]]}]"
-    )
+    """The one cause names that entry, and no other unless the answers cannot tell them apart."""
+    (cause, *others), where = target.causes, f"[{NAMES[place[0]]}, {NAMES[place[1]]}]"
+    named = [entry for entry in cause.entries if not entry.startswith(("v0", "dv"))]
+    alone = len(named) == 1 or "would look the same" in cause.message
+    return not others and alone and any(entry.endswith(where) for entry in named)
 
 
 @pytest.mark.parametrize("signature", forms(PHI))

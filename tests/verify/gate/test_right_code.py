@@ -79,7 +79,11 @@ def from_radius_and_mu(a, mu, t):
 
 @shape("period, t -> blocks")
 def named_blocks(period, t):
-    return dict(zip(("Phi_rr", "Phi_rv", "Phi_vr", "Phi_vv"), blocks(stm(math.tau / period, t)), strict=True))
+    return dict(
+        zip(
+            ("Phi_rr", "Phi_rv", "Phi_vr", "Phi_vv"), blocks(stm(math.tau / period, t)), strict=True
+        )
+    )
 
 
 @shape("x, t, n -> state")
@@ -219,7 +223,9 @@ def test_every_convention_of_axes(axes):
         assert result.passed, result
 
 
-@pytest.mark.parametrize("order", [INTERLEAVED, [3, 4, 5, 0, 1, 2], [0, 1, 3, 4, 2, 5], [0, 3, 1, 4]])
+@pytest.mark.parametrize(
+    "order", [INTERLEAVED, [3, 4, 5, 0, 1, 2], [0, 1, 3, 4, 2, 5], [0, 3, 1, 4]]
+)
 def test_other_orders_of_the_state(order):
     names = ",".join(np.array(["x", "y", "z", "vx", "vy", "vz"])[order])
     result = cwverify.check(
@@ -232,7 +238,9 @@ def test_other_orders_of_the_state(order):
 @pytest.mark.parametrize("mu", [398600.4418, 398600.4415, 398600])
 def test_a_recognised_earth_passes_and_is_named(mu, radius):
     result = cwverify.check(
-        lambda h, t: stm(math.sqrt(mu / (radius + h) ** 3), t), "altitude, t -> stm", length_unit="km"
+        lambda h, t: stm(math.sqrt(mu / (radius + h) ** 3), t),
+        "altitude, t -> stm",
+        length_unit="km",
     )
     assert result.passed
     assert f"radius {radius} km, mu {mu} km3/s2" in repr(result)

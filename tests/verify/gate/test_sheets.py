@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import cwverify
-from support.candidates import PHI, forms, stm
+from support.candidates import PHI, forms, stm, system
 
 STM = ("--signature", "n, t -> stm")
 
@@ -103,7 +103,17 @@ def test_an_unfilled_sheet_fails(cli, project):
     ("spelling", "words"),
     [("{:.5g}", "5 significant digits"), ("{:.4f}", "4 decimal places"), ("{:.2E}", "3 signif")],
 )
-@pytest.mark.parametrize("signature", ["n, t -> stm", "r, v, n, t -> r, v", "x, u, n -> acceleration", "r, v, n, t -> dv1, dv2", "chief, deputy -> state"])
+@pytest.mark.parametrize(
+    "signature",
+    [
+        "n, t -> stm",
+        "r, v, n, t -> r, v",
+        "x, u, n -> acceleration",
+        "n -> A, B",
+        "r, v, n, t -> dv1, dv2",
+        "chief, deputy -> state",
+    ],
+)
 def test_rounded_answers_are_recognised(cli, project, one_flight, signature, spelling, words):
     code = forms(forms({})[signature][1])[signature][2]
     save(fill(probes(cli, "--signature", signature), signature, code, spelling.format))
@@ -111,6 +121,14 @@ def test_rounded_answers_are_recognised(cli, project, one_flight, signature, spe
     assert cause.kind == "rounded"
     assert words in cause.message
     assert "17 digits" in cause.message
+
+
+def test_rounding_shows_even_with_a_round_orbit_built_in():
+    def code(x):
+        return [float(f"{value:.5g}") for value in system(0.001) @ x]
+
+    (cause,) = cwverify.check(code, "x -> derivative", mean_motion=0.001).targets[0].causes
+    assert cause.kind == "rounded"
 
 
 def test_a_spreadsheets_fifteen_digits_are_enough(cli, answers):
@@ -126,4 +144,4 @@ def test_suite_one_never_changes(cli):
         for row in probes(cli, "--suite", "1", "--signature", signature, *flags):
             numbers = [f"{float(v):.8g}" for key, v in row.items() if v and key != "id"]
             digest.update(" ".join([row["id"], *numbers]).encode())
-    assert digest.hexdigest()[:16] == "25fdf0d6f2a93510"
+    assert digest.hexdigest()[:16] == "fbffe2522b1cb9a6"
