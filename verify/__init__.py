@@ -7,10 +7,20 @@ if TYPE_CHECKING:
     from cwverify.flight import run
     from cwverify.frames.errors import CwverifyError, InputError, PlanError, PropagationError
     from cwverify.gate import check
+    from cwverify.reports.folder import publish
     from cwverify.results import Result
 
 __version__ = "0.1.0"
-__all__ = ["CwverifyError", "InputError", "PlanError", "PropagationError", "Result", "check", "run"]
+__all__ = [
+    "CwverifyError",
+    "InputError",
+    "PlanError",
+    "PropagationError",
+    "Result",
+    "check",
+    "publish",
+    "run",
+]
 
 # Imported on first use, so that `cwverify --help` does not wait for numpy.
 _HOMES = {
@@ -20,6 +30,7 @@ _HOMES = {
     "budget": "studies",
     "study": "studies",
     "compare": "comparison",
+    "publish": "reports.folder",
     "Result": "results",
     "CwverifyError": "frames.errors",
     "InputError": "frames.errors",

@@ -93,7 +93,7 @@ def test_users_text_stays_text(cli, write_case, tmp_path):
     )
     assert "\x1b" not in outcome.out
     assert max(map(len, outcome.out.splitlines())) <= 100
-    files = {path.suffix: path.read_text(encoding="utf-8") for path in (tmp_path / "o").iterdir()}
+    files = {path.suffix: path.read_text(encoding="utf-8") for path in tmp_path.glob("o/results.*")}
     assert json.loads(files[".json"])["results"][0]["case"].startswith(HOSTILE)
     assert next(csv.DictReader(io.StringIO(files[".csv"])))["case"].startswith(f"'{HOSTILE}")
     assert r"=1+1\<script\>\_%\&\|\\{x}" in files[".md"]

@@ -78,13 +78,15 @@ def finish(
 
     `unchecked` is the exit code if neither the result nor a baseline checked anything.
     """
-    from cwverify.reports.output import RENDERERS, write_folder
+    from cwverify.reports.output import RENDERERS
 
     codes = [Exit.PASSED if result.passed else Exit.FAILED] if result.checks else []
     with ExitStack() as steps:  # last first; one that fails does not lose the others
         if follow_up := FOLLOW_UP.get():
             steps.callback(lambda: codes.extend(follow_up(result, style)))
         if out:
-            steps.callback(write_folder, result, out)
+            from cwverify.reports.folder import publish
+
+            steps.callback(publish, result, out)
         print(RENDERERS.get(style, table)(result), end="", flush=True)
     raise typer.Exit(Exit.FAILED if Exit.FAILED in codes else max(codes, default=unchecked))

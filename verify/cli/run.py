@@ -26,13 +26,9 @@ def run(
     """Fly cases through a linear model and through two-body truth."""
     with reporting_errors():
         from cwverify import flight
-        from cwverify.reports import data, terminal
+        from cwverify.reports import terminal
 
         result = flight.run(
             *(cases or ()), model=model, truth=truth, all=everything, cross_check=cross_check
         )
-        try:
-            finish(result, terminal.render, style, out)
-        finally:
-            if out:
-                data.write_tables(result, out)
+        finish(result, terminal.render, style, out)

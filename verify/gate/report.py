@@ -23,7 +23,7 @@ _LISTED = {
 def render(result: "GateResult") -> str:
     """Every target, then one verdict line."""
     blocks = ["\n".join([*explain(target), *_figures(target.flights)]) for target in result.targets]
-    return "\n\n".join([*blocks, _verdict(result)]) + "\n"
+    return "\n\n".join([*blocks, verdict(result)]) + "\n"
 
 
 def explain(target: "TargetReport") -> Iterator[str]:
@@ -78,7 +78,8 @@ def _figure(row: Row) -> str:
     return f"{row.metric:<21} {value:<15} {check}"
 
 
-def _verdict(result: "GateResult") -> str:
+def verdict(result: "GateResult") -> str:
+    """PASS or FAIL, and the counts behind it."""
     targets = result.targets
     if result.passed:
         known = sum(

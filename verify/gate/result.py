@@ -5,6 +5,9 @@ from dataclasses import asdict, dataclass
 
 from cwverify.gate.checks import Outcome
 from cwverify.gate.diagnosis import Cause
+from cwverify.gate.outline import outline
+from cwverify.gate.report import render
+from cwverify.reports.document import Document
 from cwverify.results import Result, Row
 
 # The `case` of the rows that say whether the code is right, as against whether CW is good enough.
@@ -85,7 +88,9 @@ class GateResult(Result):
         ]
         return json.dumps(content, indent=1, allow_nan=False) + "\n"
 
-    def __repr__(self) -> str:
-        from cwverify.gate.report import render
+    def outline(self) -> Document:
+        """What its published report says."""
+        return outline(self)
 
+    def __repr__(self) -> str:
         return render(self)

@@ -1,13 +1,8 @@
-"""A case's data tables, in the terminal and as files."""
+"""A case's data tables, in the terminal."""
 
 from collections.abc import Iterator
-from pathlib import Path
-from urllib.parse import quote
 
 from cwverify.reports.numbers import plain
-from cwverify.reports.output import write_whole
-from cwverify.reports.tables import csv_table
-from cwverify.results import Result
 from cwverify.results.data import DataTable
 
 _MOST_ROWS = 16
@@ -16,7 +11,7 @@ _COLUMNS_A_LINE = 6
 
 def table_lines(name: str, table: DataTable) -> Iterator[str]:
     """A short table in full, with its first column repeated if it wraps. A long one is named."""
-    first, *others = ([heading, *map(_text, column)] for heading, column in table.items())
+    first, *others = ([heading, *map(cell_text, column)] for heading, column in table.items())
     if len(first) - 1 > _MOST_ROWS:
         yield f"  Table {name} has {len(first) - 1} rows. --out DIR writes it as CSV."
         return
@@ -27,15 +22,8 @@ def table_lines(name: str, table: DataTable) -> Iterator[str]:
             yield f"    {label:<{width}}" + "".join(f" {cell:>12}" for cell in cells)
 
 
-def write_tables(result: Result, folder: Path) -> None:
-    """Write each table as `CASE.TABLE.csv`. An id is escaped, so that it cannot name a path."""
-    for case, record in result.cases.items():
-        for name, table in record.tables.items():
-            text = csv_table(list(table), list(zip(*table.values(), strict=True)))
-            write_whole(folder / f"{quote(case, safe='')}.{name}.csv", text)
-
-
-def _text(cell: object) -> str:
+def cell_text(cell: object) -> str:
+    """A number to six digits, and nothing for a missing one."""
     if isinstance(cell, float):
         return plain(cell, 6)
     return "" if cell is None else str(cell)

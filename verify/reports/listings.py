@@ -1,12 +1,16 @@
 """Lists of cases and models, in each output format."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from cwverify.reports import tables
 from cwverify.reports.terminal import fit
 
-_TABLES = {"csv": tables.csv_table, "markdown": tables.markdown_table, "latex": tables.latex_table}
+_TABLES: dict[str, Callable[..., str]] = {
+    "csv": tables.csv_table,
+    "markdown": tables.markdown_table,
+    "latex": tables.latex_table,
+}
 
 
 def render_listing(entries: Sequence[Mapping[str, str]], style: str) -> str:

@@ -24,6 +24,11 @@ def significant_digits(value: float, noise: float | None) -> int:
     return max(1, min(_MOST_DIGITS, math.floor(math.log10(abs(value)) - math.log10(noise)) + 2))
 
 
+def is_lost_in_noise(value: float, noise: float | None) -> bool:
+    """Whether not even the first digit is known."""
+    return abs(value) < (noise or 0.0)
+
+
 def readable_unit(value: float, unit: str, length_unit: str = "m") -> tuple[str, float]:
     """A unit in which to show a value that is in the SI `unit`, and that unit's size."""
     if unit not in ("m", "m/s", "m/s2"):

@@ -1,4 +1,4 @@
-"""Choose a format for a result, and write its files."""
+"""Choose a format for a result, and write a file whole."""
 
 import os
 from collections.abc import Callable
@@ -14,27 +14,20 @@ RENDERERS: dict[str, Callable[[Result], str]] = {
     "markdown": tables.to_markdown,
     "latex": tables.to_latex,
 }
-_FILES = {
-    "json": "results.json",
-    "csv": "results.csv",
-    "markdown": "results.md",
-    "latex": "results.tex",
-}
 
 
-def write_folder(result: Result, folder: Path) -> None:
-    """Write the result in every stored format."""
-    for style, name in _FILES.items():
-        write_whole(folder / name, RENDERERS[style](result))
-
-
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """Write a file so that an interruption leaves the old one, never half of the new."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+            with draft.open("wb") as file:
+                file.write(
+                    content.encode(errors="replace") if isinstance(content, str) else content
+                )
+                file.flush()
+                os.fsync(file.fileno())  # else a power cut could keep the name and lose the content
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

@@ -6,22 +6,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import astuple
 
-from cwverify.reports.numbers import plain, significant_digits
+from cwverify.reports.latex import latex_number, latex_text
+from cwverify.reports.numbers import is_lost_in_noise, plain, significant_digits
 from cwverify.results import Result, Row
 from cwverify.results.result import COLUMNS
 
 _HEADINGS = ("case", "model", "truth", "metric", "value", "unit", "check", "published", "agreement")
 _NUMERIC = ("value", "published")
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    **{char: f"\\{char}" for char in "&%$#_{}"},
-    **{char: f"{{{char}}}" for char in "[]*"},  # after \\ these would be read as its options
-}
 
 
 def to_csv(result: Result) -> str:
@@ -47,24 +38,34 @@ def csv_table(headings: Sequence[str], body: Sequence[Sequence[object]]) -> str:
     return text.getvalue()
 
 
-def markdown_table(headings: Sequence[str], body: Sequence[Sequence[str]]) -> str:
+def markdown_table(
+    headings: Sequence[str], body: Sequence[Sequence[str]], numeric: Sequence[str] = _NUMERIC
+) -> str:
     """A pipe table."""
-    rule = ["--:" if heading in _NUMERIC else "---" for heading in headings]
+    rule = ["--:" if heading in numeric else "---" for heading in headings]
     head, *lines = ([_markdown_text(cell) for cell in line] for line in (headings, *body))
     return "".join(f"| {' | '.join(line)} |\n" for line in (head, rule, *lines))
 
 
-def latex_table(headings: Sequence[str], body: Sequence[Sequence[str]]) -> str:
+def latex_table(
+    headings: Sequence[str], body: Sequence[Sequence[str]], numeric: Sequence[str] = _NUMERIC
+) -> str:
     """A `tabular` that needs the booktabs package."""
-    columns = "".join("r" if heading in _NUMERIC else "l" for heading in headings)
-    head, *lines = (" & ".join(map(_latex_text, line)) + r" \\" for line in (headings, *body))
+    columns = "".join("r" if heading in numeric else "l" for heading in headings)
+    spellings = [latex_number if heading in numeric else latex_text for heading in headings]
+    head, *lines = (
+        " & ".join(spell(cell) for spell, cell in zip(spellings, line, strict=True)) + r" \\"
+        for line in (headings, *body)
+    )
     opening = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule"]
     return "\n".join([*opening, *lines, r"\bottomrule", r"\end{tabular}"]) + "\n"
 
 
 def _cells(row: Row) -> list[str]:
     value = "no answer"
-    if row.value is not None:
+    if row.value is not None and is_lost_in_noise(row.value, row.noise):
+        value = f"< {plain(row.noise or 0.0, 2)}"
+    elif row.value is not None:
         value = "~" * row.noise_limited + plain(row.value, significant_digits(row.value, row.noise))
     check = {True: "ok", False: "FAIL", None: ""}[row.passed]
     published = "" if row.published is None else plain(row.published, 9)
@@ -82,7 +83,3 @@ def _markdown_text(text: str) -> str:
     # An underscore between letters is no emphasis, so metric names stay readable.
     special = r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])"
     return re.sub(special, r"\\\g<0>", " ".join(text.split()))
-
-
-def _latex_text(text: str) -> str:
-    return "".join(_LATEX.get(char, char) for char in " ".join(text.split()))

@@ -39,7 +39,7 @@ def verdict(result: Result) -> str:
     line = f"PASS  {count(len(checks), 'check')} in {count(len(result.cases), 'case')}"
     if all(row.metric == "truth_disagreement" for row in checks):
         return f"{line}: the truths agree. No limit or reference judged the model."
-    return f"{line}; published values: {_agreements(result.rows)}".removesuffix(
+    return f"{line}; published values: {agreements(result.rows)}".removesuffix(
         "; published values: "
     )
 
@@ -167,10 +167,11 @@ def _summary(by_case: dict[str, list[Row]]) -> Iterator[str]:
         verdicts = [row.passed for row in rows if row.passed is not None]
         check = _CHECK[all(verdicts) if verdicts else None]
         error = f"{headline.metric:<19} {_value(headline)}"
-        yield f"{name:<{width}} {error:<36} {check:<5}  {_agreements(rows)}"
+        yield f"{name:<{width}} {error:<36} {check:<5}  {agreements(rows)}"
 
 
-def _agreements(rows: Sequence[Row]) -> str:
+def agreements(rows: Sequence[Row]) -> str:
+    """Such as "10 reproduced, 1 differs"."""
     counts = Counter(str(row.agreement) for row in rows)
     order = ("reproduced", "near", "differs")
     return ", ".join(f"{counts[name]} {name}" for name in order if counts[name])
