@@ -69,7 +69,7 @@ def published_table(rows: Sequence[Row], *, with_case: bool = False) -> Table:
         for row in rows
         if row.published is not None
     ]
-    headings = ["Case", "Metric", "Published", "Computed", "Agreement", "Why"]
+    headings = ["Case", "Metric", "Published", "Computed", "Agreement", "Note"]
     return Table("Published and computed", headings, body, numeric=["Published", "Computed"])
 
 
