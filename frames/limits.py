@@ -66,5 +66,7 @@ NESTING = Limit("CWVERIFY_MAX_NESTING", 32, "levels of nesting", "Flatten it")
 SAMPLES = Limit("CWVERIFY_MAX_SAMPLES", 10_000_000, "samples", "Use fewer")
 # The product of the axes of a sweep or map.
 GRID_SIZE = Limit("CWVERIFY_MAX_GRID", 10_000_000, "grid points", "Use a coarser grid")
+# The time that a pair of ephemerides spans, all of which J2 must be integrated over.
+COMPARED_ORBITS = Limit("CWVERIFY_MAX_COMPARED_ORBITS", 20_000, "orbits", "Give a --duration")
 
 MEGABYTE = 1_000_000

@@ -1,0 +1,70 @@
+"""Benchmark `cwverify compare` on long ephemerides: `python -m cwverify.ci.ephemerides`.
+
+The chief has a state a minute in UTC. The deputy is in TAI on a grid that is 20 s later, so every
+sample is interpolated. Each round runs every size and format once, as a fresh process.
+"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from cwverify.ci.startup import Cost, measure
+from cwverify.frames import Orbit
+
+_ROUNDS = 3
+_SIZES = (10_000, 100_000)
+_CRAFT = {
+    "UTC": (Orbit(6878137.0, 1e-3, inclination=0.9), 0, 0),
+    "TAI": (Orbit(6878137.0, 1.1e-3, 1e-4, inclination=0.9001), 20, 37),
+}
+_KEYS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+
+
+def ephemeris(kind: str, scale: str, lines: int) -> str:
+    """The text of the chief's file (UTC) or the deputy's (TAI)."""
+    orbit, delay, ahead = _CRAFT[scale]
+    times = 60 * np.arange(lines) + delay
+    stamps = (np.datetime64("2024-01-01T00:00:00.000") + 1000 * (times + ahead)).astype(str)
+    states = (orbit.inertial_state(times) / 1000).tolist()
+    rows = [(stamp, *map(repr, state)) for stamp, state in zip(stamps, states, strict=True)]
+    meta = {"CENTER_NAME": "EARTH", "REF_FRAME": "EME2000", "TIME_SYSTEM": scale}
+    settings = [f"{key} = {value}" for key, value in meta.items()]
+    if kind == "csv":
+        header = "time,x [km],y [km],z [km],vx [km/s],vy [km/s],vz [km/s]"
+        return "\n".join([*settings, header, *map(",".join, rows)])
+    if kind == "oem":
+        head = ["CCSDS_OEM_VERS = 2.0", "META_START", *settings, "META_STOP"]
+        return "\n".join([*head, *map(" ".join, rows)])
+    vector = "".join(f"<{key}>{{}}</{key}>" for key in _KEYS)
+    metadata = "".join(f"<{key}>{value}</{key}>" for key, value in meta.items())
+    data = "\n".join(f"<stateVector>{vector.format(*row)}</stateVector>" for row in rows)
+    segment = f"<segment><metadata>{metadata}</metadata><data>{data}</data></segment>"
+    return f'<oem version="2.0"><body>{segment}</body></oem>'
+
+
+def main() -> None:
+    """Print the median time and the peak memory of each, and the ratio of long to short."""
+    costs: dict[tuple[str, int], list[Cost]] = {}
+    with tempfile.TemporaryDirectory() as folder:
+        jobs = [(kind, lines) for kind in ("oem", "xml", "csv") for lines in _SIZES]
+        commands = {job: _command(Path(folder), *job) for job in jobs}
+        measure(commands[jobs[0]], folder)  # fills the cache of compiled kernels
+        for job in jobs * _ROUNDS:
+            costs.setdefault(job, []).append(measure(commands[job], folder))
+    print(f"{'format':<8}{'lines':>9}{'seconds':>9}{'ratio':>8}{'MB':>7}")
+    for (kind, lines), runs in costs.items():
+        seconds, short = (np.array(one)[:, 0] for one in (runs, costs[kind, _SIZES[0]]))
+        ratio, megabytes = np.median(seconds / short), max(run.megabytes for run in runs)
+        print(f"{kind:<8}{lines:>9,}{np.median(seconds):>9.1f}{ratio:>8.1f}{megabytes:>7.0f}")
+
+
+def _command(folder: Path, kind: str, lines: int) -> list[str]:
+    names = [f"{scale}-{lines}.{kind}" for scale in _CRAFT]
+    for scale, name in zip(_CRAFT, names, strict=True):
+        (folder / name).write_text(ephemeris(kind, scale, lines), encoding="utf-8")
+    return ["-m", "cwverify", "compare", *names]
+
+
+if __name__ == "__main__":
+    main()

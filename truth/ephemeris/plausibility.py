@@ -1,0 +1,48 @@
+"""Whether an ephemeris describes an orbit, which shows up wrong units, columns and frames."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cwverify.frames.arrays import norm
+from cwverify.frames.errors import InputError
+from cwverify.truth.ephemeris.reference_frames import to_gcrf
+from cwverify.truth.ephemeris.segments import Ephemeris, Tabulated
+
+_STEPS = 64  # that are looked at
+# Over a longer step than this angle, the trapezoid rule is itself wrong by more than 2%.
+_SHORT_ARC = 0.5
+_MISMATCH = 0.05
+
+
+def doubts(craft: Ephemeris, mu: float) -> Iterator[str]:
+    """Refuse velocities that are not the positions' rates, and remark on forces unlike gravity."""
+    tables = [segment for segment in craft.segments if isinstance(segment, Tabulated)]
+    if not tables:
+        return
+    table = max(tables, key=lambda segment: len(segment.times))
+    first = np.arange(0, len(table.times) - 1, len(table.times) // _STEPS + 1)
+    before, after = (
+        to_gcrf(table.frame, table.states[rows], table.origin, table.times[rows])
+        for rows in (first, first + 1)
+    )
+    short = norm((after - before)[:, :3]) < _SHORT_ARC * norm(before[:, :3])
+    if 2 * short.sum() <= len(short):
+        return
+    rates = ((after - before) / (table.times[first + 1] - table.times[first])[:, None])[short]
+    before, after = before[short], after[short]
+    speed, mean = np.median(norm(before[:, 3:])), (before[:, 3:] + after[:, 3:]) / 2
+    if np.median(norm(rates[:, :3] - mean)) > _MISMATCH * speed:
+        raise InputError(
+            f"{craft.label} was read without fault, but is no real motion: its velocities, about "
+            f"{speed:.4g} m/s, do not match its positions, which move at "
+            f"{np.median(norm(rates[:, :3])):.4g} m/s. Check the order of the columns, and the "
+            "units of time, position and velocity."
+        )
+    ends = np.stack([before[:, :3], after[:, :3]])
+    gravity = (-mu * ends / norm(ends)[..., None] ** 3).mean(axis=0)
+    if (share := np.median(norm(rates[:, 3:] - gravity) / norm(gravity))) > _MISMATCH:
+        yield (
+            f"{craft.label}: its acceleration is {share:.0%} away from the gravity of "
+            f"{craft.centre}. Check its centre and units, and that its frame does not rotate."
+        )

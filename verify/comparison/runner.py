@@ -1,0 +1,156 @@
+"""Start every model from the first common state, and measure it against the ephemerides."""
+
+import hashlib
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from cwverify import models
+from cwverify import truth as truths
+from cwverify.comparison.arc import Arc, Peak, halves, positive
+from cwverify.comparison.result import CASE, EPHEMERIS, Comparison, Source
+from cwverify.frames.arrays import Array
+from cwverify.frames.errors import CwverifyError, InputError
+from cwverify.frames.propagator import Propagator
+from cwverify.frames.units import parse_quantity
+from cwverify.progress import tracked
+from cwverify.results import Row
+from cwverify.results.provenance import environment
+from cwverify.results.rows import NOISE_SHARE
+from cwverify.truth.ephemeris import Defaults, Ephemeris, Pair, load
+from cwverify.truth.ephemeris.segments import Tabulated
+
+_BESIDE = ("kepler", "j2")
+_METRICS = {"max_position_error": "m", "final_position_error": "m", "max_velocity_error": "m/s"}
+
+
+def compare(
+    chief: str | os.PathLike[str],
+    deputy: str | os.PathLike[str],
+    *,
+    model: str | Sequence[str] | None = None,
+    tolerance: Any = None,
+    skip: Any = None,
+    duration: Any = None,
+    mu: Any = None,
+    center: str | None = None,
+    frame: str | None = None,
+    time_system: str | None = None,
+    length_unit: str | None = None,
+    epoch: str | None = None,
+) -> Comparison:
+    """Each model's error against two ephemerides, beside that of two-body and J2 propagation.
+
+    `tolerance` limits the position error of each `model` named, or else of `cw`. Quantities are
+    text with a unit, astropy quantities or SI numbers. The last five describe a table of states
+    that does not describe itself.
+    """
+    named = [model] if isinstance(model, str) else list(dict.fromkeys(model or ()))
+    flown: list[Propagator] = [models.get(name) for name in named or models.names()]
+    limit = None if tolerance is None else positive(tolerance, "m", "--tolerance")
+    gravity = None if mu is None else positive(mu, "m3/s2", "--mu")
+    unit = _checked_unit(length_unit or "")
+    defaults = Defaults(center or "", frame or "", time_system or "", unit, epoch or "", gravity)
+    arc = Arc(Pair(load(chief, defaults), load(deputy, defaults)), gravity, skip, duration)
+    rows, errors = list(_ephemeris_rows(arc)), dict[str, Array]()
+    flown += [truths.get(name) for name in _BESIDE]
+    for one in tracked(flown, "Flying models", len(flown)):
+        first, *others = _model_rows(arc, one, errors)
+        if limit and one.name in (named or ["cw"]):
+            first = _judged(first, limit)
+        rows += [first, *others]
+    return Comparison(
+        tuple(rows),
+        _provenance(arc),
+        sources=(_source(arc.pair.chief), _source(arc.pair.deputy)),
+        start=arc.pair.when(arc.start),
+        orbit=arc.orbit,
+        times=arc.times,
+        states=arc.states,
+        errors=errors,
+        notes=(*arc.notes(), *_noise_note(arc, rows)),
+    )
+
+
+def _checked_unit(name: str) -> str:
+    try:
+        parse_quantity(f"1 {name or 'm'}").require("m")
+    except InputError as error:
+        raise InputError(f'--length-unit "{name}" {error}') from None
+    return name
+
+
+def _ephemeris_rows(arc: Arc) -> Iterator[Row]:
+    row = partial(Row, CASE, EPHEMERIS, EPHEMERIS)
+    farthest = arc.largest(lambda t: np.zeros((len(t), 6)), halves(arc.states)[:, 0], 0).value
+    blur, allowed = float(arc.blur[:, 0].max()), NOISE_SHARE * farthest
+    yield row("interpolation_error", blur, "m", passed=blur <= allowed, limit=allowed)
+    yield row("interpolation_velocity_error", float(arc.blur[:, 1].max()), "m/s")
+    yield row("max_separation", farthest, "m")
+    yield row("duration", float(arc.times[-1]), "s")
+    for name, value in zip(("x", "y", "z", "vx", "vy", "vz"), arc.states[0].tolist(), strict=True):
+        yield row(f"initial_{name}", value, "m/s" if name[0] == "v" else "m")
+
+
+def _model_rows(arc: Arc, model: Propagator, errors: dict[str, Array]) -> list[Row]:
+    """One model that has no answer must not hide the others'."""
+    row = partial(Row, CASE, model.name, EPHEMERIS)
+    fly = partial(model.propagate, arc.orbit, arc.states[0])
+    try:
+        sizes = halves(fly(arc.times) - arc.states)
+        position, velocity = (arc.largest(fly, sizes[:, half], half) for half in (0, 1))
+    except CwverifyError as error:
+        return [row(metric, None, unit, note=str(error)) for metric, unit in _METRICS.items()]
+    errors[model.name] = sizes
+    final = Peak(float(sizes[-1, 0]), float(arc.times[-1]), float(arc.noise[0]))
+    measured = zip(_METRICS.items(), (position, final, velocity), strict=True)
+    return [
+        *(
+            row(metric, value, unit, noise=noise, noise_limited=noise > NOISE_SHARE * value)
+            for (metric, unit), (value, _, noise) in measured
+        ),
+        row("max_position_error_time", position.time, "s"),
+    ]
+
+
+def _judged(row: Row, limit: float) -> Row:
+    """A model passes only if it would whichever way the files' own error went."""
+    passed = row.value is not None and row.value + (row.noise or 0.0) <= limit
+    in_doubt = not passed and row.value is not None and row.value <= limit
+    note = "It is within the tolerance, but not by the margin that the files leave in doubt."
+    return replace(row, passed=passed, limit=limit, note=note if in_doubt else row.note)
+
+
+def _noise_note(arc: Arc, rows: Sequence[Row]) -> Iterator[str]:
+    """Only where it bears on the first model or on a verdict."""
+    first = next(row for row in rows if row.model != EPHEMERIS)
+    doubtful = [row for row in rows if row.limit and (row.noise_limited or row.note)]
+    if first.noise_limited or doubtful or not rows[0].passed:
+        yield arc.explain_noise()
+
+
+def _source(craft: Ephemeris) -> Source:
+    tables = [part for part in craft.segments if isinstance(part, Tabulated)]
+    return Source(
+        file=craft.label,
+        format=craft.kind,
+        center=craft.centre,
+        frame=", ".join(craft.frames),
+        time_system=craft.time_system or "",
+        states=sum(len(table.times) for table in tables),
+        segments=len(tables),
+        interpolation=", ".join(dict.fromkeys(str(table.scheme_in_use) for table in tables)),
+    )
+
+
+def _provenance(arc: Arc) -> dict[str, Any]:
+    """The case is the motion itself, to the millimetre, however the files spell it."""
+    motion = np.column_stack([arc.times, arc.states[:, :3]]).round(3) + 0.0
+    return environment(["numpy", "astropy", "oem", "sgp4"]) | {
+        "constants": {CASE: {"mu": arc.orbit.mu, "body_radius": arc.orbit.surface or None}},
+        "case_hashes": {CASE: hashlib.sha256(motion.astype("<f8").tobytes()).hexdigest()},
+    }
