@@ -15,6 +15,7 @@ class Truth(Propagator):
     """Motion with no linearization, accurate enough to measure a model's error."""
 
     witness: ClassVar[str] = "poliastro"  # an independent truth with the same forces
+    has_drag: ClassVar[bool] = False
 
     @abstractmethod
     def noise(self, orbit: Orbit, size: float, duration: float) -> float:

@@ -6,7 +6,7 @@ osculating one, and velocity leaves out the slow roll that J2 gives it.
 
 import math
 from functools import lru_cache
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -31,7 +31,6 @@ class J2(Truth):
     source = "Gauss-Legendre collocation of order 24"
     witness = "poliastro-j2"
     two_body = False
-    has_drag: ClassVar[bool] = False
 
     def noise(self, orbit: Orbit, size: float, duration: float) -> float:
         """Interpolation between stages, and error that builds up along-track."""

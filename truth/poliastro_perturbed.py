@@ -1,7 +1,6 @@
 """Independent witnesses for J2 and drag: boinor's Cowell propagator with its own force models."""
 
 import math
-from typing import ClassVar
 
 import numpy as np
 
@@ -24,7 +23,6 @@ class PoliastroJ2(Poliastro):
     summary = "Both craft flown by boinor's Cowell propagator under J2, then subtracted"
     witness = "j2"
     two_body = False
-    has_drag: ClassVar[bool] = False
 
     def _coast(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
         start = self._start(orbit)

@@ -1,0 +1,141 @@
+"""What a study has found so far, kept on disk so that an interrupted one can resume."""
+
+import json
+import logging
+import math
+import os
+import time
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+from cwverify.frames.errors import InputError
+from cwverify.reports.output import write_whole
+from cwverify.studies.definition import Study
+from cwverify.studies.meter import Peaks
+from cwverify.studies.rows import digest
+from cwverify.studies.tally import Tally
+from cwverify.studies.tasks import DRIFT, MISS
+
+_SCHEMA = 1
+_LEAST_INTERVAL = 1.0  # seconds between saves
+_SAVING_SHARE = 0.02  # of the run's time, at most
+UNDEFINED = "The truth is undefined: a craft meets the surface, or the integrator fails."
+_UNANSWERED = {
+    DRIFT: "The model has no answer.",
+    MISS: "The model has no plan: it is not linear, or the transfer time is singular.",
+}
+
+_log = logging.getLogger(__name__)
+
+
+class Reading(NamedTuple):
+    """One metric at one point. `note` says why if there is no value."""
+
+    metric: str
+    value: float | None
+    unit: str
+    noise: float | None = None
+    note: str = ""
+
+
+def percentile_metric(metric: str, percent: float) -> str:
+    """Such as `miss_position_p99.9`."""
+    return f"{metric}_p{percent:.12g}"
+
+
+class Progress:
+    """The finished points, and the tallies of the one in hand. Tasks are added in order."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.tasks = study, 0
+        self.points: list[list[Reading]] = []
+        self.tallies: dict[str, Tally] = {}
+
+    def add(self, answer: Peaks | dict[str, Tally]) -> None:
+        """Take in the answer to the next task."""
+        if isinstance(answer, Peaks):
+            self.points += [[_reading(*pair)] for pair in zip(*answer, strict=True)]
+        else:
+            self._add_tallies(answer)
+        self.tasks += 1
+
+    def _add_tallies(self, tallies: dict[str, Tally]) -> None:
+        for metric, tally in tallies.items():
+            self.tallies.setdefault(metric, Tally()).add(tally)
+        if (draws := self.study.monte_carlo) and self.tallies[DRIFT].total == draws.samples:
+            levels = sorted({*draws.percentiles, 100.0})
+            self.points.append([r for name in tallies for r in self._summary(name, levels)])
+            self.tallies = {}
+
+    def _summary(self, metric: str, levels: list[float]) -> list[Reading]:
+        tally, readings = self.tallies[metric], []
+        for level in levels:
+            value, name = tally.percentile(level), percentile_metric(metric, level)
+            why = UNDEFINED if tally.undefined else _UNANSWERED[metric]
+            readings.append(Reading(name, value, "m", tally.noise, why if value is None else ""))
+        if self.study.tolerance:
+            readings.append(Reading(f"{metric}_share_within", tally.within / tally.total, ""))
+        readings.append(Reading(f"{metric}_undefined", float(tally.undefined), ""))
+        return [*readings, Reading(f"{metric}_unanswered", float(tally.unanswered), "")]
+
+
+def _reading(error: float, noise: float) -> Reading:
+    if math.isfinite(error):
+        return Reading(DRIFT, float(error), "m", float(noise))
+    return Reading(DRIFT, None, "m", note=UNDEFINED if math.isnan(error) else _UNANSWERED[DRIFT])
+
+
+class Checkpoint:
+    """A file named after the study and the software, so that no other run can pick it up."""
+
+    def __init__(self, study: Study, folder: str | os.PathLike[str] | None) -> None:
+        versions = [version(name) for name in ("cwverify", "numpy", "numba")]
+        name = digest([_SCHEMA, study.definition_hash(), versions])[:32]
+        self.path = Path(folder or _cache_folder()) / f"{name}.json"
+        self._study, self._due, self._works = study, time.monotonic() + _LEAST_INTERVAL, True
+
+    def load(self) -> Progress:
+        """The saved progress, or none."""
+        progress = Progress(self._study)
+        try:
+            stored = json.loads(self.path.read_bytes())
+            progress.points = [[Reading(*one) for one in point] for point in stored["points"]]
+            progress.tallies = {k: Tally.restored(one) for k, one in stored["tallies"].items()}
+            progress.tasks = int(stored["tasks"])
+        except (FileNotFoundError, NotADirectoryError):
+            pass
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+            _log.warning("The checkpoint %s cannot be read, so the study starts again.", self.path)
+            return Progress(self._study)
+        return progress
+
+    def save_if_due(self, progress: Progress) -> None:
+        """Save now and then."""
+        if (start := time.monotonic()) >= self._due:
+            self.save(progress)
+            cost = time.monotonic() - start
+            self._due = start + max(_LEAST_INTERVAL, cost / _SAVING_SHARE)
+
+    def save(self, progress: Progress) -> None:
+        """A failure to save must not cost the study itself."""
+        if not self._works:
+            return
+        tallies = {metric: vars(tally) for metric, tally in progress.tallies.items()}
+        stored = {"schema": _SCHEMA, "tasks": progress.tasks, "points": progress.points}
+        try:
+            write_whole(self.path, json.dumps(stored | {"tallies": tallies}))
+        except InputError as error:
+            self._works = False
+            _log.warning("The study cannot be resumed if it is interrupted. %s", error)
+
+    def discard(self) -> None:
+        """Remove the file."""
+        with suppress(OSError):
+            self.path.unlink()
+
+
+def _cache_folder() -> Path:
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(base or os.path.expanduser("~/.cache")) / "cwverify" / "studies"  # noqa: PTH111

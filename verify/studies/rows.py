@@ -1,0 +1,38 @@
+"""What the three commands put in their results alike."""
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+
+from cwverify import truth as truths
+from cwverify.results import Row
+from cwverify.results.rows import NOISE_SHARE
+from cwverify.studies.effects import Coast
+from cwverify.truth import Truth
+
+
+def length_row(
+    names: tuple[str, str, str], metric: str, value: float, noise: float, **more: Any
+) -> Row:
+    """A length that was measured under a truth. `names` are the case, the model and the truth."""
+    limited = noise > 0 and noise >= NOISE_SHARE * value
+    return Row(*names, metric, value, "m", noise=noise, noise_limited=limited, **more)
+
+
+def cross_check(case: str, model: str, exact: Truth, coast: Coast) -> Row:
+    """The check that an independent truth flies this coast as `exact` does."""
+    witness, times = truths.get(exact.witness), np.linspace(0, coast.duration, 65)
+    gaps = coast.positions(exact, times) - coast.positions(witness, times)
+    gap, allowed = (
+        float(np.linalg.norm(gaps, axis=1).max()),
+        coast.noise(exact) + coast.noise(witness),
+    )
+    names = case, model, exact.name
+    return Row(*names, "truth_disagreement", gap, "m", passed=gap <= allowed, limit=allowed)
+
+
+def digest(definition: object) -> str:
+    """A hash of what was asked."""
+    return hashlib.sha256(json.dumps(definition, sort_keys=True, default=repr).encode()).hexdigest()

@@ -1,0 +1,102 @@
+"""The largest value of one number for which a model stays within a tolerance."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cwverify.frames.arrays import Array
+from cwverify.frames.coordinates import Coordinates
+from cwverify.frames.orbit import Orbit
+from cwverify.models import Model
+from cwverify.studies.families import start_states
+from cwverify.studies.meter import Meter, Peaks
+from cwverify.studies.worst import worst_direction
+from cwverify.truth import Truth
+
+_FINENESS = 8  # which makes a peak good to a few parts in 1e8
+# The search aims this far below the tolerance, so that its own error cannot overstate the limit.
+MARGIN = 1e-6
+_MAX_ROUNDS = 12
+
+
+class Setting(NamedTuple):
+    """Everything about a flight but the direction of its start."""
+
+    orbit: Orbit
+    separation: float
+    duration: float
+
+
+class Found(NamedTuple):
+    """The limit, and the direction that sets it. `value` is None if even zero is too much."""
+
+    value: float | None
+    direction: Array
+    beyond: float | None  # the error just past the limit; None at the end of the range
+
+
+@dataclass(frozen=True)
+class Search:
+    """`setting` turns the unknown into a flight. `ladder` rises from zero to the last value tried.
+
+    Error need not grow steadily, so the ladder is climbed to the first rung that fails.
+    """
+
+    model: Model
+    truth: Truth
+    coordinates: Coordinates
+    tolerance: float
+    setting: Callable[[float], Setting]
+    ladder: Sequence[float]
+
+    def solve(self, direction: Array | None) -> Found:
+        """The limit for one direction, or else for the worst.
+
+        Each round finds the limit for the directions so far, and then the worst direction there.
+        """
+        if direction is not None:
+            return self._first_failure(direction[None], self.ladder)
+        directions, ladder = np.full((1, 6), 1 / math.sqrt(6)), self.ladder
+        for _ in range(_MAX_ROUNDS):
+            found = self._first_failure(directions, ladder)
+            orbit, size, duration = self.setting(found.value or 0.0)
+            meter = Meter(self.model, self.truth, orbit, duration)
+            directions = np.vstack([directions, worst_direction(meter, size, self.coordinates)])
+            if not found.value:
+                break
+            errors = self._bounds(found.value, directions)
+            if errors[-1] <= self.tolerance * (1 - MARGIN / 2):
+                return found._replace(direction=directions[errors.argmax()])
+            ladder = [*(rung for rung in ladder if rung < found.value), found.value]
+        return self._first_failure(directions, ladder)
+
+    def peaks(self, value: float, directions: Array) -> Peaks:
+        """The peaks of these directions, with the unknown at `value`."""
+        orbit, size, duration = self.setting(value)
+        meter = Meter(self.model, self.truth, orbit, duration, _FINENESS)
+        return meter.peaks(start_states(orbit, size * directions, self.coordinates))
+
+    def _bounds(self, value: float, directions: Array) -> Array:
+        """The most that each error can be. A flight with no answer is within no tolerance."""
+        return np.nan_to_num(np.add(*self.peaks(value, directions)), nan=np.inf, posinf=np.inf)
+
+    def _first_failure(self, directions: Array, ladder: Sequence[float]) -> Found:
+        from scipy.optimize import brentq
+
+        aim = self.tolerance * (1 - MARGIN)
+
+        def excess(value: float) -> float:
+            return 0.5 - aim / (aim + float(self._bounds(value, directions).max()))
+
+        rung = next((k for k, value in enumerate(ladder) if excess(value) > 0), None)
+        if rung is None:
+            return Found(ladder[-1], directions[-1], None)
+        if rung == 0:
+            return Found(None, directions[-1], float(self.peaks(0.0, directions).error.max()))
+        low, high = ladder[rung - 1], ladder[rung]
+        edge = brentq(excess, low, high, xtol=1e-30 * high, rtol=1e-9, maxiter=300, disp=False)
+        past = self.peaks(edge * (1 + 1e-8), directions).error
+        return Found(edge * (1 - 1e-8), directions[past.argmax()], float(past.max()))

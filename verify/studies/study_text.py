@@ -1,0 +1,103 @@
+"""A study as text: a digest for a terminal, and the tidy table in full."""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+from itertools import islice
+
+import numpy as np
+
+from cwverify.reports import tables
+from cwverify.reports.numbers import plain, show
+from cwverify.results import Row
+from cwverify.results.result import COLUMNS
+from cwverify.studies.layout import Choice, Layout
+from cwverify.studies.progress import UNDEFINED
+from cwverify.studies.table import COORDINATES, POWER_AXES, StudyResult, slope_metric
+from cwverify.studies.tasks import DRIFT, MISS
+from cwverify.studies.text import disagreements, page
+
+_MOST_COLUMNS, _MOST_LINES = 5, 60
+
+
+def tidy_csv(result: StudyResult) -> str:
+    """Every row, with its coordinates, in SI."""
+    pairs = zip(result.coordinates(), result.rows, strict=True)
+    return tables.csv_table(COORDINATES + COLUMNS, [place + astuple(row) for place, row in pairs])
+
+
+def render_study(result: StudyResult) -> str:
+    """A line for each series, at a few values of the main axis."""
+    return page(_lines(result))
+
+
+def _lines(result: StudyResult) -> Iterator[str]:
+    study, layout = result.study, Layout(result)
+    yield f"{study.id}: {study.title}".removesuffix(": ")
+    yield f"  {layout.fixed()}"
+    if draws := study.monte_carlo:
+        yield f"  {draws.samples:,} random starts at each point, seed {draws.seed}"
+    metrics = dict.fromkeys(r.metric for r in result.rows if r.unit == "m")
+    for metric in (name for name in metrics if name.startswith((DRIFT, MISS))):
+        yield ""
+        block = _block(result, layout, metric)
+        yield from islice(block, _MOST_LINES)
+        if next(block, None) is not None:
+            yield "  ..."
+    yield ""
+    if study.tolerance:
+        yield f"* is past the tolerance of {show(study.tolerance, 'm', 6)}."
+    if any(row.noise_limited for row in result.rows):
+        yield "~ has the truth's noise at 1% or more."
+    yield "For every point use --format csv, and for the figures --out DIR."
+    yield from _verdict(result)
+
+
+def _block(result: StudyResult, layout: Layout, metric: str) -> Iterator[str]:
+    across, *others = layout.numeric or ["separation"]
+    down, *outer = [*layout.named, *others] or ["model"]
+    rows, columns = result.at(metric), _spread(len(layout.axes[across]), _MOST_COLUMNS)
+    # Where the table would be long, numeric axes show only their ends and middle.
+    is_long = len(rows) > _MOST_LINES * len(layout.axes[across])
+    kept = {axis: _spread(len(layout.axes[axis]), 3) for axis in others if is_long}
+
+    def shown(axes: list[str]) -> Iterator[Choice]:
+        choices = layout.choices(axes)
+        return (one for one in choices if all(k in kept.get(a, [k]) for a, k in one.items()))
+
+    fitted = slope_metric(metric, across)
+    has_slopes = across in POWER_AXES and any(row.metric == fitted for row in result.rows)
+    slopes = result.at(fitted) if has_slopes else {}
+    yield f"{metric} in m, by {across}"
+    heads = "".join(f"{layout.label(across, k):>11} " for k in columns)
+    yield f"  {down:<30}{heads}{'  slope' * has_slopes}"
+    for group in shown(outer):
+        if group:
+            yield f" {layout.describe(group)}"
+        for line in shown([down]):
+            here = group | line
+            cells = (_cell(rows[layout.place(here | {across: k})], result) for k in columns)
+            slope = slopes.get(layout.place(here, across))
+            end = "" if slope is None or slope.value is None else f"{slope.value:>7.2f}"
+            yield f"  {layout.label(down, line[down]):<30}{''.join(cells)}{end}"
+
+
+def _spread(count: int, most: int) -> list[int]:
+    return [round(place) for place in np.linspace(0, count - 1, min(count, most))]
+
+
+def _cell(row: Row, result: StudyResult) -> str:
+    if row.value is None:
+        return f"{'undefined' if row.note == UNDEFINED else 'no answer':>11} "
+    is_past = row.value > (result.study.tolerance or np.inf)
+    return f"{'~' * row.noise_limited + plain(row.value, 3):>11}{'*' if is_past else ' '}"
+
+
+def _verdict(result: StudyResult) -> Iterator[str]:
+    undefined, unanswered = (
+        round(sum(row.value or 0 for row in result.rows if row.metric == f"{kind}_flights"))
+        for kind in ("undefined", "unanswered")
+    )
+    yield f"Flights with undefined truth: {undefined:,}. With no model answer: {unanswered:,}."
+    yield from disagreements(result)
+    if result.passed:
+        yield "PASS  an independent truth confirms each one that was used."

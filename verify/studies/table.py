@@ -1,0 +1,206 @@
+"""A study's result: the usual rows, each with its place in the grid."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from cwverify.frames.arrays import Array
+from cwverify.frames.errors import InputError, suggest
+from cwverify.results import Result, Row
+from cwverify.results.provenance import environment
+from cwverify.results.rows import NOISE_SHARE
+from cwverify.studies.definition import Study
+from cwverify.studies.progress import UNDEFINED, Reading, percentile_metric
+from cwverify.studies.tasks import DRIFT, MISS
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+# An index on each axis of the grid, or None on an axis that the row spans.
+Place: TypeAlias = tuple[int | None, ...]
+
+POWER_AXES = ("separation", "eccentricity", "duration")  # error goes as a power of these
+NUMERIC_AXES = (*POWER_AXES, "altitude", "inclination")
+COORDINATES = (
+    "altitude",
+    "eccentricity",
+    "inclination",
+    "duration",
+    "orbits",
+    "family",
+    "separation",
+)
+_BENT = 0.25  # the largest residual, in natural logarithms, of a line that is still straight
+
+
+@dataclass(frozen=True, repr=False)
+class StudyResult(Result):
+    """A row for each metric at each point, then the slopes, the counts and the checks."""
+
+    study: Study = field(kw_only=True)
+    places: tuple[Place, ...] = field(kw_only=True)
+
+    def __repr__(self) -> str:
+        return f"<StudyResult {self.study.id!r}: {len(self.rows)} rows>"
+
+    @cached_property
+    def axes(self) -> dict[str, tuple[Any, ...]]:
+        """The grid's values on each axis, in the order of the dimensions of `values`."""
+        return self.study.grid.axes
+
+    def values(self, metric: str) -> Array:
+        """One metric over the whole grid, with NaN where it has no value."""
+        found = np.full(self.study.grid.shape, np.nan)
+        for place, row in self.at(metric).items():
+            found[tuple(slice(None) if k is None else k for k in place)] = row.value
+        return found
+
+    def at(self, metric: str) -> dict[Place, Row]:
+        """The rows of one metric, by place."""
+        pairs = zip(self.places, self.rows, strict=True)
+        if not (rows := {place: row for place, row in pairs if row.metric == metric}):
+            known = dict.fromkeys(row.metric for row in self.rows)
+            raise InputError(f'This study has no metric "{metric}". {suggest(metric, known)}')
+        return rows
+
+    def coordinates(self) -> Iterator[tuple[Any, ...]]:
+        """Each row's `COORDINATES` in SI, with None for what the row spans."""
+        grid, in_orbits = self.study.grid, self.study.grid.time_unit == "orbit"
+        sizes = product(grid.altitude, grid.eccentricity)
+        periods = {size: self.study.orbit(*size, 0.0).period for size in sizes}
+        for place in self.places:
+            pairs = zip(self.axes.values(), place, strict=True)
+            h, e, i, time, family, _, _, size = (None if k is None else v[k] for v, k in pairs)
+            period = periods.get((h, e))  # type: ignore[arg-type]
+            other = time and period and (time * period if in_orbits else time / period)
+            yield h, e, i, *((other, time) if in_orbits else (time, other)), family, size
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The tidy table: the grid's coordinates in SI, and then the usual columns."""
+        import pandas as pd
+
+        places = pd.DataFrame(self.coordinates(), columns=list(COORDINATES))
+        numbers = {name: "float64" for name in COORDINATES if name != "family"}
+        return pd.concat([places.astype(numbers), super().to_frame()], axis=1)
+
+    def to_json(self) -> str:
+        """The stored form, with each row's coordinates under `point`."""
+        content = json.loads(super().to_json())
+        for row, values in zip(content["results"], self.coordinates(), strict=True):
+            row["point"] = dict(zip(COORDINATES, values, strict=True))
+        return json.dumps(content, indent=1) + "\n"
+
+    def figures(self) -> dict[str, "Figure"]:
+        """The error maps and the log-log plots, by the stem of their file."""
+        from cwverify.studies.figures import draw
+
+        return draw(self)
+
+
+def headlines(study: Study) -> list[str]:
+    """The metrics that are mapped and fitted. Of percentiles, that is the highest one asked for."""
+    if not (draws := study.monte_carlo):
+        return [DRIFT]
+    metrics = [DRIFT, MISS] if draws.transfer_time else [DRIFT]
+    return [percentile_metric(metric, draws.percentiles[-1]) for metric in metrics]
+
+
+def slope_metric(metric: str, axis: str) -> str:
+    """Such as `max_position_error_slope_with_separation`."""
+    return f"{metric}_slope_with_{axis}"
+
+
+def assemble(study: Study, points: Sequence[Sequence[Reading]], checks: list[Row]) -> StudyResult:
+    """The result, from each point's readings in the order of the grid."""
+    names, everywhere = _Names(study), (None,) * len(study.grid.shape)
+    placed: list[tuple[Place, Row]] = []
+    for place, readings in zip(np.ndindex(study.grid.shape), points, strict=True):
+        whose = names.of(place)
+        placed += [(place, _row(whose, reading)) for reading in readings]
+    for metric in headlines(study):
+        rows = {place: row for place, row in placed if row.metric == metric}
+        placed += [pair for axis in POWER_AXES for pair in _slopes(names, rows, metric, axis)]
+    placed += [(everywhere, row) for row in (*_counts(study, placed), *checks)]
+    provenance: dict[str, Any] = environment(["numpy", "numba", "scipy", "boinor"]) | {
+        "constants": {study.id: {"mu": study.planet.mu, "body_radius": study.planet.surface}},
+        "study": {"title": study.title, "tolerance": study.tolerance},
+        "case_hashes": dict.fromkeys((row.case for _, row in placed), study.definition_hash()),
+    }
+    if draws := study.monte_carlo:
+        provenance["study"] |= {"samples": draws.samples, "seed": draws.seed}
+    places, every_row = tuple(place for place, _ in placed), tuple(row for _, row in placed)
+    return StudyResult(every_row, provenance, study=study, places=places)
+
+
+class _Names:
+    """A row's case, model and truth. The case is the study's id and the axes that vary."""
+
+    def __init__(self, study: Study) -> None:
+        self.id, self.axes, self.time_unit = study.id, study.grid.axes, study.grid.time_unit
+
+    def of(self, place: Place) -> tuple[str, str, str]:
+        pairs = zip(self.axes.items(), place, strict=True)
+        here = {axis: values[k] for (axis, values), k in pairs if k is not None}
+        model, truth = here.pop("model"), here.pop("truth")
+        parts = (
+            self._part(axis, value) for axis, value in here.items() if len(self.axes[axis]) > 1
+        )
+        return "/".join([self.id, *parts]), model, truth
+
+    def _part(self, axis: str, value: Any) -> str:
+        if axis == "inclination":
+            return f"{axis}={math.degrees(value):.10g}deg"
+        unit = {"altitude": "m", "separation": "m", "duration": self.time_unit}.get(axis, "")
+        return f"{axis}={value if axis == 'family' else format(value, '.12g')}{unit}"
+
+
+def _row(names: tuple[str, str, str], reading: Reading) -> Row:
+    metric, value, unit, noise, note = reading
+    limited = bool(noise and value is not None and noise >= NOISE_SHARE * value)
+    return Row(*names, metric, value, unit, noise=noise, noise_limited=limited, note=note)
+
+
+def _slopes(
+    names: _Names, rows: dict[Place, Row], metric: str, axis: str
+) -> Iterator[tuple[Place, Row]]:
+    """The power of `axis` that fits each line of the grid, by least squares in logarithms."""
+    values, dimension = names.axes[axis], list(names.axes).index(axis)
+    if sum(value > 0 for value in values) < 2:
+        return
+    lines: dict[Place, list[Row]] = {}
+    for place, row in rows.items():
+        lines.setdefault((*place[:dimension], None, *place[dimension + 1 :]), []).append(row)
+    for place, line in lines.items():
+        pairs = zip(values, line, strict=True)
+        usable = [(x, row.value) for x, row in pairs if x and row.value and not row.noise_limited]
+        slope, notes = None, []
+        if len(usable) < len(values):
+            notes.append(f"{len(usable)} of {len(values)} points are defined and above the noise.")
+        if len(usable) > 1:
+            x, y = (logs - logs.mean() for logs in np.log(usable).T)
+            slope = float((x * y).sum() / (x * x).sum())
+            notes += ["It is no single power."] * bool(np.abs(y - slope * x).max() > _BENT)
+        yield (
+            place,
+            Row(*names.of(place), slope_metric(metric, axis), slope, "", note=" ".join(notes)),
+        )
+
+
+def _counts(study: Study, placed: list[tuple[Place, Row]]) -> Iterator[Row]:
+    """For each model and truth, how many flights have no answer."""
+    counts = {pair: [0.0, 0.0] for pair in product(study.grid.model, study.grid.truth)}
+    for _, row in placed:
+        if row.metric == DRIFT and row.value is None:
+            counts[row.model, row.truth][row.note != UNDEFINED] += 1
+        elif row.metric.endswith(("_undefined", "_unanswered")):
+            counts[row.model, row.truth][row.metric.endswith("_unanswered")] += row.value or 0
+    for pair, (undefined, unanswered) in counts.items():
+        yield Row(study.id, *pair, "undefined_flights", undefined, "")
+        yield Row(study.id, *pair, "unanswered_flights", unanswered, "")
