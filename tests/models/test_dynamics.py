@@ -144,7 +144,7 @@ def test_thrust(model, exact, eccentricity, allowed):
 
 @pytest.mark.parametrize(
     ("model", "exact"),
-    [("yamanaka-ankersen", "kepler")],
+    [("yamanaka-ankersen", "kepler"), ("schweighart-sedwick", "j2"), ("roe-j2", "j2")],
 )
 def test_a_transfer_about_an_ellipse_arrives(model, exact):
     orbit, start, misses = low_orbit(0.1), np.array([-100.0, -300, 50, 0, 0, 0]), []

@@ -80,7 +80,7 @@ class _Drawing:
             setting = ", ".join(filter(None, [self.layout.fixed(), self.layout.describe(held)]))
             title = printable(study.title or study.id)[:90]
             figure.suptitle(
-                f"{title}\n{_wrapped(setting, 45 * max(2, columns))}", parse_math=False, size=10
+                f"{title}\n{_wrapped(setting, 52 * max(2, columns))}", parse_math=False, size=10
             )
             painted = []
             for number, choice in enumerate(page, 1):
@@ -117,6 +117,8 @@ class _Drawing:
         (y, y_label, y_scale), (x, x_label, x_scale) = self._scale(up), self._scale(across)
         errors = np.maximum(self._slice(choice, up, across), self.norm.vmin or 0.0)
         axes.set(xscale=x_scale, yscale=y_scale, xlabel=x_label, ylabel=y_label)
+        if x_scale == "linear":
+            axes.locator_params("x", nbins=5)
         edges = _edges(x, x_scale), _edges(y, y_scale)
         mesh = axes.pcolormesh(*edges, errors, norm=self.norm, rasterized=True)
         known = errors[np.isfinite(errors)]
