@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cwverify import cases, models
 from cwverify import truth as truths
@@ -20,6 +20,9 @@ from cwverify.studies.quantities import read_positive
 from cwverify.truth import Truth
 from cwverify.truth.impact import hits_surface
 
+if TYPE_CHECKING:
+    from cwverify.reports.document import Document
+
 ERROR, CHOICE = "max_position_error", "simplest_model_error"
 
 
@@ -31,6 +34,12 @@ class BudgetResult(Result):
     def simplest_model(self) -> str | None:
         """The first model within the tolerance. None if there is none, or no tolerance."""
         return next((row.model for row in self.rows if row.metric == CHOICE and row.passed), None)
+
+    def outline(self) -> "Document":
+        """What its published report says."""
+        from cwverify.studies.outlines import budget_outline
+
+        return budget_outline(self)
 
 
 def budget(

@@ -1,6 +1,5 @@
 """A study's error maps and log-log plots."""
 
-import logging
 import math
 import textwrap
 from collections.abc import Callable, Iterator
@@ -15,6 +14,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from cwverify.frames.arrays import Array
+from cwverify.reports.document import Picture
+from cwverify.reports.drawing import new_figure
 from cwverify.reports.numbers import show
 from cwverify.reports.terminal import printable
 from cwverify.studies.layout import Choice, Layout
@@ -24,23 +25,33 @@ _PANELS, _PAGES = 12, 8  # in one figure; figures of one kind
 _MARKERS = "osD^v<>"
 _MISSING = "#d62728"
 
-_log = logging.getLogger(__name__)
 
-
-def draw(result: StudyResult) -> dict[str, Figure]:
+def pictures(result: StudyResult) -> list[Picture]:
     """A map over the two main axes, and a plot against each numeric axis that varies."""
-    figures: dict[str, Figure] = {}
+    found = []
     for metric in headlines(result.study):
         drawing, stem = _Drawing(result, metric), metric.replace("_", "-").replace(".", "-")
-        if len(drawing.layout.numeric) > 1:
-            figures |= _numbered(f"{stem}-map", drawing.maps())
-        for axis in drawing.layout.numeric:
-            figures |= _numbered(f"{stem}-by-{axis}", drawing.curves(axis))
-    return figures
+        layout = drawing.layout
+        if len(layout.numeric) > 1:
+            caption = f"{metric} over {' and '.join(layout.numeric[:2])}."
+            panels = layout.choices([*layout.numeric[2:], *reversed(layout.named)])
+            found += _paged(f"{stem}-map", caption, panels, drawing.maps)
+        for axis in layout.numeric:
+            caption, panels = f"{metric} against {axis}.", layout.choices(layout.named[1:])
+            found += _paged(f"{stem}-by-{axis}", caption, panels, partial(drawing.curves, axis))
+    return found
 
 
-def _numbered(stem: str, figures: Iterator[Figure]) -> dict[str, Figure]:
-    return {f"{stem}-{k}" if k > 1 else stem: one for k, one in enumerate(figures, 1)}
+def _paged(
+    stem: str, caption: str, panels: Iterator[Choice], draw: Callable[[list[Choice]], Figure]
+) -> list[Picture]:
+    pages = [page for _ in range(_PAGES) if (page := list(islice(panels, _PANELS)))]
+    if next(panels, None):
+        caption += f" Only the first {_PAGES * _PANELS} panels are drawn; the table is whole."
+    return [
+        Picture(f"{stem}-{k}" if k > 1 else stem, caption, partial(draw, page))
+        for k, page in enumerate(pages, 1)
+    ]
 
 
 class _Drawing:
@@ -52,46 +63,32 @@ class _Drawing:
         low, high = (positive.min(), positive.max()) if positive.size else (1.0, 1.0)
         self.norm = LogNorm(low, max(high, 2 * low))
 
-    def maps(self) -> Iterator[Figure]:
-        up, across, *others = self.layout.numeric
-        panels = [*others, *reversed(self.layout.named)]
-        for figure, meshes in self._pages(panels, {}, partial(self._map, up, across)):
-            figure.colorbar(meshes[0], ax=figure.axes, label=self.quantity)
-            yield figure
+    def maps(self, page: list[Choice]) -> Figure:
+        up, across = self.layout.numeric[:2]
+        figure = self._figure(page, {})
+        meshes = [self._map(up, across, *panel) for panel in zip(figure.axes, page, strict=True)]
+        figure.colorbar(meshes[0], ax=figure.axes, label=self.quantity, aspect=40)
+        return figure
 
-    def curves(self, axis: str) -> Iterator[Figure]:
-        lines, *panels = self.layout.named or ["model"]
-        held = {other: -1 % len(self.layout.axes[other]) for other in self.layout.numeric}
-        del held[axis]
-        return (
-            figure for figure, _ in self._pages(panels, held, partial(self._curves, axis, lines))
-        )
+    def curves(self, axis: str, page: list[Choice]) -> Figure:
+        others = (other for other in self.layout.numeric if other != axis)
+        held = {other: len(self.layout.axes[other]) - 1 for other in others}
+        figure, lines = self._figure(page, held), (self.layout.named or ["model"])[0]
+        for axes, choice in zip(figure.axes, page, strict=True):
+            self._curves(axis, lines, axes, choice | held)
+        return figure
 
-    def _pages(
-        self, panels: list[str], held: Choice, paint: Callable[[Axes, Choice], Any]
-    ) -> Iterator[tuple[Figure, list[Any]]]:
-        choices, study = self.layout.choices(panels), self.result.study
-        for _ in range(_PAGES):
-            if not (page := list(islice(choices, _PANELS))):
-                return
-            columns = 2 if len(page) == 4 else min(3, len(page))
-            rows = math.ceil(len(page) / columns)
-            figure = Figure((max(8.0, 4.8 * columns), 1.2 + 3.8 * rows), layout="constrained")
-            setting = ", ".join(filter(None, [self.layout.fixed(), self.layout.describe(held)]))
-            title = printable(study.title or study.id)[:90]
-            figure.suptitle(
-                f"{title}\n{_wrapped(setting, 52 * max(2, columns))}", parse_math=False, size=10
-            )
-            painted = []
-            for number, choice in enumerate(page, 1):
-                axes = figure.add_subplot(rows, columns, number)
-                axes.set_title(_wrapped(self.layout.describe(choice), 55), size=9)
-                painted.append(paint(axes, choice | held))
-            yield figure, painted
-        if next(choices, None):
-            _log.warning(
-                "Only the first %d panels are drawn. The table is whole.", _PAGES * _PANELS
-            )
+    def _figure(self, page: list[Choice], held: Choice) -> Figure:
+        columns, study = 2 if len(page) == 4 else min(3, len(page)), self.result.study
+        rows = math.ceil(len(page) / columns)
+        figure = new_figure((max(7.0, 4.0 * columns), 1.0 + 3.3 * rows))
+        setting = ", ".join(filter(None, [self.layout.fixed(), self.layout.describe(held)]))
+        title, width = printable(study.title or study.id)[:90], max(95, 50 * columns)
+        figure.suptitle(f"{title}\n{_wrapped(setting, width)}", parse_math=False, size=9)
+        for number, choice in enumerate(page, 1):
+            axes = figure.add_subplot(rows, columns, number)
+            axes.set_title(_wrapped(self.layout.describe(choice), 48), size=9)
+        return figure
 
     def _slice(self, choice: Choice, *spanned: str) -> Array:
         """The values along the spanned axes, in the order given."""
@@ -131,7 +128,7 @@ class _Drawing:
             label = f"no answer ({missing[0].size})"
             axes.plot(x[missing[1]], y[missing[0]], "x", color=_MISSING, ms=4, label=label)
         if axes.get_legend_handles_labels()[0]:
-            axes.legend(loc="lower left", fontsize=8)
+            axes.legend(loc="lower left", fontsize=8, frameon=True)
         return mesh
 
     def _curves(self, axis: str, lines: str, axes: Axes, choice: Choice) -> None:

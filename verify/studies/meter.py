@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, state_size
+from cwverify.frames.arrays import Array, state_units
 from cwverify.frames.limits import SAMPLES
 from cwverify.frames.orbit import Orbit, anomaly_swept
 from cwverify.models import Model
@@ -14,7 +14,7 @@ from cwverify.truth.kepler import COMPILED_FROM
 
 _PER_ORBIT, _LEAST = 64, 16  # with a parabola through each peak, good to a part in 10,000
 _BLOCK = 1 << 18  # state-times at once: 13 MB for the truth, and as much for the model
-_WORTH_COMPILING = 1 << 19
+_MANY, _WORTH_COMPILING = 1024, 1 << 19  # states; state-times
 
 
 class Peaks(NamedTuple):
@@ -40,23 +40,26 @@ class Meter:
         """The peaks for start states (N, 6)."""
         count = len(self.times)
         # A small job stays below the size at which `kepler` loads its compiler.
-        block = _BLOCK if len(states) * count >= _WORTH_COMPILING else COMPILED_FROM - 1
-        rows = max(1, min(len(states), block // count))
+        is_large = len(states) >= _MANY or len(states) * count >= _WORTH_COMPILING
+        most = max(1, (_BLOCK if is_large else COMPILED_FROM - 1) // count)
+        rows = math.ceil(len(states) / math.ceil(len(states) / most))  # so that no block is small
         buffers, (errors, sizes) = np.empty((2, rows, count, 6)), np.empty((2, len(states)))
         for first in range(0, len(states), rows):
             chosen = slice(first, first + rows)
-            true, gap = buffers[:, : len(errors[chosen])]
-            errors[chosen], sizes[chosen] = self._block(states[chosen], true, gap)
+            true, model = buffers[:, : len(errors[chosen])]
+            errors[chosen], sizes[chosen] = self._block(states[chosen], true, model, is_large)
         return Peaks(errors, noise_bounds(self.truth, self.orbit, sizes, self.duration))
 
-    def _block(self, states: Array, true: Array, gap: Array) -> tuple[Array, Array]:
+    def _block(
+        self, states: Array, true: Array, model: Array, is_large: bool
+    ) -> tuple[Array, Array]:
         self.truth.coast_or_nan(self.orbit, states, self.times, true)
-        self.model.coast_or_nan(self.orbit, states, self.times, gap)
+        self.model.coast_or_nan(self.orbit, states, self.times, model)
         with np.errstate(all="ignore"):
-            np.square(np.subtract(gap, true, out=gap), out=gap)
-            errors = np.sqrt(_summits(gap[..., 0] + gap[..., 1] + gap[..., 2]))
+            errors = np.sqrt((_compiled_summits if is_large else _summits)(true, model))
             # Size changes slowly, and only scales a bound, so a few samples of it will do.
-            sizes = state_size(true[:, ::-_LEAST], self.orbit.mean_motion).max(axis=1)
+            squares = np.square(true[:, ::-_LEAST]) @ state_units(self.orbit.mean_motion) ** -2
+            sizes = np.sqrt(squares.max(axis=1))
         errors[np.isnan(errors)] = np.inf
         errors[np.isnan(sizes)] = np.nan
         return errors, sizes
@@ -64,7 +67,7 @@ class Meter:
 
 def noise_bounds(truth: Truth, orbit: Orbit, sizes: Array, duration: float) -> Array:
     """The truth's noise for each size. It grows with size, so large batches take their largest."""
-    if len(sizes) > _BLOCK // 1024:
+    if len(sizes) > _MANY:
         return np.full(len(sizes), truth.noise(orbit, np.nan_to_num(sizes).max(), duration))
     return np.array([truth.noise(orbit, size, duration) for size in np.nan_to_num(sizes)])
 
@@ -83,8 +86,16 @@ def flight_times(orbit: Orbit, duration: float, fineness: int = 1) -> Array:
     return times
 
 
-def _summits(values: Array) -> Array:
-    """Each row's maximum, with a parabola through every peak and through the last three values."""
+def _compiled_summits(true: Array, model: Array) -> Array:
+    from cwverify.studies.peak_kernel import summits
+
+    summits(true, model, best := np.empty(len(true)))
+    return best
+
+
+def _summits(true: Array, model: Array) -> Array:
+    """The peak squared distances, by a parabola through each top and through the last samples."""
+    values = np.square(model[..., :3] - true[..., :3]) @ np.ones(3)
     best: Array = values.max(axis=1)
     is_peak = (values[:, 1:-1] > values[:, :-2]) & (values[:, 1:-1] >= values[:, 2:])
     is_peak[:, -1] = True

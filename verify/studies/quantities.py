@@ -2,13 +2,11 @@
 
 from typing import Any, NamedTuple
 
+from cwverify.cases.fields import ORBITS
 from cwverify.frames.arrays import as_scalar
 from cwverify.frames.errors import InputError
-from cwverify.frames.limits import Limit
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.units import parse_quantity
-
-ORBITS = Limit("CWVERIFY_MAX_ORBITS", 1000, "orbits", "Shorten it")
 
 
 class Span(NamedTuple):

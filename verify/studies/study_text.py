@@ -7,12 +7,15 @@ from itertools import islice
 import numpy as np
 
 from cwverify.reports import tables
+from cwverify.reports.document import Document, Table
 from cwverify.reports.numbers import plain, show
+from cwverify.reports.row_tables import value_text
 from cwverify.results import Row
 from cwverify.results.result import COLUMNS
 from cwverify.studies.layout import Choice, Layout
+from cwverify.studies.outlines import outline
 from cwverify.studies.progress import UNDEFINED
-from cwverify.studies.table import COORDINATES, POWER_AXES, StudyResult, slope_metric
+from cwverify.studies.table import COORDINATES, POWER_AXES, StudyResult, headlines, slope_metric
 from cwverify.studies.tasks import DRIFT, MISS
 from cwverify.studies.text import disagreements, page
 
@@ -28,6 +31,24 @@ def tidy_csv(result: StudyResult) -> str:
 def render_study(result: StudyResult) -> str:
     """A line for each series, at a few values of the main axis."""
     return page(_lines(result))
+
+
+def study_outline(result: StudyResult) -> Document:
+    """The figures first. The summary has the main metric at the end of every numeric axis."""
+    from cwverify.studies.figures import pictures
+
+    layout, metrics = Layout(result), headlines(result.study)
+    ends = {axis: len(layout.axes[axis]) - 1 for axis in layout.numeric}
+    named, rows = layout.named or ["model"], [result.at(metric) for metric in metrics]
+    body = [
+        [layout.label(*pair) for pair in choice.items()]
+        + [value_text(found[layout.place(choice | ends)], most_digits=3) for found in rows]
+        for choice in layout.choices(named)
+    ]
+    caption = f"At {layout.describe(ends) or layout.fixed()}"
+    summary = Table(caption, [*map(str.capitalize, named), *metrics], body, metrics)
+    title = result.study.title or result.study.id
+    return outline(result, title, render_study(result), summary, pictures(result))
 
 
 def _lines(result: StudyResult) -> Iterator[str]:

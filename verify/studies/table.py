@@ -1,6 +1,5 @@
 """A study's result: the usual rows, each with its place in the grid."""
 
-import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -22,6 +21,8 @@ from cwverify.studies.tasks import DRIFT, MISS
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+    from cwverify.reports.document import Document
 
 # An index on each axis of the grid, or None on an axis that the row spans.
 Place: TypeAlias = tuple[int | None, ...]
@@ -90,18 +91,17 @@ class StudyResult(Result):
         numbers = {name: "float64" for name in COORDINATES if name != "family"}
         return pd.concat([places.astype(numbers), super().to_frame()], axis=1)
 
-    def to_json(self) -> str:
-        """The stored form, with each row's coordinates under `point`."""
-        content = json.loads(super().to_json())
-        for row, values in zip(content["results"], self.coordinates(), strict=True):
-            row["point"] = dict(zip(COORDINATES, values, strict=True))
-        return json.dumps(content, indent=1) + "\n"
-
     def figures(self) -> dict[str, "Figure"]:
         """The error maps and the log-log plots, by the stem of their file."""
-        from cwverify.studies.figures import draw
+        from cwverify.studies.figures import pictures
 
-        return draw(self)
+        return {picture.name: picture.draw() for picture in pictures(self)}
+
+    def outline(self) -> "Document":
+        """What its published report says."""
+        from cwverify.studies.study_text import study_outline
+
+        return study_outline(self)
 
 
 def headlines(study: Study) -> list[str]:
@@ -130,7 +130,12 @@ def assemble(study: Study, points: Sequence[Sequence[Reading]], checks: list[Row
     placed += [(everywhere, row) for row in (*_counts(study, placed), *checks)]
     provenance: dict[str, Any] = environment(["numpy", "numba", "scipy", "boinor"]) | {
         "constants": {study.id: {"mu": study.planet.mu, "body_radius": study.planet.surface}},
-        "study": {"title": study.title, "tolerance": study.tolerance},
+        "study": {
+            "title": study.title,
+            "tolerance": study.tolerance,
+            "grid": names.axes,
+            "time_unit": names.time_unit,
+        },
         "case_hashes": dict.fromkeys((row.case for _, row in placed), study.definition_hash()),
     }
     if draws := study.monte_carlo:

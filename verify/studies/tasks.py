@@ -19,7 +19,7 @@ from cwverify.studies.tally import Tally
 from cwverify.studies.worst import worst_direction
 
 DRIFT, MISS = "max_position_error", "miss_position"
-_DRAWS = 1 << 14  # in one task. Changing it would change what a seed means
+_DRAWS = 1 << 16  # in one task. Changing it would change what a seed means
 _SEPARATIONS = 256  # in one task
 _SINGULAR = 1e12  # the condition number past which a transfer has no single solution
 

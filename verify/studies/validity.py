@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from cwverify import models
 from cwverify import truth as truths
+from cwverify.cases.fields import ORBITS
 from cwverify.flight.kinds.drift import mismatch
 from cwverify.frames import Coordinates, Drag, Orbit
 from cwverify.frames.arrays import Array, state_units
@@ -21,9 +22,12 @@ from cwverify.results.provenance import environment
 from cwverify.results.rows import NOISE_SHARE
 from cwverify.studies.effects import Coast, main_cause, split
 from cwverify.studies.families import FAMILIES, start_states
-from cwverify.studies.quantities import ORBITS, Span, read, read_positive, read_span
+from cwverify.studies.quantities import Span, read, read_positive, read_span
 from cwverify.studies.rows import digest, length_row
 from cwverify.studies.search import MARGIN, Found, Search, Setting
+
+if TYPE_CHECKING:
+    from cwverify.reports.document import Document
 
 _ECCENTRICITIES = [0.0, *(10.0**k for k in range(-8, -1)), *(k / 20 for k in range(1, 20))]
 START_METRICS = tuple(f"start_{part}" for part in ("x", "y", "z", "vx", "vy", "vz"))
@@ -42,6 +46,12 @@ class LimitResult(Result):
     def state(self) -> Array:
         """The start state that sets the limit, in the coordinates that were asked for."""
         return np.array([row.value for row in self.rows if row.metric in START_METRICS])
+
+    def outline(self) -> "Document":
+        """What its published report says."""
+        from cwverify.studies.outlines import limit_outline
+
+        return limit_outline(self)
 
 
 class _Question(NamedTuple):

@@ -184,7 +184,15 @@ def test_the_meter_finds_peaks_between_its_samples(eccentricity, orbits):
     )
     times = np.linspace(0, orbits * orbit.period, 20_001)
     gap = model.propagate(orbit, states, times) - kepler.propagate(orbit, states, times)
-    dense = np.linalg.norm(gap[..., :3], axis=-1).max(axis=1)
-    assert Meter(model, kepler, orbit, times[-1]).peaks(states).error == pytest.approx(
-        dense, rel=1e-4
+    meter, dense = (
+        Meter(model, kepler, orbit, times[-1]),
+        np.linalg.norm(gap[..., :3], axis=-1).max(axis=1),
     )
+    few, many = (meter.peaks(np.tile(states, (copies, 1))).error for copies in (1, 20))
+    assert few == pytest.approx(dense, rel=1e-4)
+    assert many[-60:] == pytest.approx(few, rel=1e-7)  # by the compiled path
+
+
+def test_the_report_opens_with_the_answer(cli, tmp_path):
+    assert cli("limit", *FLAGS, "--family", "hold", "--out", tmp_path).code == 0
+    assert "Largest separation: 427.14 m." in (tmp_path / "index.html").read_text("utf-8")

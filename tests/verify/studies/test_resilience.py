@@ -23,7 +23,7 @@ model = ["cw", "yamanaka-ankersen"]
 samples = 70000
 transfer_time = "0.4 orbit"
 """
-TASKS = 30
+TASKS = 12
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +71,7 @@ def test_a_grid_on_a_cluster_gives_the_same_digits(cluster, cli, write_case):
 
 def test_a_worker_killed_midway_changes_nothing(cluster, path, expected, monkeypatch):
     victim = next(iter(cluster.workers.values())).process.process._process
-    after_task(monkeypatch, 7, victim.kill)
+    after_task(monkeypatch, 3, victim.kill)
     assert cwverify.study(path, scheduler=cluster.scheduler_address).rows == expected
     assert victim.exitcode not in (None, 0)
 
@@ -98,18 +98,18 @@ def test_a_killed_study_resumes_and_gives_the_same_table(path, expected, tmp_pat
 import time, cwverify
 from cwverify.studies import progress
 progress._LEAST_INTERVAL, progress._SAVING_SHARE, add = 0, 1e9, progress.Progress.add
-progress.Progress.add = lambda self, answer: time.sleep(99) if self.tasks == 7 else add(self, answer)
+progress.Progress.add = lambda self, found: time.sleep(99) if self.tasks == 3 else add(self, found)
 cwverify.study({str(path)!r}, checkpoints={str(tmp_path)!r})
 """
     with subprocess.Popen([sys.executable, "-c", code]) as child:
-        while not any('"tasks": 7' in file.read_text() for file in tmp_path.glob("*.json")):
+        while not any('"tasks": 3' in file.read_text() for file in tmp_path.glob("*.json")):
             assert child.poll() is None
             time.sleep(0.05)
         child.kill()
     flown, run = [], tasks.Draw.run
     monkeypatch.setattr(tasks.Draw, "run", lambda task: flown.append(task) or run(task))
     assert cwverify.study(path, checkpoints=tmp_path).rows == expected
-    assert len(flown) == TASKS - 7
+    assert len(flown) == TASKS - 3
     assert not list(tmp_path.glob("*.json"))
 
 

@@ -172,7 +172,7 @@ def test_a_singular_transfer_time_has_no_plan(run):
 
 def test_the_seed_decides_the_draws_and_threads_do_not(write_case):
     def table(seed, jobs):
-        draws = f"[monte_carlo]\nsamples = 4e4\nseed = {seed}"
+        draws = f"[monte_carlo]\nsamples = 2e5\nseed = {seed}"
         path = write_case(text("", draws, family='"any"', duration='"0.2 orbit"'))
         return cwverify.study(path, jobs=jobs).rows
 
@@ -197,7 +197,8 @@ def test_the_command_gives_the_tidy_table(cli, write_case, tmp_path):
     first = pd.read_csv(io.StringIO(outcome.out)).iloc[0]
     assert (first.separation, first.orbits, first.case) == (10, 2, "'=1+1/separation=10m")
     stored = tmp_path / "out/results.json"
-    assert json.loads(stored.read_text())["results"][1]["point"]["separation"] == 1000
+    assert json.loads(stored.read_text())["provenance"]["study"]["grid"]["separation"] == [10, 1000]
+    assert (tmp_path / "out/figures/max-position-error-by-separation.pdf").exists()
     assert cli("diff", stored, stored).code == 0
 
 
