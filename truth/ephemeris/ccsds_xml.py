@@ -11,6 +11,7 @@ from cwverify.frames.errors import InputError
 from cwverify.frames.limits import NESTING
 
 _STATE = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
+_VECTOR = ("EPOCH", *_STATE)
 _CHUNK = 1 << 20
 
 
@@ -43,13 +44,12 @@ class _Reader:
         self.parser.EntityDeclHandler = self._refuse_entity
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        name = tag.rpartition(":")[2].upper()
+        name = tag if tag in _STATE else tag.rpartition(":")[2].upper()
         if len(self._path) > self._deepest:
             raise NESTING.error("the file")
         self._path.append(name)
         self._text.clear()
-        if name in _STATE:
-            unit = attributes.get("units", _STATE[name])
+        if name in _STATE and (unit := attributes.get("units")):
             if unit.strip().lower() != _STATE[name]:
                 raise self._fault(f'{name} is in "{unit[:20]}". An OEM must give {_STATE[name]}')
         elif name == "METADATA":
@@ -73,10 +73,10 @@ class _Reader:
         elif name == "METADATA":
             self._add("META_STOP")
         elif name == "STATEVECTOR":
-            if missing := [key for key in ("EPOCH", *_STATE) if not self._state.get(key)]:
-                raise self._fault(f"a stateVector has no {missing[0]}. Add it")
-            numbers = ("".join(self._state[key].split()) for key in _STATE)
-            self._add(" ".join([self._state["EPOCH"], *numbers]))
+            parts = [self._state.get(key, "") for key in _VECTOR]
+            if "" in parts:
+                raise self._fault(f"a stateVector has no {_VECTOR[parts.index('')]}. Add it")
+            self._add(" ".join(parts))
             self._state.clear()
 
     def _add(self, line: str) -> None:

@@ -22,6 +22,7 @@ _CLOCK = re.compile(
     r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|[+-]\d\d(?::?\d\d)?)?)?",
     re.ASCII,
 )
+_STANDARD = re.compile(r"(?:19|20)\d\d-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d*)?", re.ASCII)
 _DAY_OF_YEAR = re.compile(r"(\d{4})[-/:](\d{3})", re.ASCII)
 _THREE_PARTS = re.compile(r"(\d{1,4}|[A-Z]{3,9})([-/. ]) ?(\d\d?|[A-Z]{3,9}),?\2 ?(\d{1,4})", re.A)
 
@@ -37,6 +38,22 @@ class Readings(NamedTuple):
 
 def read_dates(texts: Sequence[str]) -> Readings:
     """Calendar or day-of-year times. Those that name a zone become UTC."""
+    return _standard_dates(texts) or _any_dates(texts)
+
+
+def _standard_dates(texts: Sequence[str]) -> Readings | None:
+    """The usual form, at speed. Leap seconds and faults are left to `_any_dates`."""
+    if not all(map(_STANDARD.fullmatch, texts)):
+        return None
+    try:
+        wholes = np.array([text[:19] for text in texts], dtype="datetime64[s]")
+    except ValueError:
+        return None
+    days, seconds = np.divmod((wholes - np.datetime64(ZERO)).astype(float), DAY)
+    return Readings(days, seconds, np.array([float(f"0{text[19:]}") for text in texts]))
+
+
+def _any_dates(texts: Sequence[str]) -> Readings:
     matches = [_CLOCK.fullmatch(text.strip().upper()) or _refuse(text) for text in texts]
     dates = dict.fromkeys(match["date"] for match in matches)
     day_first = _is_day_first(list(dates))

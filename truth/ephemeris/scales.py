@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -83,10 +84,8 @@ def utc_text(origin: float, seconds: float) -> str:
 
 def leap_seconds_known(origin: float, seconds: float) -> bool:
     """Whether astropy's table of leap seconds reaches this instant."""
-    from astropy.utils import iers
-
     with offline():
-        return bool(as_time(origin, seconds) < iers.LeapSeconds.auto_open().expires)
+        return bool(as_time(origin, seconds) < _load_leap_seconds())
 
 
 def earth_rotation_table() -> Any:
@@ -121,7 +120,18 @@ def offline() -> Iterator[None]:
     ):
         warnings.simplefilter("ignore", erfa.ErfaWarning)
         warnings.simplefilter("ignore", iers.IERSWarning)
+        _load_leap_seconds()
         yield
+
+
+@cache
+def _load_leap_seconds() -> Any:
+    """Give ERFA the newest installed table, which astropy may not do itself; return its end."""
+    from astropy.utils import iers
+
+    table = iers.LeapSeconds.auto_open()
+    table.update_erfa_leap_seconds()
+    return table.expires
 
 
 def _offsets(scale: str, days: Array, parts: Array) -> Array:
