@@ -1,6 +1,7 @@
 """A comparison's pictures."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -8,31 +9,32 @@ from matplotlib.figure import Figure
 from cwverify.comparison.report import BESIDE
 from cwverify.comparison.result import Comparison
 from cwverify.frames.arrays import Array
+from cwverify.reports.drawing import new_figure
 
 _BINS = 1000
 _DECADES = 9  # shown below the largest error
 _DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
+_BEHIND = {
+    "kepler": {"color": "0.7", "linewidth": 4, "zorder": 1.8},
+    "j2": {"color": "0.55", "linewidth": 3, "linestyle": ":", "zorder": 1.8},
+}
 
 
 def errors(result: Comparison) -> Figure:
     """Each model's position error, over the band that the files leave in doubt."""
-    figure = Figure(figsize=(8, 4.2), layout="constrained")
+    figure = new_figure((7.2, 3.8))
     axes = figure.add_subplot(yscale="log")
     for (name, sizes), dashes in zip(result.errors.items(), cycle(_DASHES), strict=False):
-        style = {"linestyle": dashes, "linewidth": 1.3}
-        if name in BESIDE:
-            style = {"color": "black", "linestyle": ":" if name == "j2" else "-", "linewidth": 0.9}
+        style: dict[str, Any] = _BEHIND.get(name, {"linestyle": dashes, "linewidth": 1.2})
         time, size = _outline(result, np.where(sizes[:, 0] > 0, sizes[:, 0], np.nan))
-        axes.plot(time, size, label=BESIDE.get(name, name), **style)  # type: ignore[arg-type]
+        axes.plot(time, size, label=BESIDE.get(name, name), **style)
     top = max([1e-9, *(float(sizes[:, 0].max()) for sizes in result.errors.values())])
     low = max(min(axes.get_ylim()[0], top / 10), top / 10**_DECADES)
     noise = max((row.noise or 0.0 for row in result.rows if row.unit == "m"), default=0.0)
     if noise > low:
         axes.axhspan(low, noise, color="0.9", zorder=0, label="the files' own error")
     axes.set(xlabel="Time (orbits)", ylabel="Position error (m)", ylim=(low, 2 * top))
-    axes.set_title("Error against the ephemerides")
-    axes.margins(x=0)
-    axes.grid(alpha=0.3)
+    axes.set_xlim(0, result.times[-1] / result.orbit.period)
     if result.errors:
         figure.legend(loc="outside right upper", frameon=False)
     return figure
@@ -40,15 +42,13 @@ def errors(result: Comparison) -> Figure:
 
 def motion(result: Comparison) -> Figure:
     """The deputy's position about the chief."""
-    figure = Figure(figsize=(8, 5), layout="constrained")
+    figure = new_figure((7.2, 4.4))
     panels = figure.subplots(3, sharex=True)
     names = ("Radial", "Along-track", "Normal")
     for axes, name, values in zip(panels, names, result.states.T, strict=False):
         axes.plot(*_outline(result, values), linewidth=1.2)
         axes.set_ylabel(f"{name} (m)")
         axes.margins(x=0)
-        axes.grid(alpha=0.3)
-    panels[0].set_title("The deputy about the chief")
     panels[-1].set_xlabel("Time (orbits)")
     figure.align_ylabels()
     return figure

@@ -11,7 +11,7 @@ from cwverify.reports.terminal import count, fit
 from cwverify.results import Row
 
 BESIDE = {"kepler": "two-body (kepler)", "j2": "two-body and J2 (j2)"}
-_COLUMNS = {
+COLUMNS = {
     "max_position_error": "largest error",
     "final_position_error": "at the end",
     "max_velocity_error": "in velocity",
@@ -22,7 +22,7 @@ _WORTH_A_WORD = 1e-3  # m
 
 def render(result: Comparison) -> str:
     """At most 100 columns wide."""
-    blocks = [_sources(result), _errors(result), _over_time(result), _notes(result)]
+    blocks = [sources(result), _errors(result), _over_time(result), _notes(result)]
     texts = ["\n".join(part for line in block for part in fit(line)) for block in blocks]
     return "\n\n".join([*filter(None, texts), "\n".join(fit(verdict(result)))]) + "\n"
 
@@ -43,7 +43,8 @@ def verdict(result: Comparison) -> str:
     )
 
 
-def _sources(result: Comparison) -> Iterator[str]:
+def sources(result: Comparison) -> Iterator[str]:
+    """How each file was read, and the motion between them."""
     for role, source in zip(("chief", "deputy"), result.sources, strict=True):
         yield f"{role:<8} {source.file}: {_described(source)}"
     orbit, span = result.orbit, float(result.times[-1])
@@ -74,9 +75,9 @@ def _described(source: Source) -> str:
 
 def _errors(result: Comparison) -> Iterator[str]:
     width = _label_width(result)
-    yield f"{'model':<{width}}" + "".join(f"{title:>16}" for title in _COLUMNS.values())
+    yield f"{'model':<{width}}" + "".join(f"{title:>16}" for title in COLUMNS.values())
     for name in dict.fromkeys(row.model for row in result.rows if row.model != EPHEMERIS):
-        rows = [result.row(name, metric) for metric in _COLUMNS]
+        rows = [result.row(name, metric) for metric in COLUMNS]
         check = {True: "ok", False: "FAIL", None: ""}[rows[0].passed]
         sizes = "".join(f"{_size(row, 4):>16}" for row in rows)
         yield f"{BESIDE.get(name, name):<{width}}{sizes}  {check}"

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from cwverify.reports.document import Document
+
 CASE, EPHEMERIS = "compare", "ephemeris"
 _STATE = ("x", "y", "z", "vx", "vy", "vz")
 _STORED_SAMPLES = 2001
@@ -83,6 +85,12 @@ class Comparison(Result):
         from cwverify.comparison import figures
 
         return {"errors": figures.errors(self), "relative-motion": figures.motion(self)}
+
+    def outline(self) -> "Document":
+        """Its published report."""
+        from cwverify.comparison.page import outline
+
+        return outline(self)
 
     def to_json(self) -> str:
         """The common format, with a `comparison` key. A long history is thinned evenly."""
