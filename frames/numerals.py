@@ -1,12 +1,14 @@
 """Numbers as programs and spreadsheets in any country write them."""
 
 import re
+import unicodedata
 
 # The minus sign, and the hyphens and dashes that word processors put in its place.
 MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d"
 
 _PLAIN = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|nan|inf(?:inity)?)", re.ASCII)
 _TO_PLAIN = str.maketrans({"d": "e", "\u2019": "'"} | dict.fromkeys(MINUS_SIGNS, "-"))
+_WIDE = re.compile("[\uff0b-\uff19]")  # as East Asian keyboards type numbers
 _AMBIGUOUS = re.compile(rf"[-+{MINUS_SIGNS}]?[1-9]\d{{0,2}}[.,]\d{{3}}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<gap>[., '])\d{3}(?:(?P=gap)\d{3})*(?P<rest>[.,]\d*)?")
 # Fortran drops the letter to make room for a third digit: 1.5-100.
@@ -31,7 +33,7 @@ def read_number(text: str, mark: str = ".") -> float | None:
 
 def is_ambiguous(text: str) -> bool:
     """Whether the one mark could set off decimals or thousands, as in 1,234 and 1.234."""
-    if text.rstrip('" \t')[-4:-3] not in (".", ","):  # nearly every cell of a long table
+    if text.isascii() and text.rstrip('" \t')[-4:-3] not in (".", ","):  # nearly every cell of a long table
         return False
     return bool(_AMBIGUOUS.fullmatch(_unwrapped(text)))
 
@@ -48,4 +50,5 @@ def decimal_mark(text: str) -> str | None:
 
 def _unwrapped(text: str) -> str:
     """Without the ways in which a spreadsheet keeps a number as text: '1.5 and ="1.5"."""
+    text = unicodedata.normalize("NFKC", text) if _WIDE.search(text) else text
     return text.strip().lstrip("'=").strip('"').translate(_TO_PLAIN)

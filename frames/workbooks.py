@@ -82,4 +82,4 @@ def _text(cell: Any) -> str | None:
         return "" if cell.data_type == "str" else None
     if isinstance(value, float) and is_ambiguous(repr(value)):
         return f"{value!r}0"
-    return value.isoformat() if isinstance(value, date) else str(value)
+    return value.isoformat() if isinstance(value, date) else " ".join(str(value).split())

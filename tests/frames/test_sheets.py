@@ -63,7 +63,7 @@ def repacked(content, old, new):
         ",id,out1,out2\n0,a,1.234,-0.001\n1,b,1500.25,2",
         workbook([["Notes"]], [["Title"], [], *ROWS[:2], [], [*ROWS[2], None, "aside"]]),
         workbook(ROWS, ROWS, ROWS[:1], hidden=[0]),
-        workbook([ROWS[0], ["a", 1.234, "-0,001"], [" b ", "1500,25", 2]]),
+        workbook([ROWS[0], ["a", 1.234, "-0,001"], [" b ", "1\xa0500,25", "\uff12"]]),
     ],
     ids=range(14),
 )

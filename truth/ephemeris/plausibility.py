@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cwverify.frames.arrays import norm
+from cwverify.frames.arrays import Array, norm
 from cwverify.frames.errors import InputError
 from cwverify.truth.ephemeris.reference_frames import to_gcrf
 from cwverify.truth.ephemeris.segments import Ephemeris, Tabulated
@@ -26,19 +26,16 @@ def doubts(craft: Ephemeris, mu: float) -> Iterator[str]:
         to_gcrf(table.frame, table.states[rows], table.origin, table.times[rows])
         for rows in (first, first + 1)
     )
+    rates = (after - before) / (table.times[first + 1] - table.times[first])[:, None]
     short = norm((after - before)[:, :3]) < _SHORT_ARC * norm(before[:, :3])
+    speed = float(np.median(norm(before[:, 3:])))
     if 2 * short.sum() <= len(short):
+        if np.median(norm(rates[:, :3])) > 3 * speed:  # a chord is no longer than its arc
+            raise _mismatch(craft, speed, rates)
         return
-    rates = ((after - before) / (table.times[first + 1] - table.times[first])[:, None])[short]
-    before, after = before[short], after[short]
-    speed, mean = np.median(norm(before[:, 3:])), (before[:, 3:] + after[:, 3:]) / 2
-    if np.median(norm(rates[:, :3] - mean)) > _MISMATCH * speed:
-        raise InputError(
-            f"{craft.label} was read without fault, but is no real motion: its velocities, about "
-            f"{speed:.4g} m/s, do not match its positions, which move at "
-            f"{np.median(norm(rates[:, :3])):.4g} m/s. Check the order of the columns, and the "
-            "units of time, position and velocity."
-        )
+    before, after, rates = before[short], after[short], rates[short]
+    if np.median(norm(rates[:, :3] - (before + after)[:, 3:] / 2)) > _MISMATCH * speed:
+        raise _mismatch(craft, speed, rates)
     ends = np.stack([before[:, :3], after[:, :3]])
     gravity = (-mu * ends / norm(ends)[..., None] ** 3).mean(axis=0)
     if (share := np.median(norm(rates[:, 3:] - gravity) / norm(gravity))) > _MISMATCH:
@@ -46,3 +43,17 @@ def doubts(craft: Ephemeris, mu: float) -> Iterator[str]:
             f"{craft.label}: its acceleration is {share:.0%} away from the gravity of "
             f"{craft.centre}. Check its centre and units, and that its frame does not rotate."
         )
+
+
+def _mismatch(craft: Ephemeris, speed: float, rates: Array) -> InputError:
+    remedy = (
+        'Check the order of the columns and their units. Head times in days "MJD", "JD" or '
+        '"time [d]".'
+        if craft.kind == "table"
+        else "Check that they are in km and km/s."
+    )
+    return InputError(
+        f"{craft.label} was read without fault, but is no real motion: its velocities, about "
+        f"{speed:.4g} m/s, do not match its positions, which move at "
+        f"{np.median(norm(rates[:, :3])):.4g} m/s. {remedy}"
+    )

@@ -65,9 +65,8 @@ def _find(content: bytes | str, label: str, notes: list[str]) -> Sheet:
             raise InputError("there are states above the header. Move it to the top.")
         notes.append(f"It has no header, so the columns were taken to be {_COLUMNS}.")
         rows, headings = [(len(sheet.above) + 1, headings), *rows], ["time", *STATE]
-    elif rows and not re.search(r"\d\d|\b[02-9]", "".join(rows[0][1])):  # a row of units
-        joined = [f"{name} {unit}" for name, unit in zip(headings, rows[0][1], strict=True)]
-        rows, headings = (rows[1:], joined) if _is_header(joined) else (rows, headings)
+    elif rows and (joined := _with_units(headings, rows[0][1])):
+        rows, headings = rows[1:], joined
     rows = [row for row in rows if any(row[1][1:]) or row[1][0][0].isdigit()]  # not a footer
     if len(rows) < 2:
         raise InputError("there are fewer than two states. Export more of them.")
@@ -78,6 +77,19 @@ def _is_header(cells: Sequence[str]) -> bool:
     if len(cells) < len(STATE):
         return False
     return set(STATE) <= {heading.role for heading in map(read_heading, cells) if heading}
+
+
+def _with_units(headings: Sequence[str], cells: Sequence[str]) -> list[str] | None:
+    """The headings joined with the row below, if that is one of units."""
+    if any(read_number(cell) is not None for cell in cells):
+        return None
+    joined = []
+    for name, unit in zip(headings, cells, strict=True):
+        own, both = read_heading(name), read_heading(f"{name} {unit}")
+        if own and own.role in STATE and not both and unit.strip("-[]()") not in ("", own.unit):
+            return None
+        joined.append(f"{name} {unit}" if both else name)
+    return joined
 
 
 def _is_state(cells: Sequence[str]) -> bool:

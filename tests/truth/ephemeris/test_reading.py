@@ -93,6 +93,7 @@ SAVED = {
     "CSV of units": CSV.replace(
         HEADER, "epoch,rx,ry,rz,X_DOT,Y_DOT,Z_DOT\nUTC" + ",km" * 3 + ",km/s" * 3
     ),
+    "CSV of units twice": CSV.replace(HEADER, f"{HEADER}\n-,km,km,km,km/s,-,-"),
     "CSV in metres": scaled(1, "utc,pos_x_m,pos_y_m,pos_z_m,vel_x_mps,vel_y_m_s,vel_z_ms"),
     "CSV in feet": scaled(0.3048, "t,x (ft),y (ft),z (ft),vx (fps),vy (ft/sec),vz"),
     "CSV unitless": scaled(1, "t,x,y,z,vx,vy,vz"),

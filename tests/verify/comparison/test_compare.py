@@ -267,6 +267,10 @@ REFUSALS = {
     "has elapsed times.*--epoch": (ELAPSED, {"frame": "GCRF"}),
     "do not match its positions": (ELAPSED, {"frame": "GCRF", "epoch": ZERO}),
     "velocities, about 7.61. m/s": (PLAIN.replace("km/s", "m/s"), {"frame": "GCRF"}),
+    "move at 4.*e\\+05 m/s": (
+        table(rows(DEPUTY, TIMES[::10], dates=list(map(str, range(0, 101, 10))))),
+        {"frame": "GCRF", "epoch": ZERO},
+    ),
     "only 6000 s in common": (THEIRS, {"skip": "2 h"}),
     '--duration "5" has no unit': (THEIRS, {"duration": "5"}),
     '--tolerance "0 m" is not positive': (THEIRS, {"tolerance": "0 m"}),
