@@ -33,7 +33,10 @@ def read_number(text: str, mark: str = ".") -> float | None:
 
 def is_ambiguous(text: str) -> bool:
     """Whether the one mark could set off decimals or thousands, as in 1,234 and 1.234."""
-    if text.isascii() and text.rstrip('" \t')[-4:-3] not in (".", ","):  # nearly every cell of a long table
+    if text.isascii() and text.rstrip('" \t')[-4:-3] not in (
+        ".",
+        ",",
+    ):  # nearly every cell of a long table
         return False
     return bool(_AMBIGUOUS.fullmatch(_unwrapped(text)))
 
