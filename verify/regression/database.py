@@ -24,7 +24,7 @@ CREATE INDEX versions_in_order ON versions (project, id);
 CREATE TABLE documents (id INTEGER PRIMARY KEY, digest BLOB NOT NULL UNIQUE, json BLOB NOT NULL);
 CREATE TABLE runs (
     id INTEGER PRIMARY KEY, project TEXT NOT NULL, version INTEGER NOT NULL REFERENCES versions,
-    recorded TEXT NOT NULL, passed INTEGER,
+    recorded TEXT NOT NULL, passed INTEGER, previous INTEGER REFERENCES runs,
     document INTEGER NOT NULL REFERENCES documents, cases INTEGER NOT NULL REFERENCES documents);
 CREATE INDEX runs_in_order ON runs (project, id);
 CREATE TABLE series (

@@ -1,6 +1,5 @@
 """A diff for people, and as a table."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
@@ -87,7 +86,7 @@ def shift(change: Change) -> str:
     if not change.old or change.new is None or change.status is Status.REDEFINED:
         return ""
     ratio = change.new / change.old
-    if ratio <= 0 or ratio == 1 or not math.isfinite(ratio):
+    if ratio == 1 or not 1e-3 < ratio < 1e3:  # beyond that, the two values say it better
         return ""
     return f"{100 * (ratio - 1):+.3g}%" if ratio < 2 else f"{ratio:.3g} times"
 

@@ -26,13 +26,16 @@ from cwverify.results import Result
 LONGEST_NAME = 200
 _LARGEST_ID = 2**63 - 1
 RUNS = """
-    SELECT runs.id, runs.project, name, git_commit, recorded, passed
+    SELECT runs.id, runs.project, name, git_commit, recorded, passed, previous
     FROM runs JOIN versions ON versions.id = runs.version"""
 
 
 @dataclass(frozen=True)
 class Run:
-    """A recorded run. `recorded` is UTC, and `passed` is None if it checked nothing."""
+    """A recorded run. `recorded` is UTC, and `passed` is None if it checked nothing.
+
+    `previous` is the latest earlier run that has one of its metrics.
+    """
 
     id: int
     project: str
@@ -40,16 +43,18 @@ class Run:
     commit: str
     recorded: str
     passed: bool | None
+    previous: int | None
 
     @classmethod
-    def from_row(cls, row: tuple[int, str, str, str, str, int | None]) -> "Run":
+    def from_row(cls, row: tuple[int, str, str, str, str, int | None, int | None]) -> "Run":
         """From a row of the query `RUNS`."""
-        return cls(*row[:5], as_verdict(row[5]))
+        return cls(*row[:5], as_verdict(row[5]), row[6])
 
 
 class _Series(NamedTuple):
     id: int
     last_version: int
+    last_run: int
     anchor: Reading
 
 
@@ -67,14 +72,14 @@ def record(path: Path, result: Result, project: str, version: str = "") -> Run:
         run = db.execute("SELECT coalesce(max(id), 0) + 1 FROM runs").fetchone()[0]
         version = version or commit[:7] or f"run {run}"
         place = _version_id(db, project, version, commit)
-        _advance_series(db, project, place, run, readings)
+        previous = _advance_series(db, project, place, run, readings)
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         db.execute(
-            "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (run, project, place, now, verdict, *(_keep(db, part) for part in parts)),
+            "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            (run, project, place, now, verdict, previous, *(_keep(db, one) for one in parts)),
         )
         _update_project(db, project)
-    return Run(run, project, version, commit, now, verdict)
+    return Run(run, project, version, commit, now, verdict, previous)
 
 
 def fetch(path: Path, run: int) -> tuple[Run, StoredResult]:
@@ -97,11 +102,12 @@ def fetch(path: Path, run: int) -> tuple[Run, StoredResult]:
     return Run.from_row(found), from_document(content, f"run {run}")
 
 
-def list_runs(path: Path, project: str, count: int, before: int = _LARGEST_ID) -> list[Run]:
+def list_runs(path: Path, project: str, count: int, before: int | None = None) -> list[Run]:
     """A project's latest runs with a number below `before`, newest first."""
     query = f"{RUNS} WHERE runs.project = ? AND runs.id < ? ORDER BY runs.id DESC LIMIT ?"
+    below = _LARGEST_ID if before is None else _bounded(before)
     with transaction(path) as db:
-        return [Run.from_row(row) for row in db.execute(query, (project, _bounded(before), count))]
+        return [Run.from_row(row) for row in db.execute(query, (project, below, count))]
 
 
 def require_names(project: str, version: str, commit: str = "") -> None:
@@ -142,18 +148,9 @@ def _version_id(db: sqlite3.Connection, *names: str) -> int:
 
 def _advance_series(
     db: sqlite3.Connection, project: str, version: int, run: int, readings: Mapping[Key, Reading]
-) -> None:
-    """Add each reading's point, and note those that moved."""
-    known = {
-        Key(*row[2:6]): _Series(
-            row[0], row[1], Reading(row[6], row[7], as_verdict(row[8]), *row[9:])
-        )
-        for row in db.execute(
-            "SELECT id, last_version, case_id, model, truth, metric, value, unit, passed, noise, "
-            "definition FROM series WHERE project = ?",
-            (project,),
-        )
-    }
+) -> int | None:
+    """Add each reading's point, and note those that moved. Returns the run that it follows."""
+    known = _known_series(db, project)
     points, current = [], []
     for key, reading in readings.items():
         series = known.get(key) or _start_series(db, project, key, reading, version, run)
@@ -168,6 +165,21 @@ def _advance_series(
     db.executemany(
         "UPDATE series SET last_version = ?, last_run = ?, passed = ? WHERE id = ?", current
     )
+    return max((known[key].last_run for key in readings if key in known), default=None)
+
+
+def _known_series(db: sqlite3.Connection, project: str) -> dict[Key, _Series]:
+    rows = db.execute(
+        "SELECT id, last_version, last_run, case_id, model, truth, metric, value, unit, passed, "
+        "noise, definition FROM series WHERE project = ?",
+        (project,),
+    )
+    return {
+        Key(*row[3:7]): _Series(
+            row[0], row[1], row[2], Reading(row[7], row[8], as_verdict(row[9]), *row[10:])
+        )
+        for row in rows
+    }
 
 
 def _start_series(
@@ -177,7 +189,7 @@ def _start_series(
         "INSERT INTO series VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL)",
         (project, *key, *reading, version, run),
     )
-    return _Series(added.lastrowid or 0, version, reading)
+    return _Series(added.lastrowid or 0, version, run, reading)
 
 
 def _move(db: sqlite3.Connection, series: int, run: int, change: Change, reading: Reading) -> None:

@@ -3,8 +3,10 @@
 Diffs and the history both judge by this one rule.
 """
 
+import math
 import re
 from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -16,18 +18,21 @@ CLOCK, EXACT = "clock", "exact"
 # Seconds, and their ratios to a yardstick and to another version of the same code.
 TIME, RELATIVE_TIME, SLOWDOWN = "time", "relative_time", "slowdown"
 
-# Shares of a value. The first is far above what machines differ by, and the second just below the
-# 0.1% that must be caught even where the truth's noise, being a cautious bound, is larger.
-_NEVER_A_SHIFT = 1e-5
+# Shares of a value. The first is above what machines differ by, even in an optimiser's answer. The
+# second is just below the 0.1% of an error that must be caught, even where the truth's noise, being
+# a cautious bound, is larger.
+_NEVER_A_SHIFT = 1e-4
 _ALWAYS_A_SHIFT = 9e-4
-# Timings from different runs, even as ratios to a yardstick, wander by several percent.
-_SPEED_SHIFT = 1.2
+# Imported seconds are taken to come from a quiet machine. Ratios to the yardstick are meant for
+# shared ones, on which they wander by up to a third from run to run.
+_TIME_SHIFT, _RATIO_SHIFT = 0.2, 0.5
 # A value that no truth measured is rounded relative to its neighbours: a burn's zero component may
 # come out as 1e-17 m/s.
 _ROUNDING, _SMALLEST_SCALE = 1e-12, 0.01
 # The gate's relative error for right code, such as a matrix exponential over ten orbits.
 _GATE_ROUNDING = 1e-10
 _ERROR = re.compile(r"(^|_)(error|miss|residual|disagreement)(_|$)")
+_COMPONENT = re.compile(r"(?<=_)(v?)[xyz]$")
 
 
 class Status(StrEnum):
@@ -79,20 +84,16 @@ class Reading(NamedTuple):
 
 def readings_of(result: Result) -> dict[Key, Reading]:
     """Every row that can be compared across runs. Seconds yield to a ratio, if there is one."""
-    scales = defaultdict[tuple[str, str], float](lambda: _SMALLEST_SCALE)
-    for row in result.rows:
-        scales[row.case, row.unit] = max(scales[row.case, row.unit], abs(row.value or 0.0))
-    found = {
-        Key(row.case, row.model, row.truth, row.metric): Reading(
-            row.value,
-            row.unit,
-            row.passed,
-            _noise(row, scales[row.case, row.unit]),
-            _definition(row, result),
-        )
-        for row in result.rows
-        if (row.truth, row.metric) != (CLOCK, SLOWDOWN)  # each has a version of its own to go by
-    }
+    # A slowdown is left out, because each has a version of its own to go by.
+    rows = [row for row in result.rows if (row.truth, row.metric) != (CLOCK, SLOWDOWN)]
+    scales, vectors = _largest(rows, lambda row: (row.case, row.unit)), _largest(rows, _vector)
+    found = {}
+    for row, scale, vector in zip(rows, scales, vectors, strict=True):
+        key = Key(row.case, row.model, row.truth, row.metric)
+        # A small component is no surer than its vector.
+        blur = min(_NEVER_A_SHIFT * vector, _most_allowed(key, row.value))
+        noise = max(_noise(row, max(scale, _SMALLEST_SCALE)), blur)
+        found[key] = Reading(row.value, row.unit, row.passed, noise, _definition(row, result))
     for key in [key for key in found if key.is_speed and key.metric == RELATIVE_TIME]:
         found.pop(key._replace(metric=TIME), None)
     return found
@@ -133,10 +134,27 @@ def _allowance(key: Key, old: Reading, new: Reading) -> float:
     """For accuracy only the old noise counts, so that a truth gone bad cannot excuse itself."""
     size = abs(old.value or 0.0)
     if key.is_speed:
-        return max((_SPEED_SHIFT - 1) * min(size, abs(new.value or 0.0)), old.noise + new.noise)
+        share = _RATIO_SHIFT if key.metric == RELATIVE_TIME else _TIME_SHIFT
+        return max(share * min(size, abs(new.value or 0.0)), old.noise + new.noise)
     if old.noise >= NOISE_SHARE * size:
         return old.noise
-    return min(max(old.noise, _NEVER_A_SHIFT * size), _ALWAYS_A_SHIFT * size)
+    return min(old.noise, _most_allowed(key, old.value))
+
+
+def _most_allowed(key: Key, value: float | None) -> float:
+    return _ALWAYS_A_SHIFT * abs(value or 0.0) if key.is_error else math.inf
+
+
+def _vector(row: Row) -> Hashable:
+    return row.case, row.model, row.truth, _COMPONENT.sub(r"\1", row.metric)
+
+
+def _largest(rows: Sequence[Row], group_of: Callable[[Row], Hashable]) -> list[float]:
+    """For each row, the largest magnitude in its group."""
+    groups, sizes = [*map(group_of, rows)], defaultdict[Hashable, float](float)
+    for row, group in zip(rows, groups, strict=True):
+        sizes[group] = max(sizes[group], abs(row.value or 0.0))
+    return [sizes[group] for group in groups]
 
 
 def _noise(row: Row, scale: float) -> float:

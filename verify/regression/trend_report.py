@@ -111,7 +111,8 @@ def _lines(trends: Trends, shown: Sequence[Series]) -> Iterator[str]:
         if len(lines) > _LINES_A_MOVE:
             yield f"  and {len(lines) - _LINES_A_MOVE} more"
     yield ""
-    yield f"Trends from {trends.versions[0].name} to {trends.versions[-1].name}"
+    span = f"from {trends.versions[0].name} to {trends.versions[-1].name}"
+    yield f"Trends {span}, of {len(shown)} of {count(len(trends.series), 'metric')}"
     width = max((len(label(series.key)) for series in shown), default=0)
     for series in shown:
         yield f"  {label(series.key):<{min(width, 52)}}  {_trend(trends, series)}"

@@ -13,6 +13,7 @@ from cwverify.regression.history import RUNS, Run, as_verdict
 from cwverify.regression.readings import EXACT, Key, Status
 
 _HEADLINES = ("max_position_error", "miss_position")
+_OTHERS = 12
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,9 @@ class Trends:
 
     @property
     def highlights(self) -> list[Series]:
-        """The headline metrics, and then any others that moved. Failing both, all."""
+        """The headline metrics, and then a few others that moved. Failing both, all."""
         others = [one for one in self.series if one.first_move and not one.is_headline]
-        return [one for one in self.series if one.is_headline] + others or self.series
+        return [one for one in self.series if one.is_headline] + others[:_OTHERS] or self.series
 
 
 def projects(path: Path) -> list[Project]:

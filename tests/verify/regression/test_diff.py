@@ -17,6 +17,7 @@ from support.texts import DRIFT, changed
 
 GATE = {"truth": "exact", "metric": "entries", "unit": "", "noise": None}
 CLOCK = {"truth": "clock", "metric": "time", "unit": "s", "passed": None, "noise": 0.01}
+RATIO = CLOCK | {"metric": "relative_time", "unit": ""}
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +50,8 @@ def core():
         (row(1e-6, **GATE), row(1.001e-6, **GATE), "worse"),
         (row(1.0, **CLOCK), row(1.1, **CLOCK), "same"),
         (row(1.0, **CLOCK), row(1.3, **CLOCK), "worse"),
+        (row(1.0, **RATIO), row(1.3, **RATIO), "same"),
+        (row(1.0, **RATIO), row(1.6, **RATIO), "worse"),
         (row(1.0, **CLOCK), row(0.7, **CLOCK), "better"),
         (row(1.0, **CLOCK), row(1.3, **CLOCK | {"noise": 0.4}), "same"),
     ],
@@ -56,6 +59,17 @@ def core():
 def test_status(old, new, status):
     (change,) = diff(result(old), result(new)).changes
     assert change.status == status
+
+
+@pytest.mark.parametrize(
+    ("vector", "shift", "status"),
+    [("dv", 1e-6, "same"), ("dv", 1e-4, "changed"), ("residual", 2e-7, "worse")],
+)
+def test_a_small_component_is_judged_by_its_vector_unless_it_is_an_error(vector, shift, status):
+    old, new = (
+        result(row(x, f"{vector}_x"), row(0.07, f"{vector}_y")) for x in (2e-4, 2e-4 + shift)
+    )
+    assert diff(old, new).changes[0].status == status
 
 
 @pytest.mark.parametrize("factor", [1.001, 0.999])
@@ -74,8 +88,11 @@ def test_a_thousandth_is_caught_in_every_core_error_above_noise(core, factor):
 def test_another_processors_last_digits_are_no_change(core, tmp_path):
     """Other BLAS kernels and no vector instructions stand in for another machine."""
     older = {"OPENBLAS_CORETYPE": "Nehalem", "NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4"}
-    command = [sys.executable, "-m", "cwverify", "run", "--no-cross-check", "--out", tmp_path]
-    subprocess.run(command, env=os.environ | older, check=True, capture_output=True)
+    older["GLIBC_TUNABLES"] = "glibc.cpu.hwcaps=-AVX2,-FMA"
+    command = [sys.executable, "-m", "cwverify", "run", "--no-cross-check", "--format", "json"]
+    (tmp_path / "results.json").write_bytes(
+        subprocess.check_output(command, env=os.environ | older)
+    )
     found = diff(core, tmp_path)
     assert found.counts["same"] == len(core.rows)
     if all(change.old == change.new for change in found.changes):

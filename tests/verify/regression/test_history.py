@@ -1,11 +1,13 @@
 """Recording runs, and reading their trends."""
 
 import csv
+import inspect
 import io
 import json
 
 import pytest
 
+from cwverify.cli.app import app
 from cwverify.regression import history, trends
 from support.runs import AWKWARD, result, row, saved
 
@@ -30,6 +32,19 @@ def test_a_recorded_run_comes_back_whole(cli, db):
     assert json.loads(stored.to_json()) == json.loads(outcome.out)
     assert stored.cases["castello-b"].time[-1] > 0
     assert (outcome.code, run.passed) == (0, True)
+
+
+def test_a_limit_is_pinned_and_recorded_like_any_result(cli, db):
+    limit = ["limit", "--altitude=500km", "--duration=1orbit", "--tolerance=1m", "--family=hold"]
+    limit += ["--baseline", db.with_name("baseline.json")]
+    assert cli(*limit, "--update-baseline").code == 0
+    assert "PASS  against the baseline" in cli(*limit, "--record", db).out
+    assert history.fetch(db, 1)[1].rows[0].metric == "largest_separation"
+
+
+def test_every_command_that_writes_results_takes_a_baseline():
+    options = [set(inspect.signature(one.callback).parameters) for one in app.registered_commands]
+    assert ["out" in names for names in options] == ["baseline" in names for names in options]
 
 
 def test_a_run_is_recorded_even_if_its_folder_cannot_be_written(cli, db):
@@ -76,6 +91,12 @@ def test_a_pass_hides_only_the_failure_that_it_repeats(db):
     assert verdict(db) is True
     history.record(db, result(row(passed=None)), "gnc", "v2")
     assert verdict(db) is None
+
+
+def test_a_run_follows_the_last_that_did_the_same_work(db):
+    runs = [history.record(db, result(row(case=case)), "gnc") for case in "abab"]
+    assert [run.previous for run in runs] == [None, None, 1, 2]
+    assert history.list_runs(db, "gnc", 9) == runs[::-1]
 
 
 def test_a_claimed_pass_needs_rows_that_bear_it_out(cli, db, tmp_path):
