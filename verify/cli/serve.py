@@ -1,0 +1,34 @@
+"""`cwverify serve`."""
+
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cwverify.cli.common import reporting_errors
+from cwverify.cli.regression import DEFAULT_HISTORY
+
+
+def serve(
+    file: Annotated[
+        Path, typer.Argument(metavar="[FILE]", help="The history, which is created if need be.")
+    ] = Path(DEFAULT_HISTORY),
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Any but loopback needs CWVERIFY_TOKEN set.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")
+    ] = 8000,
+    workers: Annotated[int, typer.Option(metavar="N", min=1, help="Jobs to run at once.")] = 2,
+) -> None:
+    """Serve the API, the history's pages and a status badge."""
+    with reporting_errors(), suppress(KeyboardInterrupt):
+        from cwverify.frames.errors import InputError
+
+        if not (find_spec("fastapi") and find_spec("uvicorn")):
+            raise InputError('The service needs FastAPI and uvicorn. Install the "serve" extra.')
+        from cwverify.service import server
+
+        server.serve(file, host, port, workers)

@@ -1,0 +1,1 @@
+"""The web service: a thin layer over the functions that the commands call."""

@@ -1,0 +1,105 @@
+"""The work that requests ask for. Each function runs in a worker, and imports what it needs."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import cwverify
+from cwverify.frames.errors import InputError
+from cwverify.regression import history
+from cwverify.reports.tables import csv_table
+from cwverify.results import Result
+from cwverify.service.schemas import (
+    CheckRequest,
+    LimitRequest,
+    PostedCase,
+    Probe,
+    Probes,
+    ProbesRequest,
+    RunRequest,
+)
+
+_SHEET = "answers.csv"
+_MOST_OUTPUTS = 100
+
+
+def run(request: RunRequest) -> str:
+    """Cases are parsed here, because `cwverify.run` would take an unknown id for a path."""
+    from cwverify.cases import loader
+
+    posted = [
+        PostedCase(id=case, toml=loader.builtin_text(case)) if isinstance(case, str) else case
+        for case in request.cases or ()
+    ]
+    cases = [loader.parse(case.toml, label=case.id, default_id=case.id) for case in posted]
+    wanted = [] if request.cases is None else [cases]
+    return _as_json(cwverify.run(*wanted, **request.model_dump(exclude={"cases"})))
+
+
+def limit(request: LimitRequest) -> str:
+    """A validity limit."""
+    return _as_json(cwverify.limit(**request.model_dump(exclude_none=True)))
+
+
+def probes(request: ProbesRequest) -> str:
+    """The gate's inputs, as CSV or JSON."""
+    from cwverify.gate.config import Job
+    from cwverify.gate.declaration import Declaration, call_at
+    from cwverify.gate.flights import Flights
+    from cwverify.gate.options import Options
+    from cwverify.gate.runner import all_probes, probe_sheet, require_stated_constants
+
+    options = Options.read(request.model_dump(exclude={"format"}, exclude_none=True))
+    if request.format == "csv" or options.signature is None:
+        return probe_sheet(Job(options, Path()))
+    declaration = Declaration.of(options.signature, options)
+    require_stated_constants(declaration)
+    every = all_probes(declaration, Flights(declaration, Path()))
+    calls = declaration.encode(every)
+    asked = [Probe(id=probe.id, arguments=call_at(calls, k)) for k, probe in enumerate(every)]
+    found = Probes(suite=options.suite, outputs=len(declaration.slots), probes=asked)
+    return found.model_dump_json()
+
+
+def check(request: CheckRequest) -> str:
+    """The gate's verdict on a sheet of answers, which is the only file that it is shown."""
+    answers, options = request.answers, request.model_dump(exclude={"answers"}, exclude_none=True)
+    text = answers if isinstance(answers, str) else _sheet(answers)
+    with TemporaryDirectory(prefix="cwverify-") as folder, contextlib.chdir(folder):
+        Path(_SHEET).write_text(text, encoding="utf-8", errors="replace", newline="")
+        return _as_json(cwverify.check(_SHEET, **options))
+
+
+def report(path: Path, number: int) -> str:
+    """A recorded run's page."""
+    from cwverify.service import run_report
+
+    return run_report.render(history.fetch(path, number)[1])
+
+
+def _as_json(result: Result) -> str:
+    """The commit of the service's own folder says nothing about the caller's work."""
+    return replace(result, provenance={**result.provenance, "git_commit": None}).to_json()
+
+
+def _sheet(answers: Mapping[str, Any]) -> str:
+    lines = [[probe, *_cells(probe, answer)] for probe, answer in answers.items()]
+    width = max((len(line) for line in lines), default=0)
+    if width > _MOST_OUTPUTS:
+        raise InputError(f"An answer has {width - 1} numbers. Give as many as `outputs` says.")
+    return csv_table(["id", *(f"out{k}" for k in range(1, max(width, 2)))], lines)
+
+
+def _cells(probe: str, answer: Any) -> Iterator[object]:
+    if isinstance(answer, list):
+        for item in answer:
+            yield from _cells(probe, item)
+    elif answer is None:  # which is how writers of JSON spell NaN
+        yield "nan"
+    elif type(answer) in (int, float) or answer == "error":
+        yield answer
+    else:
+        raise InputError(f'answers.{probe} is not made of numbers. Give numbers, or "error".')

@@ -1,0 +1,108 @@
+"""The pages and the badge. They have no script, and load nothing from elsewhere."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from cwverify import __version__
+from cwverify.regression import changes, diff_report, history, trend_report, trends
+from cwverify.regression.database import NotRecordedError
+from cwverify.service import jobs
+from cwverify.service.context import Last, Name, Service
+from cwverify.service.sparklines import sparkline
+
+router = APIRouter(include_in_schema=False)
+
+_MOST_SERIES, _RUNS_A_PAGE, _KEPT_REPORTS = 300, 20, 8
+_BADGES = {True: ("passing", "#1a7f37"), False: ("failing", "#b42318")}
+_TEMPLATES = Environment(
+    loader=PackageLoader("cwverify.service"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals.update(
+    release=__version__, diffs=diff_report, report=trend_report, sparkline=sparkline
+)
+_TEMPLATES.globals["query"] = lambda **fields: urlencode(fields)
+
+
+def page(request: Request, name: str, status: int = 200, **content: Any) -> HTMLResponse:
+    """Links are relative, so that the service can stand under a proxy's prefix."""
+    root = "../" * (request.scope["path"].count("/") - 1) or "./"
+    return HTMLResponse(_TEMPLATES.get_template(f"{name}.html").render(content, root=root), status)
+
+
+@router.get("/")
+def projects(request: Request, service: Service) -> Response:
+    """Every project, with its latest verdict."""
+    return page(request, "projects", projects=trends.projects(service.history))
+
+
+@router.get("/trends")
+def trend(
+    request: Request,
+    service: Service,
+    project: Name,
+    last: Last = 30,
+    only: Name = "",
+    all: bool = False,
+    before: int | None = None,
+) -> Response:
+    """A project's trends, moves and runs."""
+    found = trends.trends(service.history, project, last, only)
+    series = found.series if all or only else found.highlights
+    return page(
+        request,
+        "trends",
+        trends=found,
+        series=series[:_MOST_SERIES],
+        runs=history.list_runs(service.history, project, _RUNS_A_PAGE + 1, before),
+        runs_a_page=_RUNS_A_PAGE,
+        asked={"project": project, "last": last, "only": only, "all": all},
+    )
+
+
+@router.get("/runs/{run}")
+async def report(service: Service, run: int) -> Response:
+    """A run's report. It is slow to draw and never changes, so the latest few are kept."""
+    text = service.reports.get(run) or await service.workers.run(jobs.report, service.history, run)
+    service.reports[run] = text
+    if len(service.reports) > _KEPT_REPORTS:
+        del service.reports[next(iter(service.reports))]
+    return HTMLResponse(text)
+
+
+@router.get("/diff")
+def diff(request: Request, service: Service, old: int, new: int) -> Response:
+    """What became of each metric between two runs."""
+    runs, results = zip(*(history.fetch(service.history, run) for run in (old, new)), strict=True)
+    return page(request, "diff", runs=runs, diff=changes.diff(*results))
+
+
+@router.get("/api")
+def api(request: Request) -> Response:
+    """The endpoints. FastAPI's own page would fetch its scripts from another site."""
+    return page(request, "api", paths=request.app.openapi()["paths"])
+
+
+@router.get("/badge.svg")
+def badge(service: Service, project: Name) -> Response:
+    """An unknown project gets a picture too, since a README can show no error."""
+    try:
+        passed = trends.project_named(service.history, project).passed
+    except NotRecordedError:
+        passed = None
+    word, colour = ("not verified", "#656d76") if passed is None else _BADGES[passed]
+    picture = _TEMPLATES.get_template("badge.svg").render(word=word, colour=colour)
+    return Response(picture, media_type="image/svg+xml")
+
+
+@router.get("/favicon.ico")
+async def icon() -> Response:
+    """Browsers ask for one, and would log a 404."""
+    return Response(status_code=204)
