@@ -61,6 +61,13 @@ def read_reply(reply: Reply, parts: tuple[Part, ...]) -> Answer:
     return Answer("ok" if np.isfinite(values).all() else "not-finite", values)
 
 
+def count_numbers(value: Any) -> int:
+    """How many numbers there are in JSON-like data."""
+    if isinstance(value, Mapping | list):
+        return sum(map(count_numbers, value.values() if isinstance(value, Mapping) else value))
+    return isinstance(value, int | float)
+
+
 def describe_shape(value: Any) -> str:
     """Such as "an array of shape (3, 3)"."""
     if isinstance(value, Mapping):

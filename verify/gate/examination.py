@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cwverify.gate.answers import Answer, read_reply
+from cwverify.gate.answers import Answer, Reply, count_numbers, read_reply
 from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.declaration import Calls, Declaration, call_at
 from cwverify.gate.observations import Observations, Transcript
@@ -51,6 +51,7 @@ def examine(candidate: Candidate, declaration: Declaration, probes: Sequence[Pro
     calls = declaration.encode(probes)
     replies = candidate.ask(declaration, probes, calls)
     answers = [read_reply(reply, declaration.parts) for reply in replies]
+    candidate.remarks["unread"] = _unread(replies[0], answers[0])
     transcript = _transcript(declaration, probes, calls, answers)
     declaration = with_fitting_earth(declaration, transcript)
 
@@ -88,6 +89,12 @@ def with_fitting_earth(declaration: Declaration, transcript: Transcript) -> Decl
     variants = [replace(declaration, earth=earth) for earth in earths]
     best = min(variants, key=typical_error)
     return best if typical_error(best) < typical_error(variants[0]) - _CLEARLY else variants[0]
+
+
+def _unread(reply: Reply, answer: Answer) -> str:
+    if answer.values is None or (count := count_numbers(reply.value)) <= answer.values.size:
+        return ""
+    return f"It returns {count} numbers. Only the signature's {answer.values.size} were checked."
 
 
 def _transcript(

@@ -16,7 +16,7 @@ from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.examination import examine
 from cwverify.gate.forms import form_of
-from cwverify.gate.layout import planar_order
+from cwverify.gate.layout import planar_order, slots_of
 from cwverify.gate.options import TOLERANCE, Options
 from cwverify.gate.parameter_names import argument_lists, component_parameters
 from cwverify.gate.signature import RETURNS, Signature
@@ -70,6 +70,19 @@ def _guesses(candidate: Candidate, options: Options) -> Iterator[Declaration]:
                         continue
 
 
+def _leaves_some_unread(guess: Declaration, reply: Reply) -> bool:
+    """Whether more of the reply could be read. Else a right Ad would pass for a wrong Ad and Bd."""
+    fuller = (
+        guess.layout.parts(returns)
+        for returns in RETURNS
+        if not replace(guess.signature, returns=returns).problem()
+    )
+    return any(
+        len(slots_of(parts)) > len(guess.slots) and read_reply(reply, parts).values is not None
+        for parts in fuller
+    )
+
+
 class _Search:
     """Tries declarations on the probes of one setting."""
 
@@ -111,6 +124,8 @@ class _Search:
         if key not in self._samples:
             (self._samples[key],) = self._candidate.ask(guess, [first], guess.encode([first]))
         status = read_reply(self._samples[key], guess.parts).status
+        if _leaves_some_unread(guess, self._samples[key]):
+            return None
         if status != "ok":
             return 1.0 if status == "not-finite" else None
         probes = [first, *takewhile(lambda probe: probe.setting == first.setting, every)]

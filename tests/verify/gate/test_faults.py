@@ -262,6 +262,42 @@ def deputy_first(deputy, chief):
     return convert(chief, deputy)
 
 
+@fault("chief, deputy -> state", "transposed")
+def rotation_transposed(chief, deputy):
+    axes, rate = frame(chief)
+    r, v = (deputy - chief).reshape(2, 3) @ axes
+    return np.r_[r, v - np.cross([0, 0, rate], r)]
+
+
+@fault("x, n, t -> state", "in-place", "overwrites the state")
+def updated_in_place(x, n, t):
+    for k, row in enumerate(stm(n, t)):
+        x[k] = row @ x
+    return x
+
+
+@fault("n, t -> stm", "elementwise", "expm")
+def exp_for_expm(n, t):
+    return np.exp(system(n) * t)
+
+
+@fault("n, t -> stm", "rounded", "array of integers")
+def integer_array(n, t):
+    return stm(n, t).astype(int)
+
+
+@fault("radius, mu, t -> stm", "wrong-constant", "n = 7595.")
+def speed_for_mean_motion(radius, mu, t):
+    return stm(math.sqrt(mu / radius), t)
+
+
+@fault("x, n -> acceleration", "nonlinear", "nonlinear gravity")
+def exact_gravity(x, n):
+    r = x[:3] + np.array([(MU / n**2) ** (1 / 3), 0, 0])
+    frame_terms = [2 * n * x[4] + n * n * r[0], -2 * n * x[3] + n * n * r[1], 0]
+    return frame_terms - MU * r / np.linalg.norm(r) ** 3
+
+
 @fault("n, t -> stm", "float32", "--tolerance")
 def single_precision(n, t):
     return stm(np.float32(n), np.float32(t)).astype(np.float32)
@@ -338,6 +374,28 @@ def test_the_reproducing_call_gives_what_it_says(name):
     call, given, expected = re.fullmatch(r"(.*) gives (\S+), expected (\S+)", text).groups()
     assert eval(call) == pytest.approx(float(given), rel=1e-5, abs=1e-12)
     assert float(expected) != pytest.approx(float(given), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        lambda n, dt: (stm(n, dt), np.eye(6, 3, k=-3) * dt),
+        lambda n: (system(n), -np.eye(6, 3, k=-3)),
+        lambda n, t: {"A": stm(n, t), "B": np.zeros((6, 3))},
+        lambda x, n, t: (stm(n, t)[:3] @ x, x[3:]),
+        lambda x, n, t: {"position": stm(n, t)[:3] @ x, "velocity": x[3:]},
+        lambda r, n, t: (burns(r, 0, n, t)[0], -burns(r, 0, n, t)[1]),
+        lambda chief, deputy: (convert(chief, deputy)[:3], (deputy - chief)[3:]),
+    ],
+)
+def test_a_right_first_part_does_not_pass_for_a_wrong_whole(code):
+    assert not cwverify.check(code).passed
+
+
+def test_what_a_stated_signature_leaves_unchecked_is_said():
+    result = cwverify.check(lambda n, t: (stm(n, t), np.zeros((6, 3))), "n, t -> stm")
+    assert result.passed
+    assert "It returns 54 numbers. Only the signature's 36 were checked." in repr(result)
 
 
 def test_two_faults_are_both_named():

@@ -22,6 +22,8 @@ from cwverify.gate.inference import exact_under_another_signature
 __all__ = ["Cause", "Evidence", "diagnose"]
 
 _HOPELESS = 12  # wrong entries; with this many, the code is more likely being called wrongly
+# One gets a zero time as its n, and the other overflows.
+_ALSO_BREAKS_ANSWERS = ("argument-order", "elementwise")
 
 
 def diagnose(examination: Examination) -> list[Cause]:
@@ -35,9 +37,8 @@ def diagnose(examination: Examination) -> list[Cause]:
     if (evidence.excess[~np.isin(seen.checks, known)] > 1).any():
         excused = np.isin(seen.checks, known) & ~seen.alone
         numerical = _numerical_causes(Evidence(candidate, seen.where(~excused)))
-        # With its arguments swapped it got a zero time as n, so its errors have the same cause.
-        swapped = any(cause.kind == "argument-order" for cause in numerical)
-        causes = numerical if swapped else causes + numerical
+        explained = any(cause.kind in _ALSO_BREAKS_ANSWERS for cause in numerical)
+        causes = numerical if explained else causes + numerical
 
     unexplained = len(causes) > _HOPELESS or any(cause.kind == "nonlinear" for cause in causes)
     if (miscalled or unexplained) and (

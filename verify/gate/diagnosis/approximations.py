@@ -27,6 +27,10 @@ def limited_precision(evidence: Evidence) -> Cause | None:
         return _approximate(
             evidence, "float32", "It computes in single precision (float32)", "Use float64"
         )
+    is_whole = values.any() and (np.trunc(values) == values).all()
+    if is_whole and np.abs(values).max() > 1 > _largest_raw_error(evidence.basis) - _MEASURABLE:
+        what = "Its answers are cut to whole numbers"
+        return _approximate(evidence, "rounded", what, "Look for an array of integers")
     places = next((d for d in range(1, 13) if (np.round(values, d) == values).all()), None)
     rounded = None
     if digits and digits >= 3 and error < 10.0 ** (1 - digits):

@@ -26,15 +26,25 @@ def implied_factor(seen: Observations, settings: Mask, *, of_n: bool) -> float |
 
     # The shortest time has the widest valley. Gauss-Newton then brings in the others.
     grid = _FACTORS if of_n else np.concatenate([_FACTORS, -_FACTORS])
+    if of_n:
+        grid = np.append(grid, _read_off(seen, got[shortest]))
     scan, wanted = predicted(grid, angles[shortest]), got[:, shown]
     misfit = np.abs(scan - wanted[shortest]) / (np.abs(scan) + np.abs(wanted[shortest]) + 1e-12)
     factor = grid[[np.nan_to_num(misfit, nan=1.0).sum(axis=1).argmin()]]
     for _ in range(12):
         now = predicted(factor, angles)
-        slope = (predicted(factor * (1 + 1e-7), angles) - now) / 1e-7
+        nudge = 1e-7 / max(1.0, abs(factor[0]) * 1e-3)  # the phase must barely move
+        slope = (predicted(factor * (1 + nudge), angles) - now) / nudge
         factor = factor * (1 + (slope * (wanted - now)).sum() / (slope * slope).sum())
     exact = np.abs(predicted(factor, angles) - wanted).max() <= EXPLAINED * np.abs(wanted).max()
     return float(factor[0]) if exact else None
+
+
+def _read_off(seen: Observations, matrix: Array) -> list[float]:
+    """The factor on n that the cross-track entries give, however far off it is."""
+    k = seen.declaration.layout.axes.directions.index(2)
+    square = -matrix[k + 3, k] / matrix[k, k + 3]
+    return [math.sqrt(square)] if 0 < square < math.inf else []
 
 
 def wrong_constant(evidence: Evidence) -> Cause | None:

@@ -1,6 +1,7 @@
 """Well-known wrong models, each tried as a whole."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,9 @@ _Suspect = tuple[str, str, Array]
 def known_wrong_model(evidence: Evidence) -> Cause | None:
     """The first that accounts for every answer."""
     seen = evidence.basis
+    if seen.declaration.signature.returns_matrices and (seen.transcript.values == 1).mean() > 0.5:
+        message = "It takes exp of each entry of A t. Use the matrix exponential, expm."
+        return Cause("elementwise", message, evidence.reproduce(evidence.seen.alone))
     suspects = {
         "transition": _transitions,
         "system": _systems,
@@ -44,10 +48,21 @@ def _transitions(seen: Observations) -> Iterator[_Suspect]:
         message = f"Its thrust response is {name}, without the orbital terms. Integrate Phi B."
         matrices = np.concatenate([seen.exact[..., :6], free[..., 6:]], axis=-1)
         yield "thrust-response", message, seen.apply(matrices)
-    rotation = seen.declaration.layout.rotation
+    layout = seen.declaration.layout
+    message = "It overwrites the state as it goes, so later components use new values. Copy it."
+    for steps in ([[k] for k in layout.order], [list(layout.positions), list(layout.velocities)]):
+        yield "in-place", message, _overwritten(seen, steps)
+    rotation = layout.rotation
     rates = rotation[:6, :6] @ unit_system() @ rotation.T
     message = "It returns the state's derivative. Declare that with -> derivative or -> A."
     yield "not-cw", message, seen.apply(rates) * seen.n[:, None]
+
+
+def _overwritten(seen: Observations, steps: list[list[int]]) -> Array:
+    states = seen.inputs.copy()
+    for rows in steps:
+        states[:, rows] = np.einsum("oij,oj->oi", seen.exact[:, rows], states)
+    return states[:, :6]
 
 
 def _systems(seen: Observations) -> Iterator[_Suspect]:
@@ -91,7 +106,11 @@ def _conversions(seen: Observations) -> Iterator[_Suspect]:
         turn = np.stack([radial, heading, normal], axis=1)
         yield "along-track", message, _converted(seen, 1.0, turn)
     back = frame.swapaxes(1, 2)
-    yield "transposed", "Its rotation matrix is transposed.", _converted(seen, 1.0, back @ back)
+    message = "Its rotation matrix is transposed."
+    yield "transposed", message, _converted(seen, 1.0, back @ back)
+    turned = seen.inputs.copy()
+    turned[:, :6] = _converted(seen, 0.0, back @ back)
+    yield "transposed", message, _converted(replace(seen, inputs=turned), 1.0)
     message = "It gives curvilinear coordinates. The gate checks rectilinear ones."
     yield "curvilinear", message, _curvilinear(seen)
 

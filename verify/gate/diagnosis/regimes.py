@@ -33,7 +33,8 @@ def nonlinear(evidence: Evidence) -> tuple[Cause, Mask] | None:
         return None
     curved = gaps > tolerance
     rows, observations = np.asarray(curved.any(axis=0)), np.asarray(curved.any(axis=1))
-    offset = (gaps[~seen.inputs.any(axis=1)] > tolerance).any()
+    # Nonlinear gravity also leaves a little rounding at zero, but is far worse for large states.
+    offset = gaps[~seen.inputs.any(axis=1)].max(initial=0.0) >= gaps.max() / 2
     names = ", ".join(name for name, bad in zip(NAMES, rows, strict=False) if bad)
     clue = (
         "a zero state gives a non-zero answer"
