@@ -286,7 +286,7 @@ def integer_array(n, t):
     return stm(n, t).astype(int)
 
 
-@fault("radius, mu, t -> stm", "wrong-constant", "n = 7595.")
+@fault("radius, mu, t -> stm", "wrong-constant", "n = 7596.06")
 def speed_for_mean_motion(radius, mu, t):
     return stm(math.sqrt(mu / radius), t)
 
