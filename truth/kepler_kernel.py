@@ -27,7 +27,10 @@ _GAP_SIN, _GAP_VERS, _GAP = range(0, 3 * _TILE, _TILE)
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(11)))
 _VERSINE = tuple((-1) ** k / math.factorial(2 * k + 2) for k in reversed(range(11)))
 _SHORT_SINE, _SHORT_VERSINE = _SINE[-6:], _VERSINE[-6:]
-_SHORT_REACH = 0.25  # the short series are exact to rounding up to this angle
+_CLOSE_SINE, _CLOSE_VERSINE = _SINE[-3:], _VERSINE[-3:]
+_SHORT_REACH, _CLOSE_REACH = 0.25, 8e-3  # those series are exact to rounding up to these angles
+# A bound on the fifth coefficient of δ's series, over w, as a polynomial in w = e/(1 - e).
+_NEGLECTED, _ROUNDING = (0.875, 0.875, 0.21, 1 / 120), 1e-16
 _LAST_STEP = 4e-6  # the methods cube the error, so a step this small leaves only rounding
 _MAX_PASSES = 12
 _UNLIKE_ENERGY = 0.5
@@ -123,14 +126,36 @@ def _keep(scratch: Array, m: int, sine: float, versine: float, step: float) -> N
 
 
 @helper
-def _solve_near(one: _Chaser, tile: Array, count: int, scratch: Array) -> bool:
-    """A series for δ and one step of Halley's method. False if that is not enough."""
-    failed = False
+def _solve_close(one: _Chaser, tile: Array, count: int, longest: float, scratch: Array) -> bool:
+    """A series for δ alone. False, and nothing done, if its first neglected term could show."""
+    eccentricity = math.sqrt(one.e_cosc**2 + one.e_sinc**2)
+    w = eccentricity / (1 - eccentricity)
+    most = (1 + w) * (abs(one.dn) * longest + abs(one.de_cos) + 2 * abs(one.de_sin))
+    if not (most <= _CLOSE_REACH and most**4 * w * _series(_NEGLECTED, w) <= _ROUNDING):
+        return False
     for m in range(count):
         a, b, c = _equation(one, tile, m)
         gain = 1 / (1 - a)
+        first, second, third = c * gain, b * gain * 0.5, a * gain * (1 / 6)
+        cubic = 2 * second * second - third
+        quartic = second * (5 * (third - second * second) + 1 / 12)
+        gap = first + first * first * (first * (cubic + first * quartic) - second)
+        scratch[_GAP_SIN + m] = gap * _series(_CLOSE_SINE, gap * gap)
+        scratch[_GAP_VERS + m] = gap * gap * _series(_CLOSE_VERSINE, gap * gap)
+    return True
+
+
+@helper
+def _solve_near(one: _Chaser, tile: Array, count: int, scratch: Array) -> bool:
+    """A series for δ and one step of Halley's method. False if that is not enough."""
+    for m in range(count):  # a loop of its own, so that the processor can overlap its divisions
+        a, b, c = _equation(one, tile, m)
+        gain = 1 / (1 - a)
         first = c * gain
-        gap = first - first * first * gain * (b / 2 + a * first * (1 / 6))
+        scratch[_GAP + m] = first - first * first * gain * (b / 2 + a * first * (1 / 6))
+    failed = False
+    for m in range(count):
+        (a, b, c), gap = _equation(one, tile, m), scratch[_GAP + m]
         sine = gap * _series(_SHORT_SINE, gap * gap)
         versine = gap * gap * _series(_SHORT_VERSINE, gap * gap)
         value = (gap - c) - a * sine + b * versine
@@ -197,19 +222,56 @@ def _assemble(
         out[6 * m + 5] = pace * ((f_rate + df_rate) * z + (g_rate + dg_rate) * w)
 
 
+@helper
+def _assemble_round(one: _Chaser, tile: Array, scratch: Array, units: Array, out: Array) -> None:
+    """As `_assemble` for a circular target, whose f and g are the cosine and sine of its turn."""
+    (x, y, z), (u, v, w), length, pace = one.offset, one.drift, units[0], units[3]
+    xc, vc, rate = length * (1 + x), length * (1 + v), pace / length
+    x, y, z, u, v, w = length * x, length * y, length * z, length * u, length * v, length * w
+    for m in range(len(out) // 6):
+        sin, versine = tile[_SIN + m], tile[_VERS + m]
+        cos = 1 - versine
+        dsine = cos * scratch[_GAP_SIN + m] - sin * scratch[_GAP_VERS + m]
+        dversine = cos * scratch[_GAP_VERS + m] + sin * scratch[_GAP_SIN + m]
+        sinc, cosc = sin + dsine, cos - dversine
+        growth = one.e_sinc * sinc - one.e_cosc * cosc
+        nearc = 1 / (1 + growth)
+        versc = versine + dversine
+        df, dg = -dversine - one.dk * versc, dsine + one.dp * sinc + one.ds * versc
+        df_rate = nearc * (sin * growth - dsine - one.dj * sinc)
+        dg_rate = nearc * (versine * growth - dversine)
+        f, g, f_rate, g_rate = cos + df, sin + dg, df_rate - sin, cos + dg_rate
+        dx, dy = df * xc + cos * x + g * u, f * y + dg * vc + sin * v
+        du, dv = df_rate * xc - sin * x + g_rate * u, f_rate * y + dg_rate * vc + cos * v
+        up, along = cos * dx + sin * dy, cos * dy - sin * dx
+        out[6 * m], out[6 * m + 1], out[6 * m + 2] = up, along, f * z + g * w
+        out[6 * m + 3] = rate * (along + cos * du + sin * dv)
+        out[6 * m + 4] = rate * (cos * dv - up - sin * du)
+        out[6 * m + 5] = rate * (f_rate * z + g_rate * w)
+
+
 @kernel
 def fly(target: Start, table: Array, states: Array, units: Array, out: Array, done: Mask) -> None:
     """Fill `out` (N, 6·M) from `states` (N, 6), both in SI. `done` says for which it worked."""
     scratch, scales = np.empty(3 * _TILE), 1 / units
+    longest = 0.0
+    for tile in table:
+        for m in range(_TILE):
+            longest = max(longest, abs(tile[_TIME + m]))
     for row in range(len(states)):
         one, good = _chaser(target, states[row], scales)
         for number in range(len(table) if good else 0):
             tile, part = table[number], out[row, 6 * _TILE * number : 6 * _TILE * (number + 1)]
             count = -(-len(part) // (6 * _LANES)) * _LANES
             if not (
-                _solve_near(one, tile, count, scratch) or _solve_far(one, tile, count, scratch)
+                _solve_close(one, tile, count, longest, scratch)
+                or _solve_near(one, tile, count, scratch)
+                or _solve_far(one, tile, count, scratch)
             ):
                 good = False
                 break
-            _assemble(one, target, tile, scratch, units, part)
+            if target == (1.0, 0.0, 1.0):
+                _assemble_round(one, tile, scratch, units, part)
+            else:
+                _assemble(one, target, tile, scratch, units, part)
         done[row] = good

@@ -68,3 +68,12 @@ def test_a_small_call_loads_no_compiler():
         "assert not {'numba', 'scipy', 'pandas'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("eccentricity", [0.0, 0.003, 0.3])
+def test_no_digit_is_lost_where_one_solver_hands_over_to_the_next(eccentricity):
+    orbit, times = Orbit(1e7, eccentricity, 2.0), np.linspace(0, 5000, 33)
+    states, n = batch(orbit, 2400, 3e5), orbit.mean_motion
+    plain = np.vstack([KEPLER.propagate(orbit, half, times) for half in np.split(states, 2)])
+    gaps = oracle.size(KEPLER.propagate(orbit, states, times) - plain, n).max(axis=1)
+    assert (gaps < 2 * KEPLER.noise(orbit, 1.0, 5000) * oracle.size(plain, n).max(axis=1)).all()
