@@ -35,6 +35,7 @@ class Search:
 
     objective: Objective
     bounds: Array
+    tolerance: float = 1e-13  # of the cost
 
     def everywhere(self, seed: int, samples: int, starts: int) -> Array | None:
         """The best feasible point from `starts` descents, or None if none is feasible."""
@@ -103,7 +104,7 @@ class Search:
                 method="SLSQP",
                 bounds=[(0, 1)] * len(stretch),
                 constraints=margins,
-                options={"ftol": 1e-13, "maxiter": 150},
+                options={"ftol": self.tolerance, "maxiter": 150},
             )
         return place(_restored(found.x, value, slope)) if np.isfinite(found.x).all() else start
 

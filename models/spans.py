@@ -48,6 +48,13 @@ class Spans:
         weights, response = self._impulse_response(end, span)
         return np.asarray(np.einsum("k,pkia,pkja->ij", weights, response, response))
 
+    def gramians_from_zero(self, times: Array) -> Array:
+        """∫Φ⁻¹BBᵀΦ⁻ᵀ over each step between `times`, for steps of under a radian of orbit."""
+        halves = np.diff(times)[:, None] / 2
+        nodes = times[:-1, None] + halves * (1 + _NODES)
+        response = np.linalg.inv(self.model.transition(self.orbit, nodes))[..., 3:]
+        return np.asarray(np.einsum("pk,pkia,pkja->pij", halves * _WEIGHTS, response, response))
+
     def held_response(self, end: float, span: float) -> Array:
         """The state (6, 3) at `end`, for unit thrust that is held over the span before it."""
         weights, response = self._impulse_response(end, span)

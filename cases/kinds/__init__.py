@@ -14,6 +14,10 @@ KINDS = (
     "orbit-transfer",
     "docking",
     "mission",
+    "hohmann",
+    "duration-sweep",
+    "waypoint-search",
+    "keep-out",
 )
 
 

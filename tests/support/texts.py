@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from cwverify.cases.loader import builtin_text
+
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 
@@ -33,3 +35,8 @@ def changed(text, *pairs):
         assert old in text, old
         text = text.replace(old, new)
     return text
+
+
+def inputs_of(name):
+    """A built-in case without its source and its checks."""
+    return builtin_text(name).split("[source]")[0]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from cwverify import InputError
+from cwverify import InputError, cases
 from cwverify.flight.events import crossings, extreme, integral
 from cwverify.models.polar import steady_thrust, to_polar
 from support import oracle
@@ -64,8 +64,6 @@ def test_the_polar_law_keeps_both_rates_under_the_cartesian_equations():
 
 
 def test_true_readings_on_an_ellipse_match_the_oracle(fly, write_case):
-    from cwverify import cases
-
     tables = 'eccentricity = 0.01\n[measure]\nAhead = { of = "y", at = "1000 s" }'
     text = trajectory(tables, position="100 20 30 m")
     case = cases.load(write_case(text))

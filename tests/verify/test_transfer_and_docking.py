@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 
 import cwverify
 from cwverify import InputError, PlanError, cases, models
-from cwverify.cases.loader import builtin_text
 from cwverify.flight.transfers import transfer_problem
 from cwverify.frames import Orbit
 from cwverify.models.modes import Modes
@@ -17,16 +16,11 @@ from cwverify.models.orbit_transfer import OrbitTransfer
 from cwverify.models.regulator import Regulator
 from cwverify.models.search import Search
 from support import oracle
-from support.texts import changed
+from support.texts import changed, inputs_of
 from support.varying import Varying
 
 ORBIT = Orbit(6878140.0, mu=3.9860044e14)
 CW = models.get("cw")
-
-
-def inputs_of(name):
-    """A built-in case without its checks."""
-    return builtin_text(name).split("[source]")[0]
 
 
 def test_the_search_finds_a_narrow_minimum_on_a_constraint():

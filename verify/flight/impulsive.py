@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cwverify.cases.case import ChaserCase
+from cwverify.cases.case import Case
 from cwverify.flight.base import POSITION, VELOCITY, Flight, Measurement, Trial
 from cwverify.flight.corrector import NOT_CONVERGED, correct
 from cwverify.flight.impulses import Impulse, fly_impulses
@@ -22,16 +22,22 @@ class ImpulsiveFlight(Flight):
     Burns point along the model's coordinates. Constraints are judged in the case's.
     """
 
-    def __init__(self, case: ChaserCase, plan: BurnPlan, burns: Array, note: str = "") -> None:
+    def __init__(
+        self, case: Case, start: Array, plan: BurnPlan, burns: Array, note: str = ""
+    ) -> None:
         super().__init__(case, plan.model, plan.duration)
         self.case, self.plan, self.burns, self.note = case, plan, burns, note
-        self.start = case.start
+        self.start = start
 
     def predicted(self, times: Array) -> Array:
         """The sum of the model's responses to the start state and to each burn."""
+        return self.predicted_from(0.0, self.start, times)
+
+    def predicted_from(self, time: float, state: Array, times: Array) -> Array:
+        """The same from a `state` at a `time` before the first burn."""
         model = self.plan.model
-        start = model.coordinates.from_rectilinear(self.orbit, self.start)
-        states = model.transition(self.orbit, times) @ start
+        start = model.coordinates.from_rectilinear(self.orbit, state, time)
+        states = model.transition(self.orbit.after(time), times - time) @ start
         for burn, change in zip(self.plan.burns, self.burns, strict=True):
             after = times >= burn.time
             response = model.transition(self.orbit.after(burn.time), times[after] - burn.time)

@@ -112,7 +112,9 @@ def _against_paper(row: Row, paper: Figure) -> Row:
     gap, agreement = row.value - paper.number, _agreement(row.value, paper)
     if agreement != "reproduced" and paper.number:
         side = "above" if gap > 0 else "below"
-        row = _with_note(row, f"{abs(gap / paper.number):.1%} {side} the published value.")
+        share = abs(gap / paper.number)
+        amount = f"{share:.1%}" if share >= 1e-3 else f"{100 * share:.1g}%"
+        row = _with_note(row, f"{amount} {side} the published value.")
     elif agreement != "reproduced":
         row = _with_note(row, "The published value is zero.")
     return _with_note(replace(row, agreement=agreement), paper.note)

@@ -77,13 +77,21 @@ class Arc:
     @cached_property
     def track(self) -> Track:
         """The whole path so far."""
+        pieces = self._pieces()
+        edges = np.concatenate([piece.edges[:-1] for piece in pieces])
+        return Track(np.append(edges, self.time), np.concatenate([p.states for p in pieces]))
+
+    @property
+    def joints(self) -> list[float]:
+        """The times at which one law or held command gave way to the next."""
+        return [float(piece.edges[0]) for piece in self._pieces()[1:]]
+
+    def _pieces(self) -> list[_Piece]:
         pieces, piece = [], self.last_piece
         while piece:
             pieces.append(piece)
             piece = piece.earlier
-        edges = [piece.edges[:-1] for piece in reversed(pieces)]
-        states = np.concatenate([piece.states for piece in reversed(pieces)])
-        return Track(np.append(np.concatenate(edges), self.time), states)
+        return pieces[::-1]
 
     def _extended(self, states: Array, end: float, mean: float, mean_square: float) -> Self:
         """`states` are those at the nodes of each panel, and then the one at `end`."""

@@ -97,7 +97,8 @@ class Mission(Flight):
         self.timing, self.weight = problem.timing(point), self.docking.weight(point)
 
     def _transfer(self, timing: Timing) -> ImpulsiveFlight:
-        return ImpulsiveFlight(self.case, *timed_transfer(self.case, self.problem, timing))
+        planned = timed_transfer(self.case, self.problem, timing)
+        return ImpulsiveFlight(self.case, self.case.start, *planned)
 
     def _planned(self, timing: Timing) -> Array:
         """The state in which the model hands over to the regulator."""

@@ -21,7 +21,7 @@ def plan(case: MultiBurnCase, model: Model) -> ImpulsiveFlight:
     ]
     system = BurnPlan(case.orbit, burns, constraints, model)
     flight = FlightWithMatrices if case.matrices else ImpulsiveFlight
-    return flight(case, system, system.solve(case.start))
+    return flight(case, case.start, system, system.solve(case.start))
 
 
 def _constraints(

@@ -22,7 +22,7 @@ class BestTransfer(ImpulsiveFlight):
         self.problem = transfer_problem(case, model)
         self.points, self.map_points = case.points, case.cost_map
         self.timing = self.problem.best(fastest=case.minimise == "time", seed=case.seed)
-        super().__init__(case, *timed_transfer(case, self.problem, self.timing))
+        super().__init__(case, case.start, *timed_transfer(case, self.problem, self.timing))
 
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The cost and the timing, the cost of each other point, then the flight."""

@@ -12,4 +12,6 @@ def plan(case: TwoImpulseCase, model: Model) -> ImpulsiveFlight:
     """Two free burns, and the whole goal state as constraints."""
     transfer = two_impulse(case.orbit, case.start, case.duration, case.goal, model)
     goal = np.array(case.goal_position + case.goal_velocity)
-    return ImpulsiveFlight(case, *burn_plan(case, model, transfer, (0.0, case.duration), goal))
+    return ImpulsiveFlight(
+        case, case.start, *burn_plan(case, model, transfer, (0.0, case.duration), goal)
+    )
