@@ -1,15 +1,16 @@
 """Transition matrices between any two times, also for models whose equations change with time."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
+from numpy.polynomial import chebyshev, legendre
 
 from cwverify.frames.arrays import Array
 from cwverify.frames.orbit import Orbit
 from cwverify.models.base import LinearModel
 
-_NODES, _WEIGHTS = leggauss(10)  # exact to rounding over one radian of orbit
+_NODES, _WEIGHTS = legendre.leggauss(10)  # exact to rounding over one radian of orbit
+_SHORT_ANGLE, _DEGREES = 0.5, np.arange(14)
 _PROBES = (0.137, 0.391)  # in orbits: no low harmonic of the orbit repeats at both
 
 
@@ -18,6 +19,7 @@ class Spans:
 
     def __init__(self, orbit: Orbit, model: LinearModel) -> None:
         self.orbit, self.model = orbit, model
+        self._short, self._series = _SHORT_ANGLE / orbit.peak_rate, lru_cache(8)(self._fit)
 
     @cached_property
     def is_time_invariant(self) -> bool:
@@ -38,10 +40,29 @@ class Spans:
         """Matrices over `spans` that all finish at `end`. Short ones keep their precision."""
         if self.is_time_invariant:
             return self.model.transition(self.orbit, spans)
-        return np.asarray(
-            np.linalg.inv(self.model.transition(self.orbit.after(end), -np.asarray(spans))),
-            dtype=np.float64,
-        )
+        spans = np.asarray(spans)
+        is_short, matrices = spans <= self._short, np.empty((*spans.shape, 6, 6))
+        if not is_short.all():
+            matrices[~is_short] = self._inverted(end, spans[~is_short])
+        short = spans[is_short]
+        terms = np.cos(np.arccos(2 * short / self._short - 1)[:, None] * _DEGREES)
+        changes = short[:, None] * terms @ self._series(end)
+        matrices[is_short] = np.eye(6) + changes.reshape(-1, 6, 6)
+        return matrices
+
+    def _inverted(self, end: float, spans: Array) -> Array:
+        return np.asarray(np.linalg.inv(self.model.transition(self.orbit.after(end), -spans)))
+
+    def _fit(self, end: float) -> Array:
+        """(Φ - I)/span as a Chebyshev series over short spans.
+
+        A model's own rounding does not shrink with the span. Feedback gains, which grow without
+        bound toward `end`, would turn it into a jitter that no integrator can follow.
+        """
+        nodes = chebyshev.chebpts1(len(_DEGREES))
+        spans = self._short * (1 + nodes) / 2
+        slopes = (self._inverted(end, spans) - np.eye(6)).reshape(-1, 36) / spans[:, None]
+        return np.asarray(np.linalg.solve(chebyshev.chebvander(nodes, _DEGREES[-1]), slopes))
 
     def gramian(self, end: float, span: float) -> Array:
         """∫ΦBBᵀΦᵀ over the span before `end`. CW's closed form loses every digit in a short one."""
