@@ -43,15 +43,12 @@ class Spans:
         spans = np.asarray(spans)
         is_short, matrices = spans <= self._short, np.empty((*spans.shape, 6, 6))
         if not is_short.all():
-            matrices[~is_short] = self._inverted(end, spans[~is_short])
+            matrices[~is_short] = self.transition(end - spans[~is_short], spans[~is_short])
         short = spans[is_short]
         terms = np.cos(np.arccos(2 * short / self._short - 1)[:, None] * _DEGREES)
         changes = short[:, None] * terms @ self._series(end)
         matrices[is_short] = np.eye(6) + changes.reshape(-1, 6, 6)
         return matrices
-
-    def _inverted(self, end: float, spans: Array) -> Array:
-        return np.asarray(np.linalg.inv(self.model.transition(self.orbit.after(end), -spans)))
 
     def _fit(self, end: float) -> Array:
         """(Φ - I)/span as a Chebyshev series over short spans.
@@ -61,7 +58,7 @@ class Spans:
         """
         nodes = chebyshev.chebpts1(len(_DEGREES))
         spans = self._short * (1 + nodes) / 2
-        slopes = (self._inverted(end, spans) - np.eye(6)).reshape(-1, 36) / spans[:, None]
+        slopes = (self.transition(end - spans, spans) - np.eye(6)).reshape(-1, 36) / spans[:, None]
         return np.asarray(np.linalg.solve(chebyshev.chebvander(nodes, _DEGREES[-1]), slopes))
 
     def gramian(self, end: float, span: float) -> Array:
