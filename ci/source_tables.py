@@ -3,6 +3,7 @@
 A page marks a table by `<!-- KIND: CASE CASE ... -->` before it and `<!-- end -->` after it.
 """
 
+import math
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -94,8 +95,9 @@ def _value(result: Result, row: Row) -> str:
         unit = length + row.unit[1:]
     else:
         return show(row.value, row.unit, _DIGITS if abs(row.value) > 1e-3 else 4)
-    value = row.value / unit_in_si(unit)[0]
-    return f"{plain(round(value, 6 if row.unit == 'm' else 11), _DIGITS)} {unit}".strip()
+    size = unit_in_si(unit)[0]
+    decimals = (6 if row.unit == "m" else 11) + math.ceil(math.log10(size))
+    return f"{plain(round(row.value / size, decimals), _DIGITS)} {unit}".strip()
 
 
 _DIGITS = 7
