@@ -31,6 +31,8 @@ def infer(candidate: Candidate, options: Options) -> Declaration:
         raise InputError(f"its signature cannot be worked out without parameter names. {_ADVICE}")
     search = _Search(candidate)
     best = search.best(_guesses(candidate, options))
+    if best is None and search.obstacles and not search.first_reply():
+        raise search.obstacles[0]
     if best is None:
         raise InputError(f"its signature could not be worked out{search.first_reply()}. {_ADVICE}")
     return best
@@ -89,6 +91,7 @@ class _Search:
     def __init__(self, candidate: Candidate) -> None:
         self._candidate, self.is_exact = candidate, False
         self._samples: dict[object, Reply] = {}
+        self.obstacles: list[Exception] = []
 
     def best(self, guesses: Iterable[Declaration]) -> Declaration | None:
         """The first exact one, or else the one whose answers are nearest to right."""
@@ -96,10 +99,11 @@ class _Search:
         for guess in guesses:
             try:
                 misfit = self._misfit(guess)
-            except (InputError, BreakdownError):
+            except (InputError, BreakdownError) as error:
                 if self._candidate.can_be_asked_anything:
                     raise
-                continue  # a sheet that was written for another signature
+                self.obstacles.append(error)  # the sheet may be meant for another signature
+                continue
             if misfit == 0:
                 self.is_exact = True
                 return guess

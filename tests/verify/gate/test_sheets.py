@@ -90,6 +90,7 @@ def test_rows_and_columns_may_come_in_any_order(cli, answers):
 def test_a_faulty_sheet(cli, answers, change, code, words):
     save(change(answers))
     outcome = cli("check", "answers.csv", *STM)
+    assert words in " ".join(cli("check", "answers.csv").err.split()) or code == 1
     assert outcome.code == code
     assert words in " ".join((outcome.out + outcome.err).split())
 

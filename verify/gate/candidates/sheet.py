@@ -42,6 +42,8 @@ class Sheet(Candidate):
                 raise InputError(
                     f"lines {earlier.line} and {record.line} have the same id. Keep one."
                 )
+        if not self._rows:
+            raise InputError("it has headings but no rows. Keep every row of cwverify probes.")
 
     def describe(self) -> Description:
         """The arguments are the headings."""
