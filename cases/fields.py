@@ -1,7 +1,8 @@
 """The building blocks of a case file: strict tables, and quantities that are read into SI."""
 
 import re
-from typing import Annotated, Any, Generic, Self, TypeAlias, TypeVar
+from enum import EnumType
+from typing import Annotated, Any, Generic, Literal, Self, TypeAlias, TypeVar, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -46,6 +47,14 @@ class Table(BaseModel):
                 raise FieldError(key, f"is not a known key. {suggest(key, keys)}")
         return data
 
+    @model_validator(mode="before")
+    @classmethod
+    def _choices_in_any_case(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        choices = [key for key, field in cls.model_fields.items() if _is_choice(field.annotation)]
+        return data | {key: folded(data[key]) for key in choices if key in data}
+
     def exactly_one_of(self, *keys: str) -> str:
         """The one key of these that was given."""
         given = [key for key in keys if getattr(self, key) is not None]
@@ -54,6 +63,19 @@ class Table(BaseModel):
         if not given:
             raise InputError(f"needs one of {', '.join(keys)}. Add one.")
         return given[0]
+
+
+def folded(written: Any) -> Any:
+    """A name, or a list of them, without capitals and stray spaces."""
+    if isinstance(written, list):
+        return [folded(item) for item in written]
+    return written.strip().lower() if isinstance(written, str) else written
+
+
+def _is_choice(annotation: Any) -> bool:
+    if get_origin(annotation) is Literal or isinstance(annotation, EnumType):
+        return True
+    return get_origin(annotation) is not dict and any(map(_is_choice, get_args(annotation)))
 
 
 def read_quantity(written: object, info: ValidationInfo) -> Quantity:

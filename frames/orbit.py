@@ -64,6 +64,11 @@ class Orbit:
                 f"eccentricity = {self.eccentricity:g} is not a closed orbit. "
                 "Give a value from 0 to below 1."
             )
+        if not 1e-100 < self.mean_motion < 1e100:
+            raise InputError(
+                f"semi_major_axis = {self.semi_major_axis:g} m and mu = {self.mu:g} m3/s2 give no "
+                "period that can be computed with. Check both."
+            )
         body = body_with_mu(self.mu)
         if body and self.semi_major_axis < body.radius / 2:
             raise InputError(

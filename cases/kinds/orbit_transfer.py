@@ -21,8 +21,7 @@ from cwverify.cases.fields import (
     Velocity,
 )
 from cwverify.frames.arrays import Array
-
-_MAX_MAP_POINTS = 300
+from cwverify.frames.limits import GRID_SIZE
 
 
 class Point(Table):
@@ -67,6 +66,6 @@ class OrbitTransferCase(TransferCase):
     def _search_is_well_posed(self) -> Self:
         if self.minimise == "time" and self.burn_limit is None:
             raise FieldError("burn_limit", "is missing, and without it any time will do. Add it.")
-        if (self.cost_map or 0) > _MAX_MAP_POINTS:
-            raise FieldError("cost_map", f"is too fine. Give at most {_MAX_MAP_POINTS} a side.")
+        if (points := (self.cost_map or 0) ** 2) > GRID_SIZE.value:
+            raise FieldError("cost_map", str(GRID_SIZE.error("is too fine: it", points)))
         return self

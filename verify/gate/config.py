@@ -87,4 +87,4 @@ def _tables(path: Path, shared: Any) -> dict[str, dict[str, Any]]:
 
 
 def _normalised(table: Mapping[str, Any], without: str = "") -> dict[str, Any]:
-    return {key.replace("-", "_"): value for key, value in table.items() if key != without}
+    return {k.lower().replace("-", "_"): value for k, value in table.items() if k != without}

@@ -1,6 +1,7 @@
 """The `[grid]` table of a study file. Each key is one value, a list, or a range."""
 
 import math
+import re
 from collections.abc import Callable, Collection
 from typing import Annotated, Any, Self
 
@@ -21,6 +22,8 @@ _RANGE = '{ from = ..., to = ..., count = 9, spacing = "log" }'
 
 
 def _items(written: object, read: Callable[[object], Any]) -> list[Any]:
+    if isinstance(written, str) and re.search(r"\d,\d", written):
+        raise InputError("could be one value or several. Write a decimal point, or a list [...].")
     if not isinstance(written, list):
         return [read(written)]
     if not written:

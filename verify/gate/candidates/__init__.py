@@ -20,7 +20,7 @@ def open_candidate(
         return LocalPython(function)
     if options.exec:
         return Command(options, folder)
-    if options.target.lower().endswith((".csv", ".tsv", ".txt")):
+    if options.target.lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")):
         return Sheet(folder / options.target)
     where, _, name = options.target.rpartition(":")
     if not where or not all(word.isidentifier() for word in name.split(".")):
