@@ -96,7 +96,8 @@ def _run_pytest(names: Sequence[str], scratch: Path) -> Result:
     quiet = os.environ | ONE_THREAD | {"PYTEST_ADDOPTS": ""}
     done = subprocess.run(command, env=quiet, capture_output=True, text=True, errors="replace")
     if done.returncode:
-        raise CwverifyError(f"The suite failed: {(done.stdout + done.stderr)[-1000:].strip()}")
+        print(done.stdout, done.stderr, sep="", end="", file=sys.stderr)
+        raise CwverifyError("The suite could not be timed. pytest's report is above.")
     found = read_any(report)
     return Result(found.rows, {**found.provenance, **environment(["numpy"])})
 

@@ -2,7 +2,6 @@
 
 import json
 import platform
-import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -10,7 +9,10 @@ from contextlib import AbstractContextManager, closing, contextmanager, nullcont
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from subprocess import Popen
+from tempfile import TemporaryFile
+from threading import TIMEOUT_MAX, Timer
+from typing import IO, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -89,22 +91,36 @@ class _Program:
         if name == stopwatch.YARDSTICK:
             return stopwatch.Stopwatch({})(name, loops)
         lines = self.lines * (_PROGRAM_LINES // len(self.lines) + 1)
-        text, start = "".join(lines[:_PROGRAM_LINES]).encode(), time.perf_counter()
-        try:
-            done = subprocess.run(
-                self.command,
-                input=text,
-                cwd=self.folder,
-                capture_output=True,
-                timeout=self.patience,
-            )
-        except (OSError, subprocess.TimeoutExpired) as error:
-            raise InputError(f"it could not be timed: {error}. Try cwverify check.") from None
-        seconds, answers = time.perf_counter() - start, done.stdout.splitlines()
-        if done.returncode or sum(bool(line.strip()) for line in answers) != _PROGRAM_LINES:
-            said = excerpt(done.stderr.decode(errors="replace"))
-            raise InputError(f"it did not answer every probe. Try cwverify check. {said}".strip())
+        with TemporaryFile() as asked, TemporaryFile() as answers:
+            asked.write("".join(lines[:_PROGRAM_LINES]).encode())
+            asked.seek(0)
+            seconds, code, said = self._run(asked, answers)
+            answers.seek(0)
+            if code or sum(bool(line.strip()) for line in answers) != _PROGRAM_LINES:
+                problem = f"it did not answer every probe. Try cwverify check. {said}"
+                raise InputError(problem.strip())
         return seconds, _PROGRAM_LINES
+
+    def _run(self, asked: IO[bytes], answers: IO[bytes]) -> tuple[float, int, str]:
+        """A timer keeps the time limit, because a timed wait polls, and would blur the result."""
+        with TemporaryFile() as log:
+            start = time.perf_counter()
+            try:
+                process = Popen(
+                    self.command, stdin=asked, stdout=answers, stderr=log, cwd=self.folder
+                )
+            except OSError as error:
+                raise InputError(f"it cannot be started: {error}. Check the command.") from None
+            (timer := Timer(min(self.patience, TIMEOUT_MAX), process.kill)).start()
+            try:
+                code, seconds = process.wait(), time.perf_counter() - start
+            finally:
+                timer.cancel()
+                process.kill()
+            if seconds >= self.patience:
+                raise InputError(f"it was stopped after {self.patience:g} s. Raise --timeout.")
+            log.seek(0)
+            return seconds, code, excerpt(log.read(1000).decode(errors="replace"))
 
 
 def package(parent: Path) -> Subject:

@@ -127,6 +127,7 @@ def test_other_forms_of_python(cli, repo, name):
         (["cw.py:stm", "--max-slowdown", "2"], "goes with --against"),
         (["cw.py:stm", "--only", "gate"], "own suite"),
         (["--exec", "true", "--signature", "n, t -> stm", *AGAINST], "names no file"),
+        (["--exec", "sleep 9", "--signature", "n, t -> stm", "--timeout", "0.1s"], "was stopped"),
         (["--against", "HEAD"], "not its repository"),
         (["--only", "gates"], 'Did you mean "gate"?'),
         (["--signature", "n, t -> stm"], "describe a target"),
