@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import cwverify
@@ -336,3 +338,25 @@ def test_every_model_is_in_the_json_and_the_figures(cli, files):
 def test_unknown_leap_seconds_are_remarked_on(compare, year, remarks):
     texts = (text.replace("2024-0", f"{year}-0") for text in (OURS, DEPUTIES["TAI"]))
     assert sum("leap seconds" in note for note in compare(*texts).notes) == remarks
+
+
+@settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.lists(st.tuples(st.integers(0, 1), st.integers(0, 3), st.integers(0, 6)), max_size=4),
+    st.sampled_from(["0", "1e-300", "1e16", "-7000", "60.000000001", "1e7"]),
+    st.sampled_from([0.0, 30.0, 179.9999999]),
+)
+def test_any_numbers_give_a_result_or_a_clear_error(compare, cells, value, shift):
+    grids = TIMES[:4], TIMES[:4] + shift
+    crafts = [
+        rows(orbit, times, dates=list(map(str, times)))
+        for orbit, times in zip((CHIEF, DEPUTY), grids, strict=True)
+    ]
+    for craft, row, column in cells:
+        crafts[craft][row][column] = value
+    try:
+        result = compare(*map(table, crafts), model=None)
+    except InputError as error:
+        assert re.fullmatch(r".{20,500}\.", str(error))  # noqa: PT017
+    else:
+        assert json.loads(result.to_json())["passed"] == ("\nPASS" in repr(result))
