@@ -4,12 +4,13 @@ The chief has a state a minute in UTC. The deputy is in TAI on a grid that is 20
 sample is interpolated. Each round runs every size and format once, as a fresh process.
 """
 
+import os
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from cwverify.ci.startup import Cost, measure
+from cwverify.ci.startup import measure
 from cwverify.frames import Orbit
 
 _ROUNDS = 3
@@ -44,19 +45,26 @@ def ephemeris(kind: str, scale: str, lines: int) -> str:
 
 
 def main() -> None:
-    """Print the median time and the peak memory of each, and the ratio of long to short."""
-    costs: dict[tuple[str, int], list[Cost]] = {}
+    """Print each one's median times and peak memory, and its CPU time over that of the short."""
+    costs: dict[tuple[str, int], list[tuple[float, float, float]]] = {}
     with tempfile.TemporaryDirectory() as folder:
         jobs = [(kind, lines) for kind in ("oem", "xml", "csv") for lines in _SIZES]
         commands = {job: _command(Path(folder), *job) for job in jobs}
-        measure(commands[jobs[0]], folder)  # fills the cache of compiled kernels
+        measure(commands[jobs[1]], folder)  # fills the cache of compiled kernels
         for job in jobs * _ROUNDS:
-            costs.setdefault(job, []).append(measure(commands[job], folder))
-    print(f"{'format':<8}{'lines':>9}{'seconds':>9}{'ratio':>8}{'MB':>7}")
+            before, cost = _cpu_of_children(), measure(commands[job], folder)
+            cpu = _cpu_of_children() - before
+            costs.setdefault(job, []).append((cost.seconds, cpu, cost.megabytes))
+    print(f"{'format':<8}{'lines':>9}{'seconds':>9}{'CPU':>7}{'ratio':>8}{'MB':>7}")
     for (kind, lines), runs in costs.items():
-        seconds, short = (np.array(one)[:, 0] for one in (runs, costs[kind, _SIZES[0]]))
-        ratio, megabytes = np.median(seconds / short), max(run.megabytes for run in runs)
-        print(f"{kind:<8}{lines:>9,}{np.median(seconds):>9.1f}{ratio:>8.1f}{megabytes:>7.0f}")
+        wall, cpu, _ = np.median(runs, axis=0)
+        ratio, peak = np.median(np.divide(runs, costs[kind, _SIZES[0]])[:, 1]), np.max(runs, 0)[2]
+        print(f"{kind:<8}{lines:>9,}{wall:>9.1f}{cpu:>7.1f}{ratio:>8.1f}{peak:>7.0f}")
+
+
+def _cpu_of_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def _command(folder: Path, kind: str, lines: int) -> list[str]:

@@ -4,6 +4,7 @@ Streaming it keeps memory small, and lets namespaces, an <ndm> wrapper and state
 which the XML reader of the `oem` package does not do.
 """
 
+import re
 from collections.abc import Iterator
 from xml.parsers import expat
 
@@ -12,6 +13,14 @@ from cwverify.frames.limits import NESTING
 
 _STATE = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
 _VECTOR = ("EPOCH", *_STATE)
+# Nearly every state is written like this. As one element, it costs an eighth of the callbacks.
+_USUAL_STATE = re.compile(
+    r"<stateVector>(\s*)<EPOCH>([\w:.-]+)</EPOCH>"
+    + "".join(
+        rf'(\s*)<{key}(?: units="{unit}")?>([\w.+-]+)</{key}>' for key, unit in _STATE.items()
+    )
+    + r"(\s*)</stateVector>"
+)
 _CHUNK = 1 << 20
 
 
@@ -19,6 +28,7 @@ def as_lines(text: str) -> Iterator[tuple[int, str]]:
     """Each keyword or state, with its line in the XML."""
     reader, document = _Reader(), text.lstrip()
     blank_lines = text.count("\n", 0, len(text) - len(document))
+    document = _USUAL_STATE.sub(lambda m: f"<STATE>{' '.join(m.groups())}</STATE>", document)
     for start in range(0, len(document), _CHUNK):
         try:
             reader.parser.Parse(document[start : start + _CHUNK], start + _CHUNK >= len(document))
@@ -44,7 +54,7 @@ class _Reader:
         self.parser.EntityDeclHandler = self._refuse_entity
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        name = tag if tag in _STATE else tag.rpartition(":")[2].upper()
+        name = tag.rpartition(":")[2].upper()
         if len(self._path) > self._deepest:
             raise NESTING.error("the file")
         self._path.append(name)
@@ -70,6 +80,8 @@ class _Reader:
             return
         elif parent == "METADATA" and name != "COMMENT":
             self._add(f"{name} = {' '.join(''.join(self._text).split())}")
+        elif name == "STATE":
+            self._add(" ".join("".join(self._text).split()))
         elif name == "METADATA":
             self._add("META_STOP")
         elif name == "STATEVECTOR":

@@ -183,7 +183,9 @@ def _times(
     if is_date(stamps[0]):
         clock = next((c for c in columns if re.match(r"\d\d?:\d\d", first[c.place])), None)
         if clock:
-            stamps = [f"{cells[place][:10]} {cells[clock.place]}" for _, cells in sheet.rows]
+            days = (stamp.removesuffix("T00:00:00") for stamp in stamps)  # as a workbook has them
+            pairs = zip(days, sheet.rows, strict=True)
+            stamps = [f"{day} {cells[clock.place]}" for day, (_, cells) in pairs]
             scale = clock.heading.scale or scale
         readings = read_dates(stamps)
         scale = heading.scale or ("UTC" if readings.is_utc else scale)
