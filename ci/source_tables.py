@@ -1,19 +1,14 @@
-"""Write the manual's tables from a run: `python -m cwverify.ci.source_tables docs/sources/*.md`.
+"""The tables on the manual's pages about the sources, from a run.
 
 A page marks a table by `<!-- KIND: CASE CASE ... -->` before it and `<!-- end -->` after it.
 """
 
 import math
 import re
-import sys
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 
-from cwverify.flight import run
-from cwverify.frames.files import read_text
 from cwverify.frames.units import unit_in_si
 from cwverify.reports.numbers import plain, show
-from cwverify.reports.output import write_whole
 from cwverify.results import Result, Row
 
 _TABLE = re.compile(r"^(<!-- (\w+): ([^>]*?) -->\n).*?^(<!-- end -->)", re.S | re.M)
@@ -113,14 +108,3 @@ _KINDS: dict[str, Callable[[Result, list[str]], _Cells]] = {
     "agreements": _agreements,
     "waypoints": _waypoints,
 }
-
-
-def main() -> None:
-    """Rewrite each page that is named on the command line."""
-    for path in map(Path, sys.argv[1:]):
-        page = read_text(path)
-        write_whole(path, filled(page, run(cases_on(page), cross_check=False)))
-
-
-if __name__ == "__main__":
-    main()

@@ -4,11 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cwverify.comparison import compare
     from cwverify.flight import run
     from cwverify.frames.errors import CwverifyError, InputError, PlanError, PropagationError
     from cwverify.gate import check
     from cwverify.reports.folder import publish
     from cwverify.results import Result
+    from cwverify.studies import budget, limit, study
 
 __version__ = "0.1.0"
 __all__ = [
@@ -17,9 +19,13 @@ __all__ = [
     "PlanError",
     "PropagationError",
     "Result",
+    "budget",
     "check",
+    "compare",
+    "limit",
     "publish",
     "run",
+    "study",
 ]
 
 # Imported on first use, so that `cwverify --help` does not wait for numpy.

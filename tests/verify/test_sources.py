@@ -54,7 +54,7 @@ def test_a_sources_cases_pass_and_its_tables_are_current(source):
 
     # The last digits of a flat optimum's place vary between machines.
     current = filled(page, result)
-    assert NUMBER.sub("#", page) == NUMBER.sub("#", current), "Run cwverify.ci.source_tables."
+    assert NUMBER.sub("#", page) == NUMBER.sub("#", current), "Run tox -e manual."
     written, computed = ([*map(float, NUMBER.findall(text))] for text in (page, current))
     assert written == pytest.approx(computed, rel=2e-3, abs=2e-6)
 

@@ -2,13 +2,13 @@
 
 import io
 import sys
-from importlib import import_module
-from importlib.util import find_spec
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from cwverify import __version__
+from cwverify.cli import bench, compare, gate, listings, regression, run, serve, studies
 from cwverify.cli.tracking import with_tracking
 
 app = typer.Typer(
@@ -17,22 +17,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-_COMMANDS = {
-    "run": ("run",),
-    "gate": ("check", "probes"),
-    "studies": ("limit", "budget", "study"),
-    "compare": ("compare",),
-    "regression": ("diff", "history"),
-    "bench": ("bench",),
-    "serve": ("serve",),
-    "listings": ("cases", "models"),
-}
-_GIVE_RESULTS = ("run", "check", "limit", "budget", "study", "compare", "bench")
-for module, names in _COMMANDS.items():
-    if find_spec(f"cwverify.cli.{module}"):
-        for name in names:
-            if command := getattr(import_module(f"cwverify.cli.{module}"), name, None):
-                app.command()(with_tracking(command) if name in _GIVE_RESULTS else command)
+command: Callable[..., None]
+for command in (run.run, gate.check, studies.limit, studies.budget, studies.study, compare.compare):
+    app.command()(with_tracking(command))
+for command in (gate.probes, listings.cases, listings.models, regression.diff, regression.history):
+    app.command()(command)
+app.command()(with_tracking(bench.bench))
+app.command()(serve.serve)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,0 +1,43 @@
+"""Write the manual's computed parts: `python -m cwverify.ci.manual`, from the top of a checkout."""
+
+import re
+from pathlib import Path
+
+from cwverify.ci.source_tables import cases_on, filled
+from cwverify.flight import run
+from cwverify.frames.files import read_text
+from cwverify.reports import terminal
+from cwverify.reports.drawing import draw
+from cwverify.reports.outline import outline
+from cwverify.reports.output import write_whole
+from cwverify.reports.page import pictures_of
+from cwverify.results import Result
+from cwverify.studies import study
+
+_SUMMARY = re.compile(r"(?<=<!-- summary -->\n```text\n).*?(?=^```)", re.S | re.M)
+
+
+def with_summary(readme: str, result: Result) -> str:
+    """The README, showing the end of what this run prints."""
+    summary = "\n\n".join(terminal.render(result).split("\n\n")[-2:])
+    return _SUMMARY.sub(lambda _: summary, readme)
+
+
+def headline_figure(root: Path) -> bytes:
+    """The SVG of the example study."""
+    (picture,) = pictures_of(outline(study(root / "examples/headline.toml")))
+    return draw(picture, ["svg"])["svg"]
+
+
+def main() -> None:
+    """Rewrite the README's output and figure, and each source's tables."""
+    readme = Path("README.md")
+    write_whole(readme, with_summary(read_text(readme), run()))
+    write_whole(Path("docs/headline.svg"), headline_figure(Path()))
+    for path in sorted(Path("docs/sources").glob("*.md")):
+        page = read_text(path)
+        write_whole(path, filled(page, run(cases_on(page), cross_check=False)))
+
+
+if __name__ == "__main__":
+    main()
