@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from cwverify.cases.fields import PositiveTime, Range
+from cwverify.cases.fields import FieldError, PositiveTime, Range
 from cwverify.cases.kinds.steering import ExactLaw, SteeredCase
 from cwverify.frames.limits import SAMPLES
 
@@ -15,7 +15,13 @@ _MAX_STEPS = 100_000
 class Durations(Range[PositiveTime]):
     """From `min` in steps of `every`, up to `max`."""
 
-    every: PositiveTime
+    every: PositiveTime = math.inf
+
+    @model_validator(mode="after")
+    def _has_a_step(self) -> Self:
+        if self.min < self.max and self.every == math.inf:
+            raise FieldError("every", "is missing. Add the time from one duration to the next.")
+        return self
 
     @property
     def count(self) -> float:
@@ -25,7 +31,7 @@ class Durations(Range[PositiveTime]):
     @property
     def values(self) -> list[float]:
         """Each of them, in s."""
-        return [self.min + index * self.every for index in range(math.floor(self.count))]
+        return [self.min, *(self.min + k * self.every for k in range(1, math.floor(self.count)))]
 
 
 class DurationSweepCase(SteeredCase):

@@ -50,6 +50,10 @@ class GuidanceCase(TimedCase):
             key = f"waypoint[{number}]"
             if not last < waypoint.time < self.duration:
                 raise FieldError(f"{key}.time", "is out of order. Put it before the next arrival.")
+            if min(waypoint.time - last, self.duration - waypoint.time) < 1e-4 * self.duration:
+                raise FieldError(
+                    f"{key}.time", "leaves a leg of under 0.01% of the flight. Move it."
+                )
             self.require_outside_planet(f"{key}.position", waypoint.position, waypoint.time)
             last = waypoint.time
         return self

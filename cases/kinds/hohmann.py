@@ -9,6 +9,7 @@ from cwverify.cases.fields import (
     NOT_NEGATIVE,
     ZERO,
     Angle,
+    Elapsed,
     FieldError,
     Length,
     Mass,
@@ -43,7 +44,7 @@ class Rendezvous(Table):
 
     behind: Length
     below: Length = 0.0
-    coast: PositiveTime
+    coast: Elapsed = 0.0
     duration: PositiveTime
     goal_position: Position = ZERO
 

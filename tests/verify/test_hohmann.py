@@ -83,6 +83,7 @@ def test_the_combined_schemes_references_match_an_inertial_flight():
 def test_a_descent_to_the_target(write_case):
     edits = '"6678.137 km"', '"20000 km"', '"42164 km"', '"7000 km"', '"2 km"', '"-300 m"'
     path = write_case(changed(inputs_of("hohmann-rendezvous"), *edits, "180 deg", "-35 deg"))
+    path.write_text(changed(path.read_text(), 'coast = "30 min"', ""))
     result = cwverify.run(path)
     assert result.passed
     for metric, value in combined_scheme(cases.load(path)).items():
@@ -105,6 +106,7 @@ def test_a_start_in_the_window_does_not_wait_for_the_next(fly):
         ('"6678.137 km"', '"42164 km"', "is the orbit to be reached"),
         ('start_radius = "6678.137 km"', "", "needs one of start_radius, start_altitude"),
         ('"6678.137 km"', '"42163.99 km"\nlead_angle = "9 deg"', "CWVERIFY_MAX_ORBITS"),
+        ('"6678.137 km"', '"4e9 km"', "CWVERIFY_MAX_ORBITS"),
         ("[2, 3, 5, 10]", "[0.5]", "bielliptic .* out of range"),
         ('"450 s"', '"450"', "specific_impulse .* has no unit"),
     ],

@@ -127,6 +127,8 @@ def test_infeasible_bounds_give_no_number(fly, text):
         ("direct", '"mixed"', '"soft-terminal"', "weights is missing"),
         ("other-laws", '"1 s-1"', '"-1 s-1"', "weights.velocity .* is negative"),
         ("waypoint", '"135 s"', '"150 s"', r"waypoint\[1\].time .* out of order"),
+        ("waypoint", '"135 s"', '"149.999 s"', "under 0.01% of the flight"),
+        ("sweep", ', every = "5 s"', "", "durations.every is missing"),
         ("sweep", '"5 s"', '"1e-6 s"', "CWVERIFY_MAX_SAMPLES"),
         ("waypoint-search", "= 200", "= 2000000", "CWVERIFY_MAX_GRID"),
         ("waypoint-search", ", count = 200", "", "grid.x.count does not span"),

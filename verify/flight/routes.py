@@ -45,12 +45,12 @@ class Itinerary:
             last = stop
         return arc
 
-    def feedback(self, propagator: Propagator, law: str, held_share: float) -> Arc:
-        """Continuous feedback, whose command is held for the last `held_share` of each leg."""
+    def feedback(self, propagator: Propagator, law: str, holds: Array) -> Arc:
+        """Continuous feedback. Each leg ends with its command held for its time in `holds`."""
         arc = self._launch(propagator)
-        for stop in self.stops:
+        for stop, hold in zip(self.stops, holds.tolist(), strict=True):
             thrust = self._guidance(stop).closed_loop(law, self.weights)
-            arc = arc.feedback(thrust, stop.time, held_share * (stop.time - arc.time))
+            arc = arc.feedback(thrust, stop.time, hold)
         return arc
 
     def held(self, propagator: Propagator, law: str, step: float) -> Arc:

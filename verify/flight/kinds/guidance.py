@@ -1,6 +1,5 @@
 """Guidance to a goal: the open-loop minimum-energy flight, and feedback laws beside it."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import get_args
@@ -36,15 +35,16 @@ class GuidedFlight(OpenLoopFlight):
     def _continuous(self, trial: Trial, law: str) -> Iterator[Measurement]:
         # A last step h turns position noise e into a velocity change of 6e/h, and holding the
         # command over it misjudges up to 2h/leg of the cost. This h balances the two.
-        legs = np.diff([0.0, *(stop.time for stop in self.itinerary.stops)])
-        usual = self.arc(trial.truth).dv * float(legs.min())
-        share = min(max(math.sqrt(3 * trial.length_noise / usual) if usual else 1.0, 1e-8), 1e-2)
-        arc = self.itinerary.feedback(trial.truth, law, share)
-        noise = 6 * trial.length_noise * float((1 / legs).sum()) / share + 2 * share * arc.dv
+        ends = np.array([stop.time for stop in self.itinerary.stops])
+        legs, usual_dv = np.diff(ends, prepend=0.0), self.arc(trial.truth).dv
+        holds = np.sqrt(3 * trial.length_noise * legs / usual_dv) if usual_dv else legs
+        holds = np.maximum(np.minimum(holds, 1e-2 * legs), 1e-8 * ends)  # the clock rounds too
+        arc = self.itinerary.feedback(trial.truth, law, holds)
+        noise = float((6 * trial.length_noise / holds + 2 * arc.dv * holds / legs).sum())
         yield Measurement("total_dv", arc.dv, "m/s", noise)
         if law not in get_args(ExactLaw):
             position, velocity = self.itinerary.misses(trial, arc)
-            yield replace(position, noise=trial.length_noise + noise * share * float(legs[-1]))
+            yield replace(position, noise=trial.length_noise + noise * float(holds[-1]))
             yield replace(velocity, noise=noise)
         yield from self.itinerary.clearance(trial, arc)
 

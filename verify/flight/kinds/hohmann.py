@@ -53,7 +53,7 @@ class HohmannFlight(Flight):
         transfer = ApsisTransfer(case.orbit.mu, case.radii)
         self.far = FarTransfer(case.orbit, transfer, table.behind if table else 0, case.lead_angle)
         parking = Orbit(min(case.radii), mu=case.orbit.mu)
-        ORBITS.require(self.far.wait / parking.period, "The wait for the first burn")
+        ORBITS.require(self.far.arrival_time / parking.period, "The transfer with its wait")
         self.closing = _Closing(case, table, model, self.far) if table else None
         super().__init__(
             case, model, self.closing.duration if self.closing else self.far.arrival_time
