@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from cwverify.flight import run
     from cwverify.frames.errors import CwverifyError, InputError, PlanError, PropagationError
     from cwverify.gate import check
+    from cwverify.regression import diff
     from cwverify.reports.folder import publish
     from cwverify.results import Result
     from cwverify.studies import budget, limit, study
@@ -22,6 +23,7 @@ __all__ = [
     "budget",
     "check",
     "compare",
+    "diff",
     "limit",
     "publish",
     "run",
@@ -36,6 +38,7 @@ _HOMES = {
     "budget": "studies",
     "study": "studies",
     "compare": "comparison",
+    "diff": "regression",
     "publish": "reports.folder",
     "Result": "results",
     "CwverifyError": "frames.errors",

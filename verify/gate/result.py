@@ -1,7 +1,8 @@
 """What the gate found."""
 
 import json
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 
 from cwverify.gate.checks import Outcome
 from cwverify.gate.diagnosis import Cause
@@ -31,6 +32,7 @@ class TargetReport:
     effect: str = ""
     remarks: tuple[str, ...] = ()
     flights: tuple[Row, ...] = ()
+    case_hashes: Mapping[str, str] = field(default_factory=dict)
     file: str = ""
     line: int = 0
 
@@ -82,7 +84,11 @@ class GateResult(Result):
         """The common format, with a `targets` key."""
         content = json.loads(super().to_json())
         content["targets"] = [
-            {key: value for key, value in asdict(target).items() if key != "flights"}
+            {
+                key: value
+                for key, value in asdict(target).items()
+                if key not in ("flights", "case_hashes")
+            }
             | {"passed": target.passed}
             for target in self.targets
         ]

@@ -1,6 +1,7 @@
 """Check targets from start to finish."""
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -73,7 +74,17 @@ def check_jobs(jobs: Sequence[Job], function: Callable[..., Any] | None = None) 
                 raise type(error)(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
             reports.append(TargetReport(name, error=str(error)))
     rows = tuple(row for report in reports for row in report.rows())
-    return GateResult(rows, environment(["numpy"]) | {"suite": SUITE}, targets=tuple(reports))
+    provenance = environment(["numpy"]) | {"suite": SUITE, "case_hashes": _case_hashes(reports)}
+    return GateResult(rows, provenance, targets=tuple(reports))
+
+
+def _case_hashes(reports: Sequence[TargetReport]) -> dict[str, str]:
+    """Two targets may each have a case of their own under one id."""
+    found = defaultdict(set)
+    for report in reports:
+        for name, digest in report.case_hashes.items():
+            found[name].add(digest)
+    return {name: "+".join(sorted(digests)) for name, digests in found.items()}
 
 
 def all_probes(declaration: Declaration, flights: Flights) -> list[Probe]:
@@ -158,7 +169,7 @@ def _broken_down(report: TargetReport, cause: Cause) -> TargetReport:
 
 
 def _judged(report: TargetReport, examination: Examination, flights: Flights) -> TargetReport:
-    report = replace(report, outcomes=tuple(outcomes_of(examination)))
+    report = replace(report, outcomes=tuple(outcomes_of(examination)), case_hashes=flights.hashes())
     rows = flights.rows(report.name, examination.flown)
     if not examination.seen.recovered.settings:  # the cause says why; a limit must still fail
         rows = [row for row in rows if row.value is not None or row.passed is not None]

@@ -10,7 +10,7 @@ import pytest
 
 import cwverify
 from support.candidates import PHI, burns, stm, system
-from support.texts import EXAMPLES
+from support.texts import DRIFT, EXAMPLES, changed
 
 HOSTILE = "=1+1<script>_%&"
 TWO_TARGETS = """
@@ -141,6 +141,18 @@ def test_a_users_case_gates_the_second_verdict(cli, project, limit, code):
     assert outcome.out.startswith("PASS")
     assert ("right but past a case's limit" in outcome.out) == bool(code)
     assert len(ElementTree.parse("junit.xml").findall(".//failure")) == code
+
+
+def test_an_edited_case_is_redefined_and_a_new_fault_is_worse(project, one_flight):
+    def checked(code, case):
+        return cwverify.check(code, "n, t -> stm", name="cw", cases=[project("mine.toml", case)])
+
+    def moves(new):
+        return {status for status, count in cwverify.diff(old, new).counts.items() if count}
+
+    old = checked(stm, DRIFT)
+    assert moves(checked(stm, changed(DRIFT, "100 0 0", "200 0 0"))) == {"same", "redefined"}
+    assert "worse" in moves(checked(lambda n, t: stm(n, t * 1.000001), DRIFT))
 
 
 def test_junit_and_github(cli, project, monkeypatch):

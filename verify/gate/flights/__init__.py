@@ -48,6 +48,10 @@ class Flights:
         for flight in self._all.values():
             yield from flight.probes()
 
+    def hashes(self) -> dict[str, str]:
+        """Each case's definition, so that an edited case is not taken for a regression."""
+        return {key: flight.case.definition_hash() for key, flight in self._all.items()}
+
     def rows(self, name: str, seen: Observations) -> list[Row]:
         """The two-body figures of the target called `name`."""
         rows = []
