@@ -11,6 +11,8 @@ import numpy as np
 from cwverify.frames.arrays import Array, as_states, norm
 from cwverify.frames.errors import InputError
 
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
+
 
 def inertial_to_relative(target: Any, chaser: Any) -> Array:
     """The chaser's rectilinear `rtn` state, from two inertial states (..., 6) in SI."""
@@ -37,16 +39,22 @@ def gap_matrix(target: Array) -> Array:
     axes, spin = rtn_frame(target)
     matrix = np.zeros((*target.shape[:-1], 6, 6))
     matrix[..., :3, :3] = matrix[..., 3:, 3:] = axes.swapaxes(-1, -2)
-    matrix[..., 3:, :3] = np.cross(spin[..., None, :], axes).swapaxes(-1, -2)
+    matrix[..., 3:, :3] = _cross(spin[..., None, :], axes).swapaxes(-1, -2)
     return matrix
 
 
 def rtn_frame(target: Array) -> tuple[Array, Array]:
     """The `rtn` axes as rows (..., 3, 3), and their angular velocity, both inertial."""
     position = target[..., :3]
-    momentum = np.cross(position, target[..., 3:])
-    if (norm(momentum) == 0).any():
+    momentum = _cross(position, target[..., 3:])
+    size = norm(momentum)[..., None]
+    if (size == 0).any():
         raise InputError("The target has no orbital plane. Give it a sideways velocity.")
     radius = norm(position)[..., None]
-    radial, normal = position / radius, momentum / norm(momentum)[..., None]
-    return np.stack([radial, np.cross(normal, radial), normal], axis=-2), momentum / radius**2
+    radial, normal = position / radius, momentum / size
+    return np.stack([radial, _cross(normal, radial), normal], axis=-2), momentum / radius**2
+
+
+def _cross(a: Array, b: Array) -> Array:
+    """`np.cross` takes several times as long on one pair, and integrators ask for one at a time."""
+    return a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT]

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from cwverify.frames.arrays import Array, as_si, state_units
 from cwverify.frames.errors import PropagationError
@@ -22,7 +23,9 @@ from cwverify.models.mean_elements import drifted, linearised, mean_elements, os
 _HALF_TURN = np.array([1.0, -1, -1, 1, -1, -1])  # about x: it leaves J2 and `rtn` states alone
 # The central difference of order 8, and its step in radians of orbit.
 _STENCIL, _STENCIL_STEP = np.array([3, -32, 168, -672, 0, 672, -168, 32, -3]) / 840, 0.01
-_TIMES_AT_ONCE = 4096
+_TIMES_AT_ONCE, _FEW = 4096, 16
+_PANEL, _NODES = 0.25, chebyshev.chebpts1(14)  # in radians at the frame's fastest
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
 
 
 class MeanTarget:
@@ -69,14 +72,24 @@ class MeanElementModel(LinearModel):
 
     def transition(self, orbit: Orbit, times: Any) -> Array:
         """The transition matrices (..., 6, 6) of osculating states, from t = 0 to `times`."""
-        target, angles = mean_target(orbit), orbit.mean_motion * as_si(times, "s", "times")
-        flat, result = angles.ravel(), np.empty((angles.size, 6, 6))
-        for first in range(0, angles.size, _TIMES_AT_ONCE):
-            some = flat[first : first + _TIMES_AT_ONCE]
+        target, instants = mean_target(orbit), as_si(times, "s", "times")
+        flat = instants.ravel()
+        panels, shares = np.divmod(flat * (orbit.peak_rate / _PANEL), 1.0)
+        if flat.size <= _FEW and np.unique(panels).size == 1:
+            weights = np.cos(np.arccos(2 * shares - 1)[:, None] * np.arange(len(_NODES)))
+            result = np.tensordot(weights, _series(self, orbit, panels[0]), 1)
+        else:
+            result = self._matrices(target, orbit.mean_motion * flat)
+        result[flat == 0] = np.eye(6)
+        return (result * (target.units[:, None] / target.units)).reshape(*instants.shape, 6, 6)
+
+    def _matrices(self, target: MeanTarget, angles: Array) -> Array:
+        result = np.empty((len(angles), 6, 6))
+        for first in range(0, len(angles), _TIMES_AT_ONCE):
+            some = angles[first : first + _TIMES_AT_ONCE]
             mean = self._secular(target, some) @ target.from_relative
             result[first : first + len(some)] = to_relative(target.at(some), target.bulge) @ mean
-        result[flat == 0] = np.eye(6)
-        return (result * (target.units[:, None] / target.units)).reshape(*angles.shape, 6, 6)
+        return result
 
     def system(self, orbit: Orbit, time: float = 0.0) -> Array:
         """A = Φ'Φ⁻¹, to about 12 digits. J2 rolls the frame, so its top rows are not (0, I)."""
@@ -94,3 +107,13 @@ class MeanElementModel(LinearModel):
 
         starts = integrate_rates(rates, law, state, times, orbit.peak_rate)
         return np.asarray(np.einsum("mij,mj->mi", self.transition(orbit, times), starts))
+
+
+@lru_cache(maxsize=256)
+def _series(model: MeanElementModel, orbit: Orbit, panel: float) -> Array:
+    """The matrices over one panel of time as a Chebyshev series, which is exact to rounding.
+
+    Integrators and guidance laws ask for a few at a time, many thousands of times.
+    """
+    angles = (panel + (1 + _NODES) / 2) * (_PANEL * orbit.mean_motion / orbit.peak_rate)
+    return np.asarray(np.tensordot(_TO_SERIES, model._matrices(mean_target(orbit), angles), 1))

@@ -5,6 +5,7 @@ Yamanaka and Ankersen's solutions of those have no singularity at e = 0.
 """
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -37,12 +38,12 @@ class YamanakaAnkersen(LinearModel):
 
     def transition(self, orbit: Orbit, times: Any) -> Array:
         """The transition matrices (..., 6, 6) from t = 0 to `times`."""
-        rate = orbit.mean_motion / math.sqrt(1 - orbit.eccentricity**2) ** 3  # h/p²
-        first, later = (_solutions(orbit, rate, as_si(t, "s", "times")) for t in (0.0, times))
-        units = state_units(rate)
-        return np.asarray(
-            np.eye(6) + units[:, None] * ((later - first) @ np.linalg.inv(first)) / units
+        rate, first, inverse = _start(orbit)
+        change, units = (
+            _solutions(orbit, rate, as_si(times, "s", "times")) - first,
+            state_units(rate),
         )
+        return np.asarray(np.eye(6) + units[:, None] * (change @ inverse) / units)
 
 
 class CurvilinearYamanakaAnkersen(YamanakaAnkersen):
@@ -51,6 +52,14 @@ class CurvilinearYamanakaAnkersen(YamanakaAnkersen):
     name = "yamanaka-ankersen-curvilinear"
     summary = "Yamanaka-Ankersen read in curvilinear coordinates"
     coordinates = Coordinates.CURVILINEAR
+
+
+@lru_cache(maxsize=64)
+def _start(orbit: Orbit) -> tuple[float, Array, Array]:
+    """The rate h/p², the solutions at t = 0, and their inverse."""
+    rate = orbit.mean_motion / math.sqrt(1 - orbit.eccentricity**2) ** 3
+    first = _solutions(orbit, rate, np.zeros(()))
+    return rate, first, np.asarray(np.linalg.inv(first))
 
 
 def _solutions(orbit: Orbit, rate: float, times: Array) -> Array:

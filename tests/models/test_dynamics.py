@@ -154,6 +154,15 @@ def test_a_transfer_about_an_ellipse_arrives(model, exact):
     assert misses[0] < misses[1] / 100
 
 
+@pytest.mark.parametrize("name", ["schweighart-sedwick", "roe-j2"])
+@pytest.mark.parametrize("eccentricity", [0.0, 0.7])
+def test_one_matrix_at_a_time_equals_many_at_once(name, eccentricity):
+    model, orbit, times = models.get(name), low_orbit(eccentricity), np.linspace(-900, 2000, 20)
+    gaps = [model.transition(orbit, time) for time in times] - model.transition(orbit, times)
+    units = scaled(orbit, np.ones(6))
+    assert np.abs(gaps * units / units[:, None]).max() < 1e-12
+
+
 def test_the_second_order_model_plans_nothing():
     with pytest.raises(InputError, match="no linear model"):
         models.two_impulse(low_orbit(), np.ones(6), 2000, model="cw-second-order")
