@@ -1,13 +1,14 @@
 """A study's result: the usual rows, each with its place in the grid."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cwverify.frames.arrays import Array
 from cwverify.frames.errors import InputError, suggest
@@ -117,17 +118,23 @@ def slope_metric(metric: str, axis: str) -> str:
     return f"{metric}_slope_with_{axis}"
 
 
-def assemble(study: Study, points: Sequence[Sequence[Reading]], checks: list[Row]) -> StudyResult:
-    """The result, from each point's readings in the order of the grid."""
-    names, everywhere = _Names(study), (None,) * len(study.grid.shape)
-    placed: list[tuple[Place, Row]] = []
-    for place, readings in zip(np.ndindex(study.grid.shape), points, strict=True):
-        whose = names.of(place)
-        placed += [(place, _row(whose, reading)) for reading in readings]
+def assemble(study: Study, points: list[list[Reading]], checks: list[Row]) -> StudyResult:
+    """The result, from each point's readings in grid order. It empties `points` to save memory."""
+    names, shape = _Names(study), study.grid.shape
+    places: list[Place] = []
+    rows: list[Row] = []
+    points.reverse()
+    for place in product(*map(range, shape)):
+        whose, readings = names.of(place), points.pop()
+        places += [place] * len(readings)
+        rows += [_row(whose, reading) for reading in readings]
     for metric in headlines(study):
-        rows = {place: row for place, row in placed if row.metric == metric}
-        placed += [pair for axis in POWER_AXES for pair in _slopes(names, rows, metric, axis)]
-    placed += [(everywhere, row) for row in (*_counts(study, placed), *checks)]
+        found = np.fromiter((row for row in rows if row.metric == metric), object).reshape(shape)
+        for line, row in chain(*(_slopes(names, found, axis) for axis in POWER_AXES)):
+            places.append(line)
+            rows.append(row)
+    rows += [*_counts(study, rows), *checks]
+    places += [(None,) * len(shape)] * (len(rows) - len(places))
     provenance: dict[str, Any] = environment(["numpy", "numba", "scipy", "boinor"]) | {
         "constants": {study.id: {"mu": study.planet.mu, "body_radius": study.planet.surface}},
         "study": {
@@ -136,12 +143,11 @@ def assemble(study: Study, points: Sequence[Sequence[Reading]], checks: list[Row
             "grid": names.axes,
             "time_unit": names.time_unit,
         },
-        "case_hashes": dict.fromkeys((row.case for _, row in placed), study.definition_hash()),
+        "case_hashes": dict.fromkeys((row.case for row in rows), study.definition_hash()),
     }
     if draws := study.monte_carlo:
         provenance["study"] |= {"samples": draws.samples, "seed": draws.seed}
-    places, every_row = tuple(place for place, _ in placed), tuple(row for _, row in placed)
-    return StudyResult(every_row, provenance, study=study, places=places)
+    return StudyResult(tuple(rows), provenance, study=study, places=tuple(places))
 
 
 class _Names:
@@ -172,17 +178,14 @@ def _row(names: tuple[str, str, str], reading: Reading) -> Row:
     return Row(*names, metric, value, unit, noise=noise, noise_limited=limited, note=note)
 
 
-def _slopes(
-    names: _Names, rows: dict[Place, Row], metric: str, axis: str
-) -> Iterator[tuple[Place, Row]]:
+def _slopes(names: _Names, rows: NDArray[Any], axis: str) -> Iterator[tuple[Place, Row]]:
     """The power of `axis` that fits each line of the grid, by least squares in logarithms."""
     values, dimension = names.axes[axis], list(names.axes).index(axis)
     if sum(value > 0 for value in values) < 2:
         return
-    lines: dict[Place, list[Row]] = {}
-    for place, row in rows.items():
-        lines.setdefault((*place[:dimension], None, *place[dimension + 1 :]), []).append(row)
-    for place, line in lines.items():
+    lines, metric = np.moveaxis(rows, dimension, -1), rows.flat[0].metric
+    for others in np.ndindex(lines.shape[:-1]):
+        place, line = (*others[:dimension], None, *others[dimension:]), lines[others]
         pairs = zip(values, line, strict=True)
         usable = [(x, row.value) for x, row in pairs if x and row.value and not row.noise_limited]
         slope, notes = None, []
@@ -198,10 +201,10 @@ def _slopes(
         )
 
 
-def _counts(study: Study, placed: list[tuple[Place, Row]]) -> Iterator[Row]:
+def _counts(study: Study, rows: list[Row]) -> Iterator[Row]:
     """For each model and truth, how many flights have no answer."""
     counts = {pair: [0.0, 0.0] for pair in product(study.grid.model, study.grid.truth)}
-    for _, row in placed:
+    for row in rows:
         if row.metric == DRIFT and row.value is None:
             counts[row.model, row.truth][row.note != UNDEFINED] += 1
         elif row.metric.endswith(("_undefined", "_unanswered")):
