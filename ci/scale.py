@@ -20,23 +20,31 @@ separation = "1 km"
 [monte_carlo]
 samples = {starts}
 """
+_LIMIT = ["limit", "--altitude", "500km", "--duration", "2orbit", "--tolerance", "1m"]
+
+
+def _run(arguments: list[str], folder: str) -> tuple[float, float, float]:
+    """A command's wall time, CPU time and peak memory."""
+    used = sum(os.times()[2:4])
+    cost = measure(["-m", "cwverify", *arguments], folder)
+    return cost.seconds, sum(os.times()[2:4]) - used, cost.megabytes
 
 
 def main(most: int = 100_000_000) -> None:
-    """Print each study's time and memory, and its ratio to the one before."""
+    """Print the time of `limit`, then each study's cost and its ratio to the one before."""
     os.environ["CWVERIFY_MAX_SAMPLES"] = str(most)
-    print(f"{'starts':>12}{'seconds':>9}{'ratio':>7}{'CPU seconds':>13}{'ratio':>7}{'MB':>6}")
     with tempfile.TemporaryDirectory() as folder:
-        command, before = ["-m", "cwverify", "study", "study.toml", "--checkpoints", "."], None
+        wall, cpu, _ = min(_run(_LIMIT, folder) for _ in range(3))
+        print(f"cwverify {' '.join(_LIMIT)}: {wall:.1f} s, {cpu:.1f} s of CPU\n")
+        print(f"{'starts':>12}{'seconds':>9}{'ratio':>7}{'CPU seconds':>13}{'ratio':>7}{'MB':>6}")
+        before = None
         for starts in (2000, most // 100, most // 10, most):  # the first fills numba's cache
             Path(folder, "study.toml").write_text(_STUDY.format(starts=starts))
-            used = sum(os.times()[2:4])
-            cost = measure(command, folder)
-            now = cost.seconds, sum(os.times()[2:4]) - used
+            now = _run(["study", "study.toml", "--checkpoints", "."], folder)
             if before:
-                wall, cpu = (new / old for new, old in zip(now, before, strict=True))
+                wall, cpu, _ = (new / old for new, old in zip(now, before, strict=True))
                 times = f"{now[0]:>9.1f}{wall:>7.1f}{now[1]:>13.1f}{cpu:>7.1f}"
-                print(f"{starts:>12,}{times}{cost.megabytes:>6.0f}", flush=True)
+                print(f"{starts:>12,}{times}{now[2]:>6.0f}", flush=True)
             before = now
 
 
