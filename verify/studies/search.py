@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from cwverify.frames.arrays import Array
 from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
+from cwverify.frames.roots import solve_increasing
 from cwverify.models import Model
 from cwverify.studies.families import start_states
 from cwverify.studies.meter import Meter, Peaks
@@ -20,6 +22,7 @@ _FINENESS = 8  # which makes a peak good to a few parts in 1e8
 # The search aims this far below the tolerance, so that its own error cannot overstate the limit.
 MARGIN = 1e-6
 _MAX_ROUNDS = 12
+_TINIEST = 1e-30
 
 
 class Setting(NamedTuple):
@@ -84,10 +87,9 @@ class Search:
         return np.nan_to_num(np.add(*self.peaks(value, directions)), nan=np.inf, posinf=np.inf)
 
     def _first_failure(self, directions: Array, ladder: Sequence[float]) -> Found:
-        from scipy.optimize import brentq
-
         aim = self.tolerance * (1 - MARGIN)
 
+        @cache
         def excess(value: float) -> float:
             return 0.5 - aim / (aim + float(self._bounds(value, directions).max()))
 
@@ -96,7 +98,22 @@ class Search:
             return Found(ladder[-1], directions[-1], None)
         if rung == 0:
             return Found(None, directions[-1], float(self.peaks(0.0, directions).error.max()))
-        low, high = ladder[rung - 1], ladder[rung]
-        edge = brentq(excess, low, high, xtol=1e-30 * high, rtol=1e-9, maxiter=300, disp=False)
+        edge = _crossing(excess, ladder[rung - 1], ladder[rung])
         past = self.peaks(edge * (1 + 1e-8), directions).error
         return Found(edge * (1 - 1e-8), directions[past.argmax()], float(past.max()))
+
+
+def _crossing(excess: Callable[[float], float], low: float, high: float) -> float:
+    """Where a bounded function turns positive, to nine digits, by secants within the bracket."""
+    while not low and high > _TINIEST:  # so that the bracket is no wider than the answer
+        low, high = (0.0, high / 8) if excess(high / 8) > 0 else (high / 8, high)
+    last = [high, excess(high)]
+
+    def equation(point: Array) -> tuple[Array, Array]:
+        value = np.array(excess(float(point)))
+        slope = (value - last[1]) / (point - last[0])
+        last[:] = float(point), float(value)
+        return value, slope
+
+    guess, *bracket = (np.array(point) for point in ((low + high) / 2, low, high, high))
+    return float(solve_increasing(equation, guess, *bracket))

@@ -174,7 +174,7 @@ def _result(
         rows[0] = replace(rows[0], passed=False)
     else:
         rows += _at_the_limit(search, names, search.setting(found.value), found.direction, noise)
-    provenance = environment(["numpy", "scipy"]) | {
+    provenance = environment(["numpy"]) | {
         "question": asked | {"altitude": orbit.periapsis - orbit.surface, "period": orbit.period},
         "constants": {names[0]: {"mu": orbit.mu, "body_radius": orbit.surface}},
         "case_hashes": {names[0]: digest([asked, orbit])},

@@ -101,6 +101,12 @@ def test_a_curvilinear_hold_is_on_the_targets_own_orbit_and_holds_throughout():
     assert "end of the range" in result.rows[0].note
 
 
+def test_a_tiny_tolerance_scales_as_the_square_root():
+    result = cwverify.limit(**ASKED | {"tolerance": "1e-12 m"}, family="hold")
+    assert result.passed
+    assert result.value == pytest.approx(427.14e-6, rel=1e-4)
+
+
 def test_a_crash_ends_the_range_and_is_named():
     """The football's low point is as far below the target as its start is above, to first order."""
     result = cwverify.limit(
@@ -166,7 +172,7 @@ def test_the_printed_worst_state_is_a_case_that_just_meets_the_tolerance(cli, fl
 def test_the_command_loads_no_compiler_and_gives_json():
     code = (
         "import atexit, sys; from cwverify.cli import main;"
-        "atexit.register(lambda: print(*{'numba', 'pandas', 'astropy'} & set(sys.modules), "
+        "atexit.register(lambda: print(*{'numba', 'pandas', 'scipy'} & set(sys.modules), "
         "file=sys.stderr)); main()"
     )
     command = [sys.executable, "-c", code, "limit", *FLAGS, "--format", "json"]
