@@ -138,9 +138,9 @@ class _Drawing:
         slopes = self.result.at(fitted) if has_slopes else {}
         axes.set(xscale="log" if has_slopes else scale, xlabel=label, ylabel=self.quantity)
         axes.set_yscale("log", nonpositive="mask")
-        if not (self.values > 0).any():
-            axes.set_ylim(0.1, 10)
         shown = x > 0 if has_slopes else np.full(len(x), True)
+        if not (self._slice(choice, axis, lines)[shown] > 0).any():  # nothing to scale the axis by
+            axes.set_ylim((self.tolerance or 1.0) / 10, (self.tolerance or 1.0) * 10)
         for k in range(len(self.layout.axes[lines])):
             errors, name = self._slice(choice | {lines: k}, axis), self.layout.label(lines, k)
             slope = slopes.get(self.layout.place(choice | {lines: k}, axis))

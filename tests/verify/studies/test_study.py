@@ -110,6 +110,13 @@ def test_a_crash_is_marked_counted_and_drawn(run, name):
     assert figure.axes[0].get_legend().get_texts()[0].get_text() == "no answer (1)"
 
 
+@pytest.mark.filterwarnings("error")
+def test_errors_of_zero_can_be_drawn(run):
+    result = run('tolerance = "1 m"', separation='"0 m"', altitude='["400 km", "500 km"]')
+    result.figures()["max-position-error-by-altitude"].savefig(io.BytesIO(), format="svg")
+    assert not result.values(ERROR).any()
+
+
 def test_a_failed_integration_is_marked_too(run, monkeypatch):
     numerical = type(truth.get("numerical"))
     right = numerical._thrust
