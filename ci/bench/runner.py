@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
-from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -16,7 +15,7 @@ from cwverify.ci.bench.checkout import versions
 from cwverify.ci.bench.rounds import Sampler, alternate, ratios, summary
 from cwverify.ci.bench.stopwatch import ONE_THREAD, TARGET, YARDSTICK
 from cwverify.ci.bench.subjects import Started, Subject
-from cwverify.frames.errors import CwverifyError, InputError, suggest
+from cwverify.frames.errors import CwverifyError, InputError, require_extra, suggest
 from cwverify.gate.config import Job, name_of
 from cwverify.gate.result import IMPLEMENTATION
 from cwverify.progress import tracked
@@ -85,8 +84,7 @@ def time_suite(only: Sequence[str] = (), against: Against | None = None) -> Resu
 
 
 def _run_pytest(names: Sequence[str], scratch: Path) -> Result:
-    if not find_spec("pytest_benchmark"):
-        raise InputError('The suite needs pytest-benchmark. Install the "bench" extra.')
+    require_extra("bench", "The suite", "pytest_benchmark")
     report, settings = scratch / "benchmarks.json", scratch / "pytest.ini"
     settings.touch()  # the working folder's own settings are for other tests
     tests = [f"{Path(__file__).with_name('suite.py')}::test_speed[{name}]" for name in names]

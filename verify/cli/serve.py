@@ -1,7 +1,6 @@
 """`cwverify serve`."""
 
 from contextlib import suppress
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
@@ -25,10 +24,9 @@ def serve(
 ) -> None:
     """Serve the API, the history's pages and a status badge."""
     with reporting_errors(), suppress(KeyboardInterrupt):
-        from cwverify.frames.errors import InputError
+        from cwverify.frames.errors import require_extra
 
-        if not (find_spec("fastapi") and find_spec("uvicorn")):
-            raise InputError('The service needs FastAPI and uvicorn. Install the "serve" extra.')
+        require_extra("serve", "The service", "fastapi", "uvicorn")
         from cwverify.service import server
 
         server.serve(file, host, port, workers)

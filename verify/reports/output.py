@@ -9,7 +9,7 @@ from cwverify.reports import tables
 from cwverify.results import Result
 
 RENDERERS: dict[str, Callable[[Result], str]] = {
-    "json": Result.to_json,
+    "json": lambda result: result.to_json(),  # a subclass adds keys of its own
     "csv": tables.to_csv,
     "markdown": tables.to_markdown,
     "latex": tables.to_latex,

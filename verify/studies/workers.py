@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-from cwverify.frames.errors import CwverifyError, InputError
+from cwverify.frames.errors import CwverifyError, InputError, require_extra
 
 _AHEAD = 4  # tasks in hand for each thread: enough to keep it busy, few enough to bound memory
 _PATIENCE = 30  # seconds
@@ -54,12 +54,9 @@ def on_threads(jobs: int | None) -> Iterator[Workers]:
 @contextmanager
 def on_cluster(address: str) -> Iterator[Workers]:
     """Dask runs a lost worker's tasks again elsewhere."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "A scheduler needs Dask distributed. Install it: pip install 'cwverify[cluster]'."
-        ) from None
+    require_extra("cluster", "A Dask scheduler", "distributed")
+    import distributed
+
     try:
         client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -162,6 +162,8 @@ def test_junit_and_github(cli, project, monkeypatch):
     outcome = cli("check", "--junit", "junit.xml", "--format", "json")
     assert (outcome.code, json.loads(outcome.out)["passed"]) == (1, False)
 
+    assert json.loads(outcome.out)["targets"][1]["causes"][0]["entries"] == ["Phi[vz, z]"]
+
     good, bad = ElementTree.parse("junit.xml").getroot()
     assert (good.get("failures"), good.get("errors")) == ("0", "0")
     assert bad.get("name").startswith(HOSTILE)

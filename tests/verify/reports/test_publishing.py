@@ -201,7 +201,7 @@ def test_a_folder_that_cannot_be_written_loses_no_result(cli, tmp_path):
 
 def test_the_gates_report(browser, cli, tmp_path):  # noqa: F811
     assert cli("check", f"{EXAMPLES}/gate/cw.py:misprinted", "--out", tmp_path).code == 1
-    assert json.loads(Path(tmp_path, "results.json").read_text())["passed"] is False
+    assert json.loads(Path(tmp_path, "results.json").read_text())["targets"][0]["passed"] is False
     browser.open(tmp_path / "index.html", 360)
     assert "FAIL Of 1 target: 1 not shown right." in browser.text
     assert "Phi[vz, z] has the wrong sign" in browser.text

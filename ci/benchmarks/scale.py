@@ -1,4 +1,4 @@
-"""Benchmark how a study scales: `python -m cwverify.ci.scale [STARTS]`.
+"""Benchmark how a study scales: `python -m cwverify.ci.benchmarks.scale [STARTS]`.
 
 Each Monte Carlo study is a fresh process with ten times the starts of the one before it. Each
 is flown for a quarter of an orbit and compared at 17 times. Peak memory needs a Unix.
@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from cwverify.ci.startup import measure
+from cwverify.ci.benchmarks.startup import measure
 
 _STUDY = """
 [grid]

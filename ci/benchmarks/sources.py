@@ -1,4 +1,4 @@
-"""Benchmark the thesis's whole waypoint grid, and `run --all`: `python -m cwverify.ci.sources`.
+"""Benchmark the waypoint grid and `run --all`: `python -m cwverify.ci.benchmarks.sources`.
 
 The grid runs in a fresh process, for its wall time and peak memory. Pruning is then timed beside
 brute force by superposition, which is costed on a random sample of each search's candidates.
@@ -14,7 +14,7 @@ import numpy as np
 
 from cwverify import cases, models
 from cwverify.cases.kinds.waypoint_search import WaypointSearchCase
-from cwverify.ci.startup import measure
+from cwverify.ci.benchmarks.startup import measure
 from cwverify.flight.kinds.waypoint_search import candidates, slices
 from cwverify.models.base import require_linear
 from cwverify.models.clearance import Rules

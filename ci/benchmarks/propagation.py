@@ -1,4 +1,4 @@
-"""Benchmark the truths beside their peers: `python -m cwverify.ci.propagation`.
+"""Benchmark the truths beside their peers: `python -m cwverify.ci.benchmarks.propagation`.
 
 Each method flies the same states at the same times into preallocated memory, on one thread. Rounds
 are interleaved, and the best CPU time counts. The peers fly only the chasers' inertial orbits: they

@@ -1,4 +1,4 @@
-"""Benchmark `--against` itself: `python -m cwverify.ci.bench.alarms`.
+"""Benchmark `--against` itself: `python -m cwverify.ci.benchmarks.alarms`.
 
 A transition matrix is computed 10 times a call at one commit. The working copy then computes it
 10 times, which must raise no alarm, and 13 times, which must.

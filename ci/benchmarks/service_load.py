@@ -1,4 +1,4 @@
-"""Benchmark the service on loopback: `python -m cwverify.ci.service_load`.
+"""Benchmark the service on loopback: `python -m cwverify.ci.benchmarks.service_load`.
 
 It starts `cwverify serve` on a free port and a new history. Every run is the real result of the
 core cases, as a version of its own, and one in fifty has moved. Needs the `serve` extra.

@@ -1,4 +1,4 @@
-"""Benchmark whole commands, as a user starts them: `python -m cwverify.ci.startup`.
+"""Benchmark whole commands, as a user starts them: `python -m cwverify.ci.benchmarks.startup`.
 
 Each round runs every command once, so that a busy machine slows all alike, and each time is also
 given as a ratio to starting Python and importing numpy. Peak memory needs a Unix.

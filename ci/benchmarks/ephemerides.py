@@ -1,4 +1,4 @@
-"""Benchmark `cwverify compare` on long ephemerides: `python -m cwverify.ci.ephemerides`.
+"""Benchmark `cwverify compare` on long ephemerides: `python -m cwverify.ci.benchmarks.ephemerides`.
 
 The chief has a state a minute in UTC. The deputy is in TAI on a grid that is 20 s later, so every
 sample is interpolated. Each round runs every size and format once, as a fresh process.
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cwverify.ci.startup import measure
+from cwverify.ci.benchmarks.startup import measure
 from cwverify.frames import Orbit
 
 _ROUNDS = 3

@@ -1,0 +1,1 @@
+"""The benchmarks behind the manual's figures. Each module runs with `python -m`."""

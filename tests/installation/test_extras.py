@@ -1,0 +1,27 @@
+"""Without an extra, a command says how to install it."""
+
+import sys
+
+import pytest
+
+from support.texts import EXAMPLES
+
+
+@pytest.mark.parametrize(
+    ("extra", "module", "command"),
+    [
+        ("serve", "uvicorn", ["serve", "history.db"]),
+        ("bench", "pytest_benchmark", ["bench"]),
+        (
+            "cluster",
+            "distributed",
+            ["study", EXAMPLES / "study.toml", "--fresh", "--scheduler", "127.0.0.1:1"],
+        ),
+    ],
+)
+def test_a_missing_extra_gives_the_command(cli, monkeypatch, tmp_path, extra, module, command):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, module, None)
+    outcome = cli(*command)
+    assert outcome.code == 2
+    assert f'needs {module}. Run: pip install "cwverify[{extra}]"' in outcome.err
