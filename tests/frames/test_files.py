@@ -39,7 +39,7 @@ def test_a_guessed_code_page_is_named_when_it_matters(caplog):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (gzip.compress(b"a = 1"), "gzip"),
+        (gzip.compress(b"a = 1", mtime=0), "gzip"),
         (b"{\\rtf1 a = 1}", "rich text"),
         (b"PK\x03\x04", "workbook"),
         (b"\xd0\xcf\x11\xe0\xa1", "old or encrypted Office"),
