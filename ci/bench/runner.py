@@ -91,7 +91,9 @@ def _run_pytest(names: Sequence[str], scratch: Path) -> Result:
     command = [sys.executable, "-P", "-m", "pytest", *tests, "-q", "--tb=line", "-c", str(settings)]
     command += ["--noconftest", "--import-mode=importlib", "-p", "no:cacheprovider"]
     command += [f"--benchmark-json={report}", f"--benchmark-storage={scratch}"]
-    quiet = os.environ | ONE_THREAD | {"PYTEST_ADDOPTS": ""}
+    # A calling pytest's variables would add its options, or switch the timing off under xdist.
+    quiet = {key: text for key, text in os.environ.items() if not key.startswith("PYTEST_")}
+    quiet |= ONE_THREAD
     done = subprocess.run(command, env=quiet, capture_output=True, text=True, errors="replace")
     if done.returncode:
         print(done.stdout, done.stderr, sep="", end="", file=sys.stderr)
