@@ -6,7 +6,7 @@ import math
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr, field_validator, model_validator
+from pydantic import Field, PrivateAttr, StrictBool, field_validator, model_validator
 
 from cwverify.cases.expectations import Figure, Input, Limit, Reference, Source
 from cwverify.cases.fields import (
@@ -32,7 +32,7 @@ SCHEMA = 1
 # Keys that describe or judge a case. Changing one does not change what is flown.
 _COMMENTARY = {
     *("schema_version", "id", "title", "model", "display_unit", "source", "inputs"),
-    *("published", "reference", "reference_origin", "limits"),
+    *("published", "reference", "reference_origin", "limits", "allow_breaches"),
 }
 
 
@@ -54,6 +54,7 @@ class Case(Table):
     reference: dict[str, Reference] = Field(default_factory=dict)
     reference_origin: str = ""
     limits: dict[str, Limit] = Field(default_factory=dict)
+    allow_breaches: StrictBool = False
 
     _label: str = PrivateAttr("")
 

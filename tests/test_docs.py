@@ -54,6 +54,18 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists()
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_code_block_is_closed(page):
+    languages = re.findall(r"^```(\w*)", page.read_text("utf-8"), re.M)
+    assert [bool(name) for name in languages] == [True, False] * (len(languages) // 2)
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    for path in (path for path in (ROOT / "docs").iterdir() if path.is_file()):
+        assert f"(docs/{path.name})" in readme
+
+
 def test_ci_runs_the_readmes_test_command():
     command = (ROOT / ".ci/run").read_text().splitlines()[-1]
     assert f"\n{command}\n" in (ROOT / "README.md").read_text("utf-8")

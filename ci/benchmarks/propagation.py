@@ -2,7 +2,7 @@
 
 Each method flies the same states at the same times into preallocated memory, on one thread. Rounds
 are interleaved, and the best CPU time counts. The peers fly only the chasers' inertial orbits: they
-are not charged for the subtraction that gives relative motion. Needs the `bench` extra.
+are not charged for the subtraction that gives relative motion. It needs heyoka.
 """
 
 import math

@@ -18,6 +18,13 @@ radius = "6878.14 km"
 mu = "398600.44 km3/s2"
 """
 
+DRAG = """\
+
+[orbit.drag]
+target_ballistic_coefficient = "130 kg/m2"
+chaser_ballistic_coefficient = "10 kg/m2"
+"""
+
 HOP = """\
 kind = "two-impulse"
 position = "0 -1000 0 m"

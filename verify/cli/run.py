@@ -15,7 +15,10 @@ def run(
     model: Annotated[
         str | None, typer.Option(metavar="NAME", help="Default: each case's own model.")
     ] = None,
-    truth: Annotated[str, typer.Option(metavar="NAME", help="The primary truth.")] = "kepler",
+    truth: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Default: kepler, or j2-drag for a case with drag."),
+    ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Fly every built-in case.")] = False,
     cross_check: Annotated[
         bool, typer.Option(help="Fly under a second truth too, and check that both agree.")

@@ -19,7 +19,8 @@ from cwverify.truth import Truth
 class Measurement:
     """A metric's value in SI, or None if there is none. `noise` is None if no truth took part.
 
-    A `required` one is what the flight is for, so the run fails if it has no value.
+    A `required` one is what the flight is for, so the run fails if it has no value. A `breach`
+    shows that the flight broke a rule of its case, such as a keep-out sphere.
     """
 
     metric: str
@@ -28,6 +29,7 @@ class Measurement:
     noise: float | None = None
     note: str = ""
     required: bool = False
+    breach: bool = False
 
 
 class Flight(ABC):

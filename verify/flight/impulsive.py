@@ -164,7 +164,7 @@ class ImpulsiveFlight(Flight):
         error = math.remainder(math.atan2(-state[0], -state[1]) - constraint.angle, math.tau)
         reach = max(math.hypot(state[0], state[1]), trial.length_noise, 1e-300)
         note = _OPPOSITE_SIDE if abs(error) > math.pi / 2 else ""
-        return Measurement(name, error, "rad", trial.length_noise / reach, note)
+        return Measurement(name, error, "rad", trial.length_noise / reach, note, breach=bool(note))
 
 
 _OPPOSITE_SIDE = (

@@ -13,6 +13,12 @@ from cwverify.results.rows import NOISE_SHARE, Agreement, Row
 from cwverify.truth import Truth
 
 _NEAR = 0.05
+_MORE_IS_BETTER = {
+    "min_distance": "keep_out_depth",
+    "min_sampled_distance": "keep_out_depth",
+    "stays_inside": "max_distance_after_docking",
+    "final_mass": "propellant_mass",
+}
 _Figure = TypeVar("_Figure", bound=Figure)
 
 
@@ -36,6 +42,8 @@ def judge(
     for measurement in measurements:
         row = _unjudged(case.id, model, truth.name, measurement)
         if measurement.required and row.value is None:
+            row = _with_verdict(row, False)
+        if measurement.breach and not case.allow_breaches:
             row = _with_verdict(row, False)
         if row.metric in limits:
             row = _against_limit(row, limits[row.metric])
@@ -61,6 +69,7 @@ def _require_matching_metrics(case: Case, measurements: Sequence[Measurement]) -
     for name, count in Counter(item.metric for item in measurements).items():
         if count > 1:
             raise InputError(f"two results would be called {name}. Rename a burn or constraint.")
+    _require_limits_that_can_fail(case)
     units = {item.metric.lower(): item.unit for item in measurements}
     for section in ("limits", "reference", "published"):
         for name, figure in getattr(case, section).items():
@@ -72,6 +81,16 @@ def _require_matching_metrics(case: Case, measurements: Sequence[Measurement]) -
                 figure.value.require(units[name.lower()])
             except InputError as error:
                 raise InputError(f'{section}.{name} = "{figure.value.text}" {error}') from None
+
+
+def _require_limits_that_can_fail(case: Case) -> None:
+    for name in case.limits:
+        for ending, instead in _MORE_IS_BETTER.items():
+            if name.lower().endswith(ending):
+                raise InputError(
+                    f"limits.{name} would pass a bad flight: a limit is an upper bound, and here "
+                    f"more is better. Limit {instead} instead."
+                )
 
 
 def _unjudged(case: str, model: str, truth: str, item: Measurement) -> Row:

@@ -84,13 +84,16 @@ class Itinerary:
         if radius:
             nearest, time = extreme(lambda t: norm(track(t)[:, POSITION]), track.grid, lowest=True)
             allowed = landing_radius(radius, norm(arc.state[POSITION])) - trial.length_noise
-            note = f"This is a collision, deepest at t = {time:.4g} s." * bool(nearest < allowed)
+            collides = bool(nearest < allowed)
+            note = f"This is a collision, deepest at t = {time:.4g} s." * collides
             yield trial.length("min_distance", nearest)
-            yield trial.length("keep_out_depth", max(radius - nearest, 0.0), note)
+            depth = trial.length("keep_out_depth", max(radius - nearest, 0.0), note)
+            yield replace(depth, breach=collides)
         if radius or limit:
             fastest, _ = extreme(lambda t: norm(track(t)[:, VELOCITY]), track.grid)
             is_over = bool(limit and fastest > (1 + 1e-6) * limit)
-            yield trial.speed("max_speed", fastest, "This is over speed_limit." * is_over)
+            top = trial.speed("max_speed", fastest, "This is over speed_limit." * is_over)
+            yield replace(top, breach=is_over)
 
     def _guidance(self, stop: Stop) -> Guidance:
         return Guidance(self.case.orbit, stop.time, stop.state, self.model)

@@ -32,17 +32,17 @@ _DISAGREEMENT = "truth_disagreement"
 def run(
     *cases: CaseLike | Iterable[CaseLike],
     model: str | None = None,
-    truth: str = "kepler",
+    truth: str | None = None,
     all: bool = False,
     cross_check: bool = True,
 ) -> Result:
     """Fly cases, given by id or path, and judge the results. With none, fly the eight core cases.
 
-    `model` replaces each case's own. `all` adds every built-in case. `cross_check` flies each case
-    under a second truth as well, and checks that the two agree.
+    `model` replaces each case's own. `truth` defaults to `kepler`, or to `j2-drag` for a case with
+    drag. `all` adds every built-in case. `cross_check` flies each case under a second truth as
+    well, and checks that the two agree.
     """
-    primary = truths.get(truth)
-    witness = truths.get(primary.witness) if cross_check else None
+    wanted = None if truth is None else truths.get(truth)
     if model is not None:
         models.get(model)
     loaded = _load(cases, all)
@@ -50,6 +50,8 @@ def run(
     records = {}
     for case in tracked(loaded, "Flying", len(loaded)):
         try:
+            primary = _truth_for(case, wanted)
+            witness = truths.get(primary.witness) if cross_check else None
             case_rows, records[case.id] = _fly(case, model or case.default_model, primary, witness)
         except CwverifyError as error:
             raise type(error)(f"{case.label}: {error}") from None
@@ -78,6 +80,14 @@ def _load(requests: Sequence[CaseLike | Iterable[CaseLike]], everything: bool) -
                 'Set another with id = "...".'
             )
     return list(loaded.values())
+
+
+def _truth_for(case: Case, wanted: Truth | None) -> Truth:
+    """Drag that a case states is never ignored, since it can outweigh every other error."""
+    truth = wanted or truths.get("j2-drag" if case.orbit.drag else "kepler")
+    if case.orbit.drag and not truth.has_drag:
+        raise InputError(f"{truth.name} has no drag. Use j2-drag, or drop [orbit.drag].")
+    return truth
 
 
 def _fly(
@@ -115,6 +125,7 @@ def _flag_impact(case: Case, trial: Trial, item: Measurement) -> Measurement:
         return item
     return replace(
         item,
+        breach=True,
         note=f"The chaser is below the planet's surface by t = {times[underground][0]:.4g} s. "
         "Truth treats the planet as a point and flies on.",
     )

@@ -75,6 +75,8 @@ def _limits_of_a_pass(examination: Examination) -> Iterator[str]:
         error = float(examination.seen.errors(1.0).max(initial=0.0))
         if error > TOLERANCE:
             yield f"It passes under the stated tolerance, with a relative error of {error:.1e}."
+    if options.known_failures:
+        yield "A known failure also hides new faults in its check. --baseline catches them."
     hidden = [] if signature.takes("radius", "altitude") else ["the length unit"]
     if signature.form != "conversion":
         hidden = ["both in-plane axes reversed", "the normal axis reversed", *hidden]

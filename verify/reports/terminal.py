@@ -108,8 +108,8 @@ def _row_lines(row: Row, parts: Sequence[Row], unit: str, width: int) -> Iterato
     passed = True if row.passed is None and any(part.passed for part in parts) else row.passed
     remark = _vector(row, parts, unit) if parts and row.published is None else _remark(row, unit)
     yield f"  {row.metric:<{width}} {_value(row, unit):<20} {_CHECK[passed]:<4}  {remark}"
-    if row.passed is False:
-        yield f"      Expected {_expectation(row, unit)}."
+    if row.passed is False and (expected := _expectation(row, unit)):
+        yield f"      Expected {expected}."
     if row.note:
         yield f"      {row.note}"
 

@@ -29,7 +29,7 @@ class RunRequest(_Request):
         None, max_length=_MOST_CASES, examples=[["castello-b"]]
     )
     model: _Short | None = None
-    truth: _Short = "kepler"
+    truth: _Short | None = None
     cross_check: bool = True
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import cwverify
 from support.candidates import PHI, burns, stm, system
-from support.texts import DRIFT, EXAMPLES, changed
+from support.texts import DRAG, DRIFT, EXAMPLES, changed
 
 HOSTILE = "=1+1<script>_%&"
 TWO_TARGETS = """
@@ -141,6 +141,12 @@ def test_a_users_case_gates_the_second_verdict(cli, project, limit, code):
     assert outcome.out.startswith("PASS")
     assert ("right but past a case's limit" in outcome.out) == bool(code)
     assert len(ElementTree.parse("junit.xml").findall(".//failure")) == code
+
+
+def test_a_case_with_drag_is_refused(project):
+    case = project("drag.toml", DRIFT + DRAG)
+    with pytest.raises(cwverify.InputError, match="it has drag"):
+        cwverify.check(stm, "n, t -> stm", cases=[case])
 
 
 def test_an_edited_case_is_redefined_and_a_new_fault_is_worse(project, one_flight):

@@ -1,6 +1,7 @@
 """The cheapest single waypoint for each law and time, and the best of all flown under truth."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,7 +54,9 @@ class WaypointSearch(HeldFlight):
         yield from prefixed("waypoint_", stop_measurements(self.case, self.itinerary.stops[0]))
         itinerary, law = self._best(strict=False)
         arc = itinerary.held(trial.truth, law, self.step)
-        yield from prefixed("sampled_", itinerary.measure_held(trial, arc, self.step))
+        # This route keeps the rules only at the samples, and is shown to say what that costs.
+        held = itinerary.measure_held(trial, arc, self.step)
+        yield from prefixed("sampled_", (replace(item, breach=False) for item in held))
         searches = len(self.case.laws) * len(self.case.percents)
         yield Measurement("candidates", float(self.grid.size * searches), "")
         last_stage = self.findings[-1].stage

@@ -96,6 +96,8 @@ def _flight(case: Case, declaration: Declaration) -> CandidateFlight | str:
     kinds = {"drift": DriftFlight, "two-impulse": two_impulse, "multi-burn": PlannedFlight}
     if form == "conversion":
         return "it does not propagate"
+    if case.orbit.drag:
+        return "it has drag, and the gate's truth is two-body"
     if case.kind not in kinds or not isinstance(case, ChaserCase):
         return f"the gate flies only cases of the kinds {', '.join(kinds)}"
     flight = kinds[case.kind](case, declaration)
