@@ -98,6 +98,14 @@ class Study(Table):
                 raise FieldError(f"orbit.{key}", "is an axis of the study. Move it to [grid].")
         return data
 
+    @model_validator(mode="before")
+    @classmethod
+    def _drag_sets_the_default_truth(cls, data: Any) -> Any:
+        orbit, grid = data.get("orbit"), data.get("grid")
+        if isinstance(orbit, dict) and "drag" in orbit and isinstance(grid, dict):
+            return data | {"grid": {"truth": "j2-drag"} | grid}
+        return data
+
     @model_validator(mode="after")
     def _can_be_flown(self) -> Self:
         """Find now what would otherwise end a long study midway."""
@@ -117,6 +125,10 @@ class Study(Table):
                 span.seconds(orbit)
         if any(truth.get(name).has_drag for name in grid.truth):
             required_drag(orbit)
+        elif orbit.drag:
+            raise FieldError(
+                "grid.truth", 'has no drag in it. Add "j2-drag" to it, or drop [orbit.drag].'
+            )
         if not all(flyer.two_body for flyer in flyers):
             orbit.oblateness  # noqa: B018
         if draws and grid.family != (ANY,) and not any(draws.position_sigma + draws.velocity_sigma):

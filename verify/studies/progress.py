@@ -10,22 +10,23 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
+from cwverify import models
 from cwverify.frames.errors import InputError
+from cwverify.models import LinearModel
 from cwverify.reports.output import write_whole
 from cwverify.studies.definition import Study
 from cwverify.studies.meter import Peaks
 from cwverify.studies.rows import digest
 from cwverify.studies.tally import Tally
-from cwverify.studies.tasks import DRIFT, MISS
+from cwverify.studies.tasks import DRIFT
 
 _SCHEMA = 1
 _LEAST_INTERVAL = 1.0  # seconds between saves
 _SAVING_SHARE = 0.02  # of the run's time, at most
 UNDEFINED = "The truth is undefined: a craft meets the surface, or the integrator fails."
-_UNANSWERED = {
-    DRIFT: "The model has no answer.",
-    MISS: "The model has no plan: it is not linear, or the transfer time is singular.",
-}
+_NO_ANSWER = "The model has no answer."
+_NOT_LINEAR = "The model is not linear, so it plans no transfer. Drop it, or drop transfer_time."
+_SINGULAR = "The transfer time is singular, as each half orbit is for CW. Change transfer_time."
 
 _log = logging.getLogger(__name__)
 
@@ -71,20 +72,29 @@ class Progress:
 
     def _summary(self, metric: str, levels: list[float]) -> list[Reading]:
         tally, readings = self.tallies[metric], []
+        causes = [UNDEFINED] * bool(tally.undefined)
+        why = " ".join(causes + [self._why_unanswered(metric)] * bool(tally.unanswered))
         for level in levels:
             value, name = tally.percentile(level), percentile_metric(metric, level)
-            why = UNDEFINED if tally.undefined else _UNANSWERED[metric]
             readings.append(Reading(name, value, "m", tally.noise, why if value is None else ""))
         if self.study.tolerance:
             readings.append(Reading(f"{metric}_share_within", tally.within / tally.total, ""))
         readings.append(Reading(f"{metric}_undefined", float(tally.undefined), ""))
         return [*readings, Reading(f"{metric}_unanswered", float(tally.unanswered), "")]
 
+    def _why_unanswered(self, metric: str) -> str:
+        """For the point in hand. Models are the grid's last axis but for separation."""
+        if metric == DRIFT:
+            return _NO_ANSWER
+        grid = self.study.grid
+        name = grid.model[len(self.points) // len(grid.separation) % len(grid.model)]
+        return _SINGULAR if isinstance(models.get(name), LinearModel) else _NOT_LINEAR
+
 
 def _reading(error: float, noise: float) -> Reading:
     if math.isfinite(error):
         return Reading(DRIFT, float(error), "m", float(noise))
-    return Reading(DRIFT, None, "m", note=UNDEFINED if math.isnan(error) else _UNANSWERED[DRIFT])
+    return Reading(DRIFT, None, "m", note=UNDEFINED if math.isnan(error) else _NO_ANSWER)
 
 
 class Checkpoint:

@@ -15,7 +15,15 @@ from cwverify.results.result import COLUMNS
 from cwverify.studies.layout import Choice, Layout
 from cwverify.studies.outlines import outline
 from cwverify.studies.progress import UNDEFINED
-from cwverify.studies.table import COORDINATES, POWER_AXES, StudyResult, headlines, slope_metric
+from cwverify.studies.table import (
+    COORDINATES,
+    EMPTY,
+    POWER_AXES,
+    StudyResult,
+    causes,
+    headlines,
+    slope_metric,
+)
 from cwverify.studies.tasks import DRIFT, MISS
 from cwverify.studies.text import disagreements, page
 
@@ -119,6 +127,13 @@ def _verdict(result: StudyResult) -> Iterator[str]:
         for kind in ("undefined", "unanswered")
     )
     yield f"Flights with undefined truth: {undefined:,}. With no model answer: {unanswered:,}."
+    empty = [row for row in result.checks if row.metric == EMPTY and not row.passed]
+    for cause in causes(result.rows):
+        if not any(cause in row.note for row in empty):
+            yield f"  {cause}"
+    for row in empty:
+        yield f"FAIL  {row.model} against {row.truth} leaves a metric with no answer at all."
+        yield f"  {row.note}"
     yield from disagreements(result)
     if result.passed:
         yield "PASS  an independent truth confirms each one that was used."

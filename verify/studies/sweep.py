@@ -37,7 +37,8 @@ def study(
 
     It uses `jobs` threads (default: every core), or the Dask cluster at `scheduler`. Progress is
     kept in the folder `checkpoints` (default: the user's cache) and taken up again, unless `fresh`.
-    It passes if an independent truth confirms each truth that was used.
+    It passes if an independent truth confirms each truth that was used, and each model has an
+    answer for every metric at some point.
     """
     if jobs is not None and scheduler is not None:
         raise InputError("jobs counts threads on this machine. Leave it out with a scheduler.")

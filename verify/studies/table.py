@@ -1,7 +1,8 @@
 """A study's result: the usual rows, each with its place in the grid."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, product
@@ -39,6 +40,7 @@ COORDINATES = (
     "family",
     "separation",
 )
+EMPTY = "metrics_with_no_answer"
 _BENT = 0.25  # the largest residual, in natural logarithms, of a line that is still straight
 
 
@@ -128,6 +130,7 @@ def assemble(study: Study, points: list[list[Reading]], checks: list[Row]) -> St
         whose, readings = names.of(place), points.pop()
         places += [place] * len(readings)
         rows += [_row(whose, reading) for reading in readings]
+    checks = [*_answer_checks(study, rows), *checks]
     for metric in headlines(study):
         found = np.fromiter((row for row in rows if row.metric == metric), object).reshape(shape)
         for line, row in chain(*(_slopes(names, found, axis) for axis in POWER_AXES)):
@@ -199,6 +202,24 @@ def _slopes(names: _Names, rows: NDArray[Any], axis: str) -> Iterator[tuple[Plac
             place,
             Row(*names.of(place), slope_metric(metric, axis), slope, "", note=" ".join(notes)),
         )
+
+
+def causes(rows: Iterable[Row]) -> list[str]:
+    """Why flights among these rows have no answer. Each cause comes once."""
+    gaps = (row for row in rows if row.value is None and row.unit == "m" and row.passed is None)
+    return list(dict.fromkeys(row.note for row in gaps))
+
+
+def _answer_checks(study: Study, points: list[Row]) -> Iterator[Row]:
+    """For each model and truth, the check that every metric has an answer at some point."""
+    series = defaultdict[tuple[str, str], dict[str, list[Row]]](lambda: defaultdict(list))
+    for row in points:
+        series[row.model, row.truth][row.metric].append(row)
+    for pair, metrics in series.items():
+        empty = [name for name, rows in metrics.items() if all(r.value is None for r in rows)]
+        why = causes(row for name in empty for row in metrics[name])
+        note = " ".join([f"No point has {', '.join(empty)}.", *why]) if empty else ""
+        yield Row(study.id, *pair, EMPTY, float(len(empty)), "", not empty, limit=0.0, note=note)
 
 
 def _counts(study: Study, rows: list[Row]) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -177,7 +177,7 @@ def _result(
     provenance = environment(["numpy"]) | {
         "question": asked | {"altitude": orbit.periapsis - orbit.surface, "period": orbit.period},
         "constants": {names[0]: {"mu": orbit.mu, "body_radius": orbit.surface}},
-        "case_hashes": {names[0]: digest([asked, orbit])},
+        "case_hashes": {names[0]: digest([asked, asdict(orbit)])},
     }
     return LimitResult(tuple(rows), provenance)
 

@@ -202,3 +202,12 @@ def test_the_meter_finds_peaks_between_its_samples(eccentricity, orbits):
 def test_the_report_opens_with_the_answer(cli, tmp_path):
     assert cli("limit", *FLAGS, "--family", "hold", "--out", tmp_path).code == 0
     assert "Largest separation: 427.14 m." in (tmp_path / "index.html").read_text("utf-8")
+
+
+def test_units_do_not_change_the_hash():
+    def digest(tolerance, altitude):
+        asked = {"tolerance": tolerance, "altitude": altitude, "duration": "1 orbit"}
+        return cwverify.limit(family="hold", **asked).provenance["case_hashes"]
+
+    assert digest("3 ft", "1500003 ft") == digest("0.9144 m", "457200.9144 m")
+    assert digest("3 ft", "500 km") != digest("3 ft", "501 km") != digest("4 ft", "501 km")

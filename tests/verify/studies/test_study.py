@@ -17,6 +17,10 @@ from support import oracle
 
 ERROR = "max_position_error"
 ONE = {"altitude": '"500 km"', "duration": '"2 orbit"', "separation": '"100 m"', "family": '"hold"'}
+DRAG = """[orbit.drag]
+target_ballistic_coefficient = "130 kg/m2"
+chaser_ballistic_coefficient = "30 kg/m2"
+"""
 
 
 def text(head="", tail="", **grid):
@@ -172,9 +176,56 @@ def test_targeting_miss_is_that_of_the_two_impulse_plan(run):
     assert "not linear" in unplanned.note
 
 
-def test_a_singular_transfer_time_has_no_plan(run):
-    result = run("", '[monte_carlo]\nsamples = 5\ntransfer_time = "1 orbit"', family='"any"')
-    assert result.row("s", "unanswered_flights").value == 5
+@pytest.mark.parametrize(
+    ("time", "model", "cause", "other"),
+    [
+        ("0.5 orbit", "cw", "is singular", "not linear"),
+        ("1 orbit", "cw", "is singular", "not linear"),
+        ("0.4 orbit", "cw-second-order", "not linear", "is singular"),
+    ],
+)
+def test_a_metric_with_no_answer_fails_with_its_cause(cli, write_case, time, model, cause, other):
+    draws = f'[monte_carlo]\nsamples = 5\ntransfer_time = "{time}"'
+    path = write_case(text("", draws, family='"any"', model=f'"{model}"'))
+    shown, table = cli("study", path), cli("study", path, "--format", "csv")
+    assert (shown.code, table.code) == (1, 1)
+    assert "With no model answer: 5." in shown.out
+    for words in (" ".join(shown.out.split()), table.out):
+        assert cause in words
+        assert other not in words
+        assert "PASS" not in words
+
+
+def test_one_models_answers_do_not_cover_for_anothers(run):
+    draws = '[monte_carlo]\nsamples = 5\ntransfer_time = "0.4 orbit"'
+    flown = {"model": '["cw-second-order", "cw"]', "separation": '["1 m", "2 m", "3 m"]'}
+    result = run("", draws, family='"any"', **flown)
+    assert [row.model for row in result.checks if not row.passed] == ["cw-second-order"]
+    notes = [row.note for row in result.at("miss_position_p50").values()]
+    assert ["not linear" in note for note in notes] == [True] * 3 + [False] * 3
+
+
+def test_a_gap_at_some_points_passes_and_is_explained(cli, write_case):
+    outcome = cli("study", write_case(text(separation='["1 km", "900 km"]', family='"football"')))
+    assert outcome.code == 0
+    assert "a craft meets the surface" in outcome.out
+
+
+def test_stated_drag_is_flown(run):
+    short = {"altitude": '"350 km"', "duration": '"0.2 orbit"'}
+    both = run(DRAG, truth='["j2", "j2-drag"]', **short)
+    without, with_drag = both.at(ERROR).values()
+    (default,) = run(DRAG, **short).at(ERROR).values()
+    assert (default.truth, default.value) == ("j2-drag", with_drag.value)
+    assert default.value > 10 * without.value
+
+
+def test_units_do_not_change_the_hash(run):
+    def digest(speed):
+        draws = f'[monte_carlo]\nsamples = 2\nvelocity_sigma = "0 0 {speed}"'
+        return run("", draws).provenance["case_hashes"]["s"]
+
+    assert digest("3 fps") == digest("0.9144 m/s") != digest("0.91440001 m/s")
 
 
 def test_the_seed_decides_the_draws_and_threads_do_not(write_case):
@@ -251,6 +302,8 @@ def test_built_in_studies_can_be_copied_and_run(cli, write_case, name):
         (text(duration='"5000 orbit"'), "CWVERIFY_MAX_ORBITS"),
         (text(model='"roe"'), "is not a model"),
         (text(truth='"j2-drag"'), "ballistic"),
+        (text(DRAG, truth='"kepler"'), r'grid.truth = "kepler" has no drag.*Add "j2-drag"'),
+        (text(DRAG, truth='["kepler", "j2"]'), r"grid.truth .*drop \[orbit.drag\]"),
         (text(seperation="1"), 'Did you mean "separation"'),
         (text('[orbit]\naltitude = "1 km"'), r"Move it to \[grid\]"),
         (text('[orbit]\nmu = "1 km3/s2"'), "needs body_radius"),
