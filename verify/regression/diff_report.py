@@ -60,10 +60,11 @@ def change_lines(changes: Sequence[Change]) -> Iterator[str]:
 
 
 def label(key: Key) -> str:
-    """A metric's name in a sentence."""
-    if key.truth == EXACT:
+    """A metric's name in a sentence. No two metrics share one."""
+    if key.truth == EXACT:  # the gate's checks all have the same case
         return f"{key.model} {key.metric}"
-    return f"{key.case} {key.metric} [{key.model}]"
+    against = "" if key.is_speed else f" against {key.truth}"
+    return f"{key.case} {key.metric} [{key.model}{against}]"
 
 
 def cells(change: Change) -> list[str]:

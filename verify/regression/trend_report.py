@@ -7,6 +7,7 @@ from typing import Any
 
 from cwverify.regression.diff_report import amount, change_lines, label, tally
 from cwverify.regression.history import Run
+from cwverify.regression.readings import Key
 from cwverify.regression.trends import Series, Trends
 from cwverify.reports.tables import csv_table, latex_table, markdown_table
 from cwverify.reports.terminal import count, fit
@@ -25,10 +26,10 @@ _POINT_HEADINGS = (
     "value",
     "unit",
 )
-_SUMMARY_HEADINGS = ("project", "case", "model", "metric", "earliest", "latest", "first moved")
+_SUMMARY_HEADINGS = ("project", *Key._fields, "earliest", "latest", "first moved")
 _LINES_A_MOVE = 4
 _BARS = "▁▂▃▄▅▆▇█"
-_LONGEST_SPARKLINE = 20
+_LONGEST_SPARKLINE, _WIDEST_LABEL = 20, 62
 
 
 def render(every: Sequence[Trends], style: str = "table", *, all_metrics: bool = False) -> str:
@@ -54,7 +55,7 @@ def to_dict(trends: Trends) -> dict[str, Any]:
         "series": [
             series.key._asdict()
             | {"unit": series.unit, "values": _padded(series, len(trends.versions))}
-            | {"first_move": _run_dict(series.first_move)}
+            | {"first_move": _run_dict(series.first_move), "compared": series.compared}
             for series in trends.series
         ],
         "moves": [
@@ -71,15 +72,23 @@ def name_of(version: str, commit: str) -> str:
 
 def findings(trends: Trends) -> Iterator[str]:
     """A sentence each on accuracy and speed, if they were recorded."""
-    kinds = {series.key.is_speed for series in trends.series}
     for is_speed, topic, run in (
         (False, "Accuracy", trends.first_accuracy_slip),
         (True, "Speed", trends.first_speed_slip),
     ):
+        compared = [one.compared for one in trends.series if one.key.is_speed == is_speed]
         if run:
             yield f"{topic} first slipped at {name_of(run.version, run.commit)}."
-        elif is_speed in kinds:
-            yield f"{topic} has not slipped."
+        elif compared:
+            yield f"{topic} {_without_a_slip(sum(compared), len(compared))}."
+
+
+def _without_a_slip(compared: int, total: int) -> str:
+    if not compared:
+        return "could not be compared: no two versions ran the same case, model and truth"
+    if compared < total:
+        return f"has not slipped in {compared} of {total} metrics. The rest could not be compared"
+    return "has not slipped"
 
 
 def heights(series: Series) -> list[float | None]:
@@ -115,7 +124,7 @@ def _lines(trends: Trends, shown: Sequence[Series]) -> Iterator[str]:
     yield f"Trends {span}, of {len(shown)} of {count(len(trends.series), 'metric')}"
     width = max((len(label(series.key)) for series in shown), default=0)
     for series in shown:
-        yield f"  {label(series.key):<{min(width, 52)}}  {_trend(trends, series)}"
+        yield f"  {label(series.key):<{min(width, _WIDEST_LABEL)}}  {_trend(trends, series)}"
 
 
 def _trend(trends: Trends, series: Series) -> str:
@@ -129,7 +138,7 @@ def _trend(trends: Trends, series: Series) -> str:
 def _summary_row(trends: Trends, series: Series) -> list[str]:
     key, run = series.key, series.first_move
     moved = name_of(run.version, run.commit) if run else ""
-    return [trends.project.name, key.case, key.model, key.metric, *ends(series), moved]
+    return [trends.project.name, *key, *ends(series), moved]
 
 
 def _point_rows(trends: Trends) -> Iterator[list[object]]:

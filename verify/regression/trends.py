@@ -2,7 +2,9 @@
 
 import sqlite3
 from collections import defaultdict
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,13 +46,17 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Series:
-    """One metric over the versions. Shifts within `noise` mean nothing."""
+    """One metric over the versions. Shifts within `noise` mean nothing.
+
+    `compared` is whether one version was ever held against another of the same definition.
+    """
 
     key: Key
     unit: str
     noise: float
     points: list[Point]
     first_move: Run | None
+    compared: bool
 
     @property
     def is_headline(self) -> bool:
@@ -126,7 +132,14 @@ def trends(path: Path, project: str, last: int, only: str = "") -> Trends:
             found,
             [Version(*row[1:]) for row in versions],
             [
-                Series(keys[row[0]], row[5], row[6], points[row[0]], runs[row[7]])
+                Series(
+                    keys[row[0]],
+                    row[5],
+                    row[6],
+                    points[row[0]],
+                    runs[row[7]],
+                    _was_compared(db, row[0]),
+                )
                 for row in wanted
                 if points[row[0]]
             ],
@@ -167,6 +180,22 @@ def _points(db: sqlite3.Connection, versions: list[int]) -> dict[int, list[Point
         for series, value, passed in rows:
             points[series].append(Point(place, value, as_verdict(passed)))
     return points
+
+
+def _was_compared(db: sqlite3.Connection, series: int) -> bool:
+    """It reads back from the latest version, and nearly always stops at the second."""
+    steps = db.execute(
+        """SELECT EXISTS (
+               SELECT 1 FROM moves CROSS JOIN runs ON runs.id = moves.run
+               WHERE moves.series = series.id AND status = ? AND runs.version = versions.id)
+           FROM series CROSS JOIN runs AS latest ON latest.id = last_run
+           CROSS JOIN versions ON versions.project = series.project AND versions.id <= last_version
+           CROSS JOIN points ON points.version = versions.id AND points.series = series.id
+           WHERE series.id = ? AND latest.previous IS NOT NULL ORDER BY versions.id DESC""",
+        (Status.REDEFINED.value, series),
+    )
+    with closing(steps):
+        return any(not redefined for (redefined,), _earlier in pairwise(steps))
 
 
 def _moves(db: sqlite3.Connection, keys: dict[int, Key], last: int) -> list[Move]:

@@ -103,10 +103,18 @@ def test_another_processors_last_digits_are_no_change(core, tmp_path):
     ("rows", "code", "line"),
     [
         ([row(), row(case="b")], 0, "PASS  against the baseline: 2 same"),
-        ([row(0.2), row(case="b")], 0, "better    hop max_position_error [cw]: 0.25 m -> 0.2 m"),
-        ([row(), row(case="b"), row(case="c")], 0, "new       c max_position_error [cw]: 0.25 m"),
+        (
+            [row(0.2), row(case="b")],
+            0,
+            "better    hop max_position_error [cw against kepler]: 0.25 m -> 0.2 m",
+        ),
+        (
+            [row(), row(case="b"), row(case="c")],
+            0,
+            "new       c max_position_error [cw against kepler]: 0.25 m",
+        ),
         ([row(0.26), row(case="b")], 1, "0.25 m -> 0.26 m, +4%"),
-        ([row()], 1, "missing   b max_position_error [cw]: was 0.25 m"),
+        ([row()], 1, "missing   b max_position_error [cw against kepler]: was 0.25 m"),
     ],
 )
 def test_exit_code_and_report(cli, tmp_path, rows, code, line):

@@ -75,6 +75,41 @@ def test_a_redefinition_is_a_move_but_no_slip(db):
     assert found.first_accuracy_slip is None
 
 
+@pytest.mark.parametrize(
+    ("runs", "finding"),
+    [
+        ([("v1", "cw", "a")], "could not be compared"),
+        ([("v1", "cw", "a"), ("v2", "renamed", "a")], "could not be compared"),
+        ([("v1", "cw", "a"), ("v2", "cw", "b")], "could not be compared"),
+        ([("v1", "x", "a"), ("v2", "cw", "a"), ("v1", "cw", "a")], "could not be compared"),
+        ([("v1", "cw", "a"), ("v2", "cw", "a")], "has not slipped."),
+        ([("v1", "cw", "a"), ("v2", "cw", "b"), ("v3", "cw", "b")], "has not slipped."),
+        ([("v1", "cw", "a"), ("v2", "x", "a"), ("v3", "cw", "a")], "has not slipped in 1 of 2"),
+    ],
+)
+@pytest.mark.parametrize(("topic", "truth"), [("Accuracy", "kepler"), ("Speed", "clock")])
+def test_only_what_was_compared_has_not_slipped(cli, db, runs, finding, topic, truth):
+    for version, model, definition in runs:
+        found = result(row(model=model, truth=truth), definition=definition)
+        history.record(db, found, "gnc", version)
+    assert f"{topic} {finding}" in cli("history", db).out
+
+
+def test_a_comparison_counts_however_few_versions_are_shown(cli, db):
+    record_values(db, [1.0, 1.0])
+    assert "Accuracy has not slipped." in cli("history", db, "--last", 1).out
+
+
+@pytest.mark.parametrize("style", ["table", "markdown", "latex"])
+def test_series_that_differ_only_in_truth_are_told_apart(cli, db, style):
+    history.record(db, result(row(), row(truth="j2")), "gnc")
+    first, second = (
+        line for line in cli("history", db, "--format", style).out.splitlines() if "hop" in line
+    )
+    assert "kepler" in first
+    assert "j2" in second
+
+
 def test_running_an_old_version_again_is_no_news(db):
     record_values(db, [0.25, 0.2])
     history.record(db, result(row(0.25, passed=False)), "gnc", "v1")

@@ -99,6 +99,13 @@ def test_no_path_is_read_and_no_code_is_run(client, write_case, tmp_path):
     assert not mark.exists()
 
 
+def test_the_trend_page_tells_truths_apart_and_claims_no_comparison(client):
+    post_run(client, result(row(), row(truth="j2")), "truths", "v1")
+    shown = client.get("/trends?project=truths").text
+    for words in ("[cw against kepler]", "[cw against j2]", "Accuracy could not be compared"):
+        assert words in shown
+
+
 def test_record_fetch_list_and_diff(client):
     old, new = (post_run(client, result(row(value)), "api", f"v{value}") for value in (1.0, 2.0))
     assert client.get(f"/api/runs/{old}").json() == json.loads(result(row(1.0)).to_json())
