@@ -77,7 +77,9 @@ class Case(Table):
     def definition_hash(self) -> str:
         """A digest of what is flown. Comments, units and defaults left out do not change it."""
         definition = self.model_dump(exclude=_COMMENTARY, exclude_defaults=True, warnings=False)
-        return hashlib.sha256(json.dumps(_rounded(definition), sort_keys=True).encode()).hexdigest()
+        return hashlib.sha256(
+            json.dumps(rounded_for_hashing(definition), sort_keys=True).encode()
+        ).hexdigest()
 
     def state(self, position: Vector, velocity: Vector, time: float = 0.0) -> Array:
         """A state in the file's axes and coordinates, as a rectilinear `rtn` one."""
@@ -154,10 +156,10 @@ class GoalCase(ChaserCase):
         return self
 
 
-def _rounded(value: Any) -> Any:
+def rounded_for_hashing(value: Any) -> Any:
     """Numbers to 14 digits, so that "1.1 km" and "1100 m" are the same definition."""
     if isinstance(value, dict):
-        return {key: _rounded(item) for key, item in value.items()}
+        return {key: rounded_for_hashing(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_rounded(item) for item in value]
+        return [rounded_for_hashing(item) for item in value]
     return f"{value + 0.0:.13e}" if isinstance(value, float) else value

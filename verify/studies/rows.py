@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cwverify import truth as truths
-from cwverify.cases.case import _rounded
+from cwverify.cases.case import rounded_for_hashing
 from cwverify.results import Row
 from cwverify.results.rows import NOISE_SHARE
 from cwverify.studies.effects import Coast
@@ -36,4 +36,6 @@ def cross_check(case: str, model: str, exact: Truth, coast: Coast) -> Row:
 
 def digest(definition: object) -> str:
     """A hash of what was asked. It is rounded as a case's is, so that units do not change it."""
-    return hashlib.sha256(json.dumps(_rounded(definition), sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(
+        json.dumps(rounded_for_hashing(definition), sort_keys=True).encode()
+    ).hexdigest()
