@@ -1,9 +1,10 @@
 """Two ephemerides on one clock and in one frame, as the motion of a deputy about a chief."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Motion:
 
 
 class _Overlap(NamedTuple):
-    """A stretch in which neither file has a segment boundary."""
+    """A stretch in which neither file has a segment boundary. It may be a lone sample."""
 
     start: float
     stop: float
@@ -51,18 +52,32 @@ class Pair:
         _require_comparable(chief, deputy)
         self.origin = max(craft.segments[0].origin for craft in (chief, deputy))
         self.chief, self.deputy = chief.counted_from(self.origin), deputy.counted_from(self.origin)
-        self._overlaps = list(_overlaps(self.chief, self.deputy))
-        if not self._overlaps:
+        overlaps = list(_overlaps(self.chief.segments, self.deputy.segments))
+        if not overlaps:
             spans = "; ".join(map(self._coverage, (self.chief, self.deputy)))
             raise InputError(f"The files have no common time: {spans}. Export the same interval.")
-        self._starts, self._stops = np.array([overlap[:2] for overlap in self._overlaps]).T
-        self.start, self.stop = float(self._starts[0]), float(self._stops[-1])
-        if math.isinf(self.start):  # two TLEs
-            self.start = max(float(segment.times[0]) for segment in self._overlaps[0][2:])
+        self._use(overlaps)
+        self._boundaries = self._stops[:-1]
         self._frames = list(dict.fromkeys(chief.frames + deputy.frames))
         if EARTH_FIXED in self._frames and len(self._frames) > 1:
             days = (self.origin + np.array([self.start, self.stop])) / DAY
             require_earth_rotation(days, f"Comparing {' with '.join(self._frames)}")
+
+    def without_holes(self, mu: float) -> Self:
+        """The same pair, less the time in which a file's samples are too far apart to join."""
+        chief, deputy = (
+            [part for segment in craft.segments for part in segment.parted_at_holes(mu)]
+            for craft in (self.chief, self.deputy)
+        )
+        overlaps = list(_overlaps(chief, deputy))
+        if not overlaps or overlaps[0].start == overlaps[-1].stop:
+            raise InputError(
+                "In the files' common time, states are over an eighth of an orbit apart, which is "
+                "too far to interpolate. Export both at the same times, or with a shorter step."
+            )
+        pair = copy(self)
+        pair._use(overlaps)
+        return pair
 
     def when(self, time: float) -> str:
         """An instant, for people."""
@@ -80,7 +95,9 @@ class Pair:
             raise InputError(
                 f"The files have only {self.stop - self.start:g} s in common. Shorten --skip."
             )
-        return max(time, float(self._starts[np.searchsorted(self._stops, time, "right")]))
+        lone = (self._starts == self._stops) & (self._stops >= time - slack(time))
+        place = int(((self._stops > time) | lone).argmax())
+        return float(np.clip(time, self._starts[place], self._stops[place]))
 
     def at(self, times: Array) -> Motion:
         """The motion at times that it `covers`. At a boundary, the later segment counts."""
@@ -104,6 +121,8 @@ class Pair:
             first, last = max(start, overlap.start), min(stop, overlap.stop)
             if first < last:
                 pieces += [[first], _inner_times(overlap, first, last, step), [last]]
+            elif first == last:
+                pieces.append([first])
         return np.unique(np.concatenate(pieces))
 
     def equatorial(self, state: Array, time: float) -> Array:
@@ -137,11 +156,18 @@ class Pair:
             yield "A time system that is not stated is taken to be UTC."
         elif "UTC" in scales and len(scales) > 1 and not leap_seconds_known(self.origin, stop):
             yield "These dates are past the table of leap seconds. No further one is assumed."
-        if boundaries := [time for time in self._stops[:-1] if start < time < stop]:
+        if boundaries := [time for time in self._boundaries if start < time < stop]:
             yield (
                 f"A segment ends after {boundaries[0] - start:g} s. The models coast through any "
                 "burn there; --skip and --duration choose one arc."
             )
+
+    def _use(self, overlaps: list[_Overlap]) -> None:
+        self._overlaps = overlaps
+        self._starts, self._stops = np.array([overlap[:2] for overlap in overlaps]).T
+        self.start, self.stop = float(self._starts[0]), float(self._stops[-1])
+        if math.isinf(self.start):  # two TLEs
+            self.start = max(float(segment.times[0]) for segment in overlaps[0][2:])
 
     def _places(self, times: Array) -> Array:
         return (np.searchsorted(self._starts, times, "right") - 1).clip(0)
@@ -177,13 +203,16 @@ def _require_comparable(chief: Ephemeris, deputy: Ephemeris) -> None:
             )
 
 
-def _overlaps(chief: Ephemeris, deputy: Ephemeris) -> Iterator[_Overlap]:
-    ours, theirs = list(chief.segments[::-1]), list(deputy.segments[::-1])
+def _overlaps(chief: Sequence[Segment], deputy: Sequence[Segment]) -> Iterator[_Overlap]:
+    ours, theirs = list(chief[::-1]), list(deputy[::-1])
     while ours and theirs:
         (a, b), (c, d) = ours[-1].span, theirs[-1].span
         start, stop = max(a, c), min(b, d)
         if math.isinf(start) or stop - start > slack(stop):
             yield _Overlap(start, stop, ours[-1], theirs[-1])
+        elif (a == b or c == d) and start - stop <= slack(stop):
+            instant = a if a == b else c
+            yield _Overlap(instant, instant, ours[-1], theirs[-1])
         (ours if b <= d else theirs).pop()
 
 

@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, norm
+from cwverify.frames.arrays import Array, Mask, norm
 from cwverify.frames.errors import InputError
 from cwverify.truth.ephemeris.interpolation import Scheme
 from cwverify.truth.ephemeris.scales import Epochs
@@ -21,6 +21,7 @@ _SAME_INSTANT = 1e-10  # s, in which a craft moves less than a micrometre
 _SAME_PLACE = 1e-6  # of the radius
 _ARITHMETIC = 1e-15  # of a state: what the program that wrote it lost to rounding, at best
 _FARTHEST = 1e20  # m
+_LONGEST_STEP = math.tau / 8  # rad; an error at twice the orbital rate goes from zero to a peak
 _CENTRES = {"MARS BARYCENTER": "MARS", "LUNA": "MOON"}
 
 
@@ -59,6 +60,10 @@ class Segment(ABC):
     def states_at(self, times: Array) -> tuple[Array, Array]:
         """States (M, 6) in `frame`, and the likely error of interpolating each."""
 
+    def parted_at_holes(self, mu: float) -> list[Self]:
+        """The stretches that can be interpolated. One may be a single sample."""
+        return [self]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Tabulated(Segment):
@@ -91,6 +96,17 @@ class Tabulated(Segment):
             )
         return states, errors
 
+    def parted_at_holes(self, mu: float) -> list[Self]:
+        """Each has only its own samples: one beyond a hole would hide the interpolation's error."""
+        cuts = np.flatnonzero(is_hole(self.times, norm(self.states[:, :3]), mu)) + 1
+        parts = (
+            replace(
+                self, epochs=self.epochs[np.arange(first, last)], states=self.states[first:last]
+            )
+            for first, last in pairwise([0, *cuts, len(self.times)])
+        )
+        return [part for part in parts if part.span[0] <= part.span[1]]
+
 
 @dataclass(frozen=True)
 class Ephemeris:
@@ -116,6 +132,12 @@ class Ephemeris:
 def slack(times: Array | float) -> Array:
     """How far apart two times can be, and be one instant that was rounded in two ways."""
     return np.asarray(_SAME_INSTANT + 2 * np.spacing(np.abs(times)))
+
+
+def is_hole(times: Array, radii: Array, mu: float) -> Mask:
+    """Which steps last over an eighth of a circular orbit through the lower of their two ends."""
+    lower = np.minimum(radii[:-1], radii[1:])
+    return np.asarray(np.diff(times) > _LONGEST_STEP * np.sqrt(lower**3 / mu))
 
 
 def centre_named(name: str) -> str:

@@ -5,21 +5,27 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cwverify import truth as truths
+from cwverify.comparison.coverage import Coverage
+from cwverify.comparison.peaks import ceilings
 from cwverify.frames import Orbit
 from cwverify.frames.arrays import Array, as_scalar, norm
 from cwverify.frames.bodies import body_named
 from cwverify.frames.errors import InputError
 from cwverify.frames.limits import COMPARED_ORBITS
 from cwverify.frames.units import parse_quantity
-from cwverify.reports.numbers import show
+from cwverify.reports.numbers import plain, show
+from cwverify.results.rows import NOISE_SHARE
 from cwverify.truth.ephemeris import Pair
 from cwverify.truth.ephemeris.plausibility import doubts
+from cwverify.truth.ephemeris.segments import is_hole
 
 _TLE_SAMPLES_PER_ORBIT = 128
-_CONTENDERS, _ZOOM = 8, 257  # the highest peaks, and the points between the neighbours of each
+_CONTENDERS, _ZOOM = 32, 128  # the steps that may hold the highest peaks, and the parts of each
 _GROWTH_SAMPLES = 256
+_MARGIN = 1.5  # on the interpolation's error, whose estimate falls a little short at low degrees
 
 
 class Peak(NamedTuple):
@@ -34,69 +40,101 @@ class Arc:
     """Times count from the first common state. A pair of sizes is position, then velocity."""
 
     def __init__(self, pair: Pair, mu: float | None, skip: Any, duration: Any) -> None:
-        self.pair, gravity = pair, mu or _mu_of(pair.chief.centre)
-        self._doubts = [note for one in (pair.chief, pair.deputy) for note in doubts(one, gravity)]
-        self.start = pair.start
+        gravity = mu or _mu_of(pair.chief.centre)
+        self._notes = [note for one in (pair.chief, pair.deputy) for note in doubts(one, gravity)]
+        self.pair = pair.without_holes(gravity)
+        self.start = self.pair.start
         if skip is not None:
             later = positive(skip, "s", "--skip", self._orbit_at_start(gravity).period, zero=True)
-            self.start = pair.first_from(pair.start + later)
+            self._skip_to(pair.start + later)
         self.orbit = self._orbit_at_start(gravity)
         period = self.orbit.period
-        length = period if math.isinf(pair.stop) else math.inf
-        if duration is not None:
-            length = positive(duration, "s", "--duration", period)
-        stop = min(pair.stop, self.start + length)
+        asked = None if duration is None else positive(duration, "s", "--duration", period)
+        stop = min(
+            pair.stop, self.start + (asked or (period if math.isinf(pair.stop) else math.inf))
+        )
         if stop <= self.start:
             raise InputError("--duration is too short to tell from zero. Give a longer one.")
         COMPARED_ORBITS.require((stop - self.start) / period, "The common time")
-        motion = pair.at(pair.grid(self.start, stop, period / _TLE_SAMPLES_PER_ORBIT))
+        motion = self.pair.at(self._grid(stop))
         self.times, self.states, self.blur = motion.times - self.start, motion.relative, motion.blur
-        self._cut_short = duration is not None and self.start + length > pair.stop + 1e-3
-        self._growth = self._growth_of(self.blur[0] + pair.rounding(self.start))
+        common = (pair.start if skip is None else self.start), stop
+        self.coverage = Coverage(self.pair, motion, gravity, common, asked)
+        self._growth = self._growth_of(self.blur[0] + self.pair.rounding(self.start))
         # How far a model's error could be from what exact ephemerides would give.
         self.noise: Array = self.blur.max(axis=0) + self._growth
 
     def largest(self, function: Callable[[Array], Array], on_grid: Array, half: int) -> Peak:
-        """The peak distance of `function(times)` from the ephemerides, in one half of the state.
+        """The peak of `function(times)` less the ephemerides, which is `on_grid` at the samples.
 
-        A peak between the samples counts only if interpolation cannot account for it.
+        A peak between samples counts only if it is interpolated well. How much higher one might
+        be, there or in a short gap, is added to the noise.
         """
-        best = int(on_grid.argmax())
-        sampled = Peak(float(on_grid[best]), float(self.times[best]), float(self.noise[half]))
-        times = self._about_peaks(on_grid)
-        motion = self.pair.at(self.start + times)
-        sizes, blur = halves(function(times) - motion.relative)[:, half], motion.blur[:, half]
-        sizes[sizes - 2 * blur <= sampled.value] = 0.0
-        if not sizes[best := int(sizes.argmax())]:
-            return sampled
-        return Peak(float(sizes[best]), float(times[best]), sampled.noise + float(blur[best]))
+        sampled = halves(on_grid)[:, half]
+        value, time, own_blur = sampled.max(), self.times[sampled.argmax()], 0.0
+        tops = ceilings(self.times, on_grid, half, self.coverage.holes)
+        steps = np.flatnonzero((tops > value) & self.coverage.joined)
+        if len(steps := steps[np.argsort(tops[steps])[-_CONTENDERS:]]):
+            times, sizes, blur = self._within(steps, function, half)
+            sure = (sizes - 2 * blur > value) & (blur <= NOISE_SHARE * sizes)
+            tops[steps] = np.minimum(tops[steps], (sizes + _MARGIN * blur).max(axis=0))
+            if sure.any():
+                best = np.where(sure, sizes, 0.0).argmax()
+                value, time, own_blur = sizes.flat[best], times.flat[best], blur.flat[best]
+        noise = self.noise[half] + max(tops.max() - value, own_blur)
+        return Peak(float(value), float(time), float(noise))
 
     def notes(self) -> Iterator[str]:
         """What was assumed, and what limits the results."""
         yield from self.pair.notes(self.start, self.start + self.times[-1])
-        yield from self._doubts
-        if self._cut_short:
-            yield f"The files' common time ends after {self.times[-1]:g} s, before --duration does."
+        yield from self._notes
+        yield from self.coverage.notes()
 
-    def explain_noise(self) -> str:
-        """Where the noise in position comes from, and how to lessen it."""
+    def explain_noise(self, noise: float) -> str:
+        """Where this much noise in a peak of position comes from, and how to lessen it."""
         blur, rounding = self.blur[0], self.pair.rounding(self.start)
         weights = np.array([1.0, 1 / self.orbit.mean_motion])
-        cause = (
-            "rounding. Export more digits"
-            if rounding @ weights > blur @ weights and self._growth[0] > self.blur[:, 0].max()
-            else "interpolation. Export both files at the same times, or with a shorter step"
-        )
-        return f"The files leave {show(self.noise[0], 'm', 2)} in doubt, mostly through {cause}."
+        if noise > 2 * self.noise[0]:
+            cause = "what may happen between samples. Export with a shorter step, and no gaps"
+        elif rounding @ weights > blur @ weights and self._growth[0] > self.blur[:, 0].max():
+            cause = "rounding. Export more digits"
+        else:
+            cause = "interpolation. Export both files at the same times, or with a shorter step"
+        return f"The files leave {show(noise, 'm', 2)} in doubt, mostly through {cause}."
 
-    def _about_peaks(self, values: Array) -> Array:
-        """One fine grid, not a search, since J2 integrates the whole arc again for each call."""
-        padded = np.pad(values, 1, constant_values=-1.0)
-        peaks = np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]))
-        peaks = peaks[np.argsort(values[peaks])[-_CONTENDERS:]]
-        before, after = self.times[np.add.outer([-1, 1], peaks).clip(0, len(values) - 1)]
-        times = np.append(np.linspace(before, after, _ZOOM), 0.0)
-        return np.asarray(times[self.pair.covers(self.start + times)])
+    def _skip_to(self, time: float) -> None:
+        self.start = self.pair.first_from(time)
+        if (late := round(self.start - time, 3)) > 0:
+            self._notes.append(
+                f"--skip ends where a file has no state; the arc starts {plain(late, 6)} s later."
+            )
+
+    def _grid(self, stop: float) -> Array:
+        """An arc that would end in a short gap runs on to its far side, so that none is missed."""
+        if stop < self.pair.stop and not self.pair.covers(np.array([stop]))[0]:
+            beyond = self.pair.first_from(stop)
+            radii = norm(self.pair.at(np.full(2, beyond)).chief[:, :3])
+            if not is_hole(np.array([stop, beyond]), radii, self.orbit.mu)[0]:
+                stop = beyond
+        times = self.pair.grid(self.start, stop, self.orbit.period / _TLE_SAMPLES_PER_ORBIT)
+        if len(times) < 2:
+            raise InputError(
+                "The files have only one state in common within --duration. Give a longer one, "
+                "or export them with a shorter step."
+            )
+        return times
+
+    def _within(
+        self, steps: NDArray[np.intp], function: Callable[[Array], Array], half: int
+    ) -> tuple[Array, Array, Array]:
+        """Times inside each step, a column each, with the error and the interpolation's there.
+
+        One fine grid, not a search, since J2 integrates the whole arc again for each call.
+        """
+        times = np.linspace(self.times[steps], self.times[steps + 1], _ZOOM + 1)[1:-1]
+        motion = self.pair.at(self.start + times.ravel())
+        sizes = halves(function(times.ravel()) - motion.relative)[:, half]
+        return times, sizes.reshape(times.shape), motion.blur[:, half].reshape(times.shape)
 
     def _orbit_at_start(self, mu: float) -> Orbit:
         state = self.pair.at(np.array([self.start])).chief[0]

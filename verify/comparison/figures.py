@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from cwverify.comparison.report import BESIDE
+from cwverify.comparison.report import BESIDE, position_noise
 from cwverify.comparison.result import Comparison
 from cwverify.frames.arrays import Array
 from cwverify.reports.drawing import new_figure
@@ -30,7 +30,7 @@ def errors(result: Comparison) -> Figure:
         axes.plot(time, size, label=BESIDE.get(name, name), **style)
     top = max([1e-9, *(float(sizes[:, 0].max()) for sizes in result.errors.values())])
     low = max(min(axes.get_ylim()[0], top / 10), top / 10**_DECADES)
-    noise = max((row.noise or 0.0 for row in result.rows if row.unit == "m"), default=0.0)
+    noise = position_noise(result)
     if noise > low:
         axes.axhspan(low, noise, color="0.9", zorder=0, label="the files' own error")
     axes.set(xlabel="Time (orbits)", ylabel="Position error (m)", ylim=(low, 2 * top))

@@ -52,6 +52,12 @@ def sources(result: Comparison) -> Iterator[str]:
         f"common   {plain(span, 6)} s ({plain(span / orbit.period, 3)} orbits) "
         f"from {result.start}, at {count(len(result.times), 'time')}"
     )
+    if (covered := result.row(EPHEMERIS, "covered_duration").value or 0.0) < span:
+        yield (
+            f"covered  only {plain(round(covered, 6), 6)} s "
+            f"({plain(round(covered / orbit.period, 9), 3)} orbits) of that, "
+            "without the gaps and holes"
+        )
     yield (
         f"orbit    about {result.sources[0].center.title()}: "
         f"a {show(orbit.semi_major_axis, 'm', 7)}, "
@@ -61,8 +67,18 @@ def sources(result: Comparison) -> Iterator[str]:
     yield f"start    rtn position {' '.join(first[:3])} m"
     yield f"         rtn velocity {' '.join(first[3:])} m/s"
     blur = result.row(EPHEMERIS, "interpolation_error")
-    how = f"interpolation error {_size(blur)}" if blur.value else "no sample was interpolated"
-    yield f"range    up to {_size(result.row(EPHEMERIS, 'max_separation'), 6)}; {how}"
+    how = f"interpolation error {_size(blur)}"
+    if not blur.value:
+        tables = covered and any(source.states for source in result.sources)
+        how = "only peaks between samples are interpolated" if tables else "nothing is interpolated"
+    where = " where compared" * (covered < span)
+    yield f"range    up to {_size(result.row(EPHEMERIS, 'max_separation'), 6)}{where}; {how}"
+
+
+def position_noise(result: Comparison) -> float:
+    """The most that the files leave in doubt in any model's position error."""
+    rows = (row for row in result.rows if row.unit == "m" and row.model != EPHEMERIS)
+    return max((row.noise or 0.0 for row in rows), default=0.0)
 
 
 def _described(source: Source) -> str:
@@ -87,7 +103,7 @@ def _errors(result: Comparison) -> Iterator[str]:
     if (floor.value or 0.0) > max(10 * (floor.noise or 0.0), _WORTH_A_WORD):
         yield f"Exact two-body motion is {_size(floor)} off: no two-body model can explain that."
     if any(row.noise_limited for row in result.rows):
-        noise = show(max(row.noise or 0.0 for row in result.rows if row.unit == "m"), "m", 2)
+        noise = show(position_noise(result), "m", 2)
         yield f"~ The files' own error, about {noise} in position, is 1% or more of this value."
 
 

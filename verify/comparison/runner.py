@@ -26,6 +26,8 @@ from cwverify.truth.ephemeris.segments import Tabulated
 
 _BESIDE = ("kepler", "j2")
 _METRICS = {"max_position_error": "m", "final_position_error": "m", "max_velocity_error": "m/s"}
+_NO_MARGIN = "It is within the tolerance, but not by the margin that the files leave in doubt."
+_NOT_COVERED = "It is within the tolerance where it was compared, but the files miss some time."
 
 
 def compare(
@@ -61,7 +63,7 @@ def compare(
     for one in tracked(flown, "Flying models", len(flown)):
         first, *others = _model_rows(arc, one, errors)
         if limit and one.name in (named or ["cw"]):
-            first = _judged(first, limit)
+            first = _judged(first, limit, arc.coverage.complete)
         rows += [first, *others]
     return Comparison(
         tuple(rows),
@@ -86,12 +88,15 @@ def _checked_unit(name: str) -> str:
 
 def _ephemeris_rows(arc: Arc) -> Iterator[Row]:
     row = partial(Row, CASE, EPHEMERIS, EPHEMERIS)
-    farthest = arc.largest(lambda t: np.zeros((len(t), 6)), halves(arc.states)[:, 0], 0).value
-    blur, allowed = float(arc.blur[:, 0].max()), NOISE_SHARE * farthest
+    farthest = arc.largest(lambda t: np.zeros((len(t), 6)), -arc.states, 0)
+    # The range is read from the files, so an error in the first state does not grow in it.
+    doubt = farthest.noise - float(arc.noise[0])
+    blur, allowed = float(arc.blur[:, 0].max()), NOISE_SHARE * farthest.value
     yield row("interpolation_error", blur, "m", passed=blur <= allowed, limit=allowed)
     yield row("interpolation_velocity_error", float(arc.blur[:, 1].max()), "m/s")
-    yield row("max_separation", farthest, "m")
+    yield row("max_separation", farthest.value, "m", noise=doubt, noise_limited=doubt > allowed)
     yield row("duration", float(arc.times[-1]), "s")
+    yield row("covered_duration", arc.coverage.seconds, "s")
     for name, value in zip(("x", "y", "z", "vx", "vy", "vz"), arc.states[0].tolist(), strict=True):
         yield row(f"initial_{name}", value, "m/s" if name[0] == "v" else "m")
 
@@ -101,11 +106,11 @@ def _model_rows(arc: Arc, model: Propagator, errors: dict[str, Array]) -> list[R
     row = partial(Row, CASE, model.name, EPHEMERIS)
     fly = partial(model.propagate, arc.orbit, arc.states[0])
     try:
-        sizes = halves(fly(arc.times) - arc.states)
-        position, velocity = (arc.largest(fly, sizes[:, half], half) for half in (0, 1))
+        misses = fly(arc.times) - arc.states
+        position, velocity = (arc.largest(fly, misses, half) for half in (0, 1))
     except CwverifyError as error:
         return [row(metric, None, unit, note=str(error)) for metric, unit in _METRICS.items()]
-    errors[model.name] = sizes
+    errors[model.name] = sizes = halves(misses)
     final = Peak(float(sizes[-1, 0]), float(arc.times[-1]), float(arc.noise[0]))
     measured = zip(_METRICS.items(), (position, final, velocity), strict=True)
     return [
@@ -117,20 +122,25 @@ def _model_rows(arc: Arc, model: Propagator, errors: dict[str, Array]) -> list[R
     ]
 
 
-def _judged(row: Row, limit: float) -> Row:
-    """A model passes only if it would whichever way the files' own error went."""
-    passed = row.value is not None and row.value + (row.noise or 0.0) <= limit
-    in_doubt = not passed and row.value is not None and row.value <= limit
-    note = "It is within the tolerance, but not by the margin that the files leave in doubt."
-    return replace(row, passed=passed, limit=limit, note=note if in_doubt else row.note)
+def _judged(row: Row, limit: float, complete: bool) -> Row:
+    """A model passes only if it would whichever way the files' own error went, and at all times."""
+    judged = replace(row, passed=False, limit=limit)
+    if row.value is None or row.value > limit:
+        return judged
+    if not complete:
+        return replace(judged, note=_NOT_COVERED)
+    if row.value + (row.noise or 0.0) > limit:
+        return replace(judged, note=_NO_MARGIN)
+    return replace(judged, passed=True)
 
 
 def _noise_note(arc: Arc, rows: Sequence[Row]) -> Iterator[str]:
     """Only where it bears on the first model or on a verdict."""
     first = next(row for row in rows if row.model != EPHEMERIS)
-    doubtful = [row for row in rows if row.limit and (row.noise_limited or row.note)]
-    if first.noise_limited or doubtful or not rows[0].passed:
-        yield arc.explain_noise()
+    shown = [first, *(row for row in rows if row.limit)]
+    doubtful = [row.noise or 0.0 for row in shown if row.noise_limited or row.note == _NO_MARGIN]
+    if doubtful or not rows[0].passed:
+        yield arc.explain_noise(max(doubtful, default=float(arc.noise[0])))
 
 
 def _source(craft: Ephemeris) -> Source:
