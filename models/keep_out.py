@@ -61,7 +61,38 @@ class KeepOut:
                 "The keep-out search did not converge on any route. Move the start or the goal "
                 "farther from the sphere, or change the duration."
             )
-        return routes
+        return [self._polished(direct.times, route) for route in routes]
+
+    def _polished(self, grid: Array, route: Route) -> Route:
+        """The optimum is flat, so a mesh places a touch poorly. Newton's method then finds it.
+
+        At a true touch the chaser is where its plane meets the sphere, and moves along that plane.
+        """
+        from scipy.optimize import root
+
+        if not 0 < len(route.times) <= _FEW_CONTACTS:
+            return route
+        # Unknowns of order 1, so that the solver's steps suit them all.
+        start = (
+            np.column_stack([route.times / self.duration, route.states[:, :3] / self.radius]) + 2
+        )
+
+        def touching(unknowns: Array) -> tuple[Route, Array]:
+            shares, points = np.hsplit(unknowns.reshape(-1, 4) - 2, [1])
+            instants = np.clip(shares[:, 0] * self.duration, grid[1], grid[-2])
+            mesh = _Mesh(self, np.union1d(grid, instants))
+            rows, normals = np.searchsorted(mesh.times, instants), points / norm(points)[:, None]
+            states, _, energy = mesh.beyond(rows, normals, self.radius)
+            climb = (states[rows, 3:] * normals).sum(axis=1) * self.duration / self.radius
+            gaps = np.column_stack([climb, states[rows, :3] / self.radius - points])
+            return Route(instants, states[rows], energy), gaps.ravel()
+
+        def residuals(unknowns: Array) -> Array:
+            return touching(unknowns)[1]
+
+        better, gaps = touching(root(residuals, start.ravel(), tol=1e-12).x)
+        is_same = math.isclose(better.energy, route.energy, rel_tol=1e-8)
+        return better if is_same and np.abs(gaps).max() < _DEPTH else route
 
     def _detours(self, mesh: "_Mesh") -> Iterator[Array]:
         """The direct flight if that is clear, or else flights pushed out to each side."""
@@ -83,10 +114,10 @@ class KeepOut:
         for _ in range(_DIVISIONS):
             if len(mesh.times) > _MOST_SAMPLES or (found := self._face(mesh, states)) is None:
                 break
-            states, touching, energy = found
+            states, pushes, energy = found
             depths = 1 - closest_between(mesh.times, states) / self.radius
             if depths.max() < _DEPTH:
-                route = Route(*self._contacts(mesh.times, states, touching), energy)
+                route = Route(*self._contacts(mesh.times, states, pushes), energy)
             if depths.max() < _FINE_DEPTH or (route and len(route.times) > _FEW_CONTACTS):
                 break
             mesh, states = self._divided(
@@ -94,8 +125,8 @@ class KeepOut:
             )
         return route
 
-    def _face(self, mesh: "_Mesh", states: Array) -> tuple[Array, _Rows, float] | None:
-        """The optimum with the samples outside the sphere: its states, contacts and energy."""
+    def _face(self, mesh: "_Mesh", states: Array) -> tuple[Array, Array, float] | None:
+        """The optimum with the samples outside the sphere: its states, pushes and energy."""
         watched = np.zeros(len(states), dtype=bool)
         for _ in range(_TURNS):
             distances = norm(states[:, :3])
@@ -104,25 +135,31 @@ class KeepOut:
             normals = states[rows, :3] / distances[rows, None]
             before, (states, pushes, energy) = states, mesh.beyond(rows, normals, self.radius)
             if np.abs(states - before)[:, :3].max() < _SETTLED * max(self.radius, distances.max()):
-                return states, rows[pushes > 0], energy
+                return states, np.bincount(rows, pushes, len(states)).astype(float), energy
         return None
 
     def _divided(self, mesh: "_Mesh", states: Array, cutting: Mask) -> tuple["_Mesh", Array]:
-        from scipy.interpolate import CubicHermiteSpline
-
         old = mesh.times
         quarters = np.linspace(old[:-1][cutting], old[1:][cutting], 5)[1:-1]
         times = np.union1d(old, quarters)
-        path = CubicHermiteSpline(old, states[:, :3], states[:, 3:])
-        return _Mesh(self, times), np.hstack([path(times), path(times, 1)])
+        return _Mesh(self, times), _between(old, states, times)
 
-    def _contacts(self, times: Array, states: Array, rows: _Rows) -> tuple[Array, Array]:
-        """Samples that straddle one touch count once."""
-        kept: list[int] = []
-        for row in rows.tolist():
-            if not kept or times[row] - times[kept[-1]] > _SAME_CONTACT * self.duration:
-                kept.append(row)
-        return times[kept], states[kept]
+    def _contacts(self, times: Array, states: Array, pushes: Array) -> tuple[Array, Array]:
+        """Samples that straddle one touch share its push, so it is at their weighted mean time."""
+        touches: list[list[int]] = []
+        for row in np.flatnonzero(pushes > 0).tolist():
+            if not touches or times[row] - times[touches[-1][0]] > _SAME_CONTACT * self.duration:
+                touches.append([])
+            touches[-1].append(row)
+        instants = np.array([np.average(times[rows], weights=pushes[rows]) for rows in touches])
+        return instants, _between(times, states, instants)
+
+
+def _between(times: Array, states: Array, wanted: Array) -> Array:
+    from scipy.interpolate import CubicHermiteSpline
+
+    path = CubicHermiteSpline(times, states[:, :3], states[:, 3:])
+    return np.hstack([path(wanted), path(wanted, 1)])
 
 
 class _Mesh:

@@ -104,6 +104,13 @@ def test_a_flight_that_slides_along_the_sphere_stays_outside_under_truth(write_c
     assert result.row("approach", "corrected_miss_position").value < 1e-12
 
 
+def test_the_keep_out_optimum_is_tangent_where_it_touches():
+    result = cwverify.run("thesis-keep-out", cross_check=False)
+    (touch,) = result.table("thesis-keep-out", "contacts").itertuples()
+    assert touch.x**2 + touch.y**2 == pytest.approx(0.4**2, rel=1e-10)
+    assert touch.x * touch.vx + touch.y * touch.vy == pytest.approx(0, abs=1e-11)
+
+
 def test_a_clear_direct_flight_is_the_keep_out_optimum(fly):
     rows = fly(changed(inputs_of("thesis-keep-out"), 'keep_out = "0.4 m"', 'keep_out = "1 cm"'))
     assert rows["total_dv"].value == pytest.approx(0.124778, abs=5e-7)
