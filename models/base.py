@@ -61,6 +61,8 @@ class LinearModel(Model):
 
 def matrices(shape: tuple[int, ...], rows: list[list[Array | int]]) -> Array:
     """Matrices (*shape, rows, columns) from entries that are arrays of `shape`, or constants."""
+    if not shape:  # feedback laws ask for one matrix at every step
+        return np.array(rows, dtype=np.float64)
     result = np.zeros((*shape, len(rows), len(rows[0])))
     for i, row in enumerate(rows):
         for j, entry in enumerate(row):

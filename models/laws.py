@@ -46,13 +46,16 @@ class Laws:
 
     def costates(self, states: Array, goals: Array, end: float, left: float) -> Array:
         """G⁻¹(s_f - Φs): at any later time, the minimum-energy command is this times ΦB."""
+        return self._over_gramian(goals - states @ self.spans.up_to(end, left).T, end, left)
+
+    def _over_gramian(self, misses: Array, end: float, left: float) -> Array:
         scale = np.repeat([pace(self.spans.orbit, left), 1.0], 3)
         gramian = self.spans.gramian(end, left) * np.outer(scale, scale)
-        misses = goals - states @ self.spans.up_to(end, left).T
         return np.asarray(scale * np.linalg.solve(gramian, (scale * misses).T).T)
 
     def _minimum_energy(self, states: Array, goals: Array, end: float, left: float) -> Array:
-        return self.costates(states, goals, end, left) @ self.spans.up_to(end, left)[:, 3:]
+        phi = self.spans.up_to(end, left)
+        return np.asarray(self._over_gramian(goals - states @ phi.T, end, left) @ phi[:, 3:])
 
     def _mixed(self, states: Array, goals: Array, end: float, left: float) -> Array:
         """ZEM/ZEV gains, on the miss that the orbital model predicts."""

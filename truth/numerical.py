@@ -36,7 +36,7 @@ class Numerical(Truth):
 
 
 def _acceleration(mu: float, target: PolarMotion, state: Array) -> Array:
-    x, y, z, vx, vy, _ = state
+    x, y, z, vx, vy, _ = state.tolist()
     radius, climb, _, rate = target
     rate_change = -2 * climb * rate / radius
     # 1 - (R/d)³ for the chaser's distance d, without forming d - R.

@@ -76,7 +76,7 @@ def cowell(orbit: Orbit, start: Array, times: Array, push: Acceleration | None =
                 flown = boinor_cowell(
                     k, *np.split(start / km, 2), spans, _RELATIVE_TOLERANCE, f=derivative
                 )
-            except (RuntimeError, ZeroDivisionError):
+            except (RuntimeError, ArithmeticError):
                 raise PropagationError(
                     "boinor's integrator failed. Keep the chaser clear of the planet's centre."
                 ) from None
@@ -90,11 +90,13 @@ def _derivative(
     """boinor's equations of motion plus thrust, with the clock reversed if `sign` is negative."""
     from boinor.core.propagation import func_twobody
 
+    # Compiling it takes longer, in every process, than most runs spend in it.
+    two_body = getattr(func_twobody, "py_func", func_twobody)
     check_work = bounded_work(angle)
 
     def derivative(span: float, state: Array, k: float) -> Array:
         check_work(sign * span)
-        rates: Array = func_twobody(span, state, k)
+        rates: Array = two_body(span, state.tolist(), k)
         if push:
             rates[3:] += push(sign * span, km * state) / km
         return sign * rates

@@ -1,5 +1,6 @@
 """The `cwverify` command, put together."""
 
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -49,6 +50,7 @@ def _options(
 
 def main() -> None:
     """The entry point."""
+    gc.set_threshold(100_000)  # imports make many objects and no garbage, so collect less often
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a narrow console must not lose the verdict
     app(prog_name="cwverify")

@@ -21,7 +21,7 @@ from cwverify.gate.declaration import Declaration, call_at
 from cwverify.gate.diagnosis import Cause, Evidence, diagnose
 from cwverify.gate.diagnosis.constants import describe_orbit, implied_factor
 from cwverify.gate.examination import Examination, examine
-from cwverify.gate.flights import Flights
+from cwverify.gate.flights import Flights, core_cases
 from cwverify.gate.forms import form_of
 from cwverify.gate.inference import infer
 from cwverify.gate.options import SUITE, Options, with_units
@@ -140,6 +140,7 @@ def _what_it_implies(candidate: Candidate, declaration: Declaration) -> str:
 def _check_one(name: str, candidate: Candidate, job: Job) -> TargetReport:
     options, probes, declaration = job.options, list[Probe](), None
     require_known_checks(options)
+    core_cases()  # read now, while a child process is still starting
     report = TargetReport(name)
     try:
         with np.errstate(all="ignore"):  # wrong code gives numbers of any size

@@ -76,7 +76,7 @@ def _connect(path: Path, write: bool) -> sqlite3.Connection:
         raise StorageError(f"{path}: there is no such history. Start one with --record {path}.")
     # Even a reader may need to write, to roll back what a killed writer left.
     address = f"{path.absolute().as_uri()}?mode={'rwc' if write else 'rw'}"
-    return sqlite3.connect(address, _PATIENCE, isolation_level=None, uri=True)
+    return sqlite3.connect(address, timeout=_PATIENCE, isolation_level=None, uri=True)
 
 
 def _is_blank(db: sqlite3.Connection, path: Path) -> bool:

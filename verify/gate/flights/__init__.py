@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -23,13 +24,19 @@ from cwverify.reports.numbers import plain
 from cwverify.results import Row
 
 _NOTICEABLE = 1e-4
+_built_in = cache(cases.load)
+
+
+def core_cases() -> list[Case]:
+    """Each is read once."""
+    return [_built_in(name) for name in cases.names(core_only=True)]
 
 
 class Flights:
     """The core cases that this code's form allows, and the user's own, whose limits are gated."""
 
     def __init__(self, declaration: Declaration, folder: Path) -> None:
-        core = [_flight(cases.load(name), declaration) for name in cases.names(core_only=True)]
+        core = [_flight(case, declaration) for case in core_cases()]
         own = [
             _required(cases.load(folder / path), declaration) for path in declaration.options.cases
         ]
