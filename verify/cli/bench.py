@@ -1,17 +1,21 @@
 """`cwverify bench`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from cwverify.cli.common import Exit, Format, FormatOption, OutOption, finish, reporting_errors
+from cwverify.cli.common import (
+    Exit,
+    Format,
+    FormatOption,
+    OutOption,
+    finish,
+    option,
+    reporting_errors,
+)
 
 _MAX_SLOWDOWN = 1.15  # midway between no change and the 30% that must be caught
-
-
-def _option(metavar: str, description: str) -> Any:
-    return typer.Option(metavar=metavar, help=description, show_default=False)
 
 
 def bench(
@@ -23,20 +27,20 @@ def bench(
         ),
     ] = None,
     against: Annotated[
-        str | None, _option("GIT_REF", "Time this commit too, in turns, and fail if it was faster.")
+        str | None, option("GIT_REF", "Time this commit too, in turns, and fail if it was faster.")
     ] = None,
     max_slowdown: Annotated[
-        float | None, _option("X", f"The ratio of times that may pass. Default: {_MAX_SLOWDOWN}.")
+        float | None, option("X", f"The ratio of times that may pass. Default: {_MAX_SLOWDOWN}.")
     ] = None,
-    only: Annotated[list[str] | None, _option("NAME", "Time this workload of the suite.")] = None,
-    exec: Annotated[str | None, _option("COMMAND", "Time a program, as for check.")] = None,
-    signature: Annotated[str | None, _option("S", "As for check.")] = None,
-    axes: Annotated[str | None, _option("A", "As for check.")] = None,
-    order: Annotated[str | None, _option("O", "As for check.")] = None,
-    length_unit: Annotated[str | None, _option("U", "As for check.")] = None,
-    timeout: Annotated[str | None, _option("Q", "As for check.")] = None,
-    python: Annotated[str | None, _option("PATH", "As for check.")] = None,
-    config: Annotated[Path | None, _option("FILE", "As for check.")] = None,
+    only: Annotated[list[str] | None, option("NAME", "Time this workload of the suite.")] = None,
+    exec: Annotated[str | None, option("COMMAND", "Time a program, as for check.")] = None,
+    signature: Annotated[str | None, option("S", "As for check.")] = None,
+    axes: Annotated[str | None, option("A", "As for check.")] = None,
+    order: Annotated[str | None, option("O", "As for check.")] = None,
+    length_unit: Annotated[str | None, option("U", "As for check.")] = None,
+    timeout: Annotated[str | None, option("Q", "As for check.")] = None,
+    python: Annotated[str | None, option("PATH", "As for check.")] = None,
+    config: Annotated[Path | None, option("FILE", "As for check.")] = None,
     style: FormatOption = Format.TABLE,
     out: OutOption = None,
 ) -> None:

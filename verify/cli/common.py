@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from enum import IntEnum, StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn, TypeVar
 
 import typer
 
@@ -43,6 +43,11 @@ OutOption = Annotated[
 FOLLOW_UP: ContextVar[Callable[["Result", Format], list[Exit]] | None] = ContextVar(
     "follow_up", default=None
 )
+
+
+def option(metavar: str, description: str, *names: str) -> Any:
+    """An option whose description states its own default."""
+    return typer.Option(*names, metavar=metavar, help=description, show_default=False)
 
 
 @contextmanager

@@ -7,30 +7,33 @@ from typing import Annotated, Any
 
 import typer
 
-from cwverify.cli.common import Exit, Format, FormatOption, OutOption, finish, reporting_errors
+from cwverify.cli.common import (
+    Exit,
+    Format,
+    FormatOption,
+    OutOption,
+    finish,
+    option,
+    reporting_errors,
+)
 
-
-def _text(metavar: str, description: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=description, show_default=False)
-
-
-_Signature = Annotated[str | None, _text("S", 'Arguments and result, as in "n, t -> stm".')]
-_Axes = Annotated[str | None, _text("A", "rtn (default), lvlh, or spelled out, as in +t,+r,-n.")]
-_Order = Annotated[str | None, _text("O", "Another state layout, as in x,vx,y,vy.")]
-_Unit = Annotated[str | None, _text("U", "The unit of every length. Default: m.")]
-_MeanMotion = Annotated[str | None, _text("Q", "A built-in orbit, as in 0.0011rad/s.")]
-_Altitude = Annotated[str | None, _text("Q", "A built-in orbit, as in 500km.")]
-_Radius = Annotated[str | None, _text("Q", "A built-in orbit, as in 6878km.")]
-_Period = Annotated[str | None, _text("Q", "A built-in orbit, as in 90min.")]
-_Mu = Annotated[str | None, _text("Q", "A built-in mu, as in 398600km3/s2.")]
-_BodyRadius = Annotated[str | None, _text("Q", "A built-in planet radius, as in 6371km.")]
-_Step = Annotated[str | None, _text("Q", "A built-in time step, as in 10s.")]
-_Mass = Annotated[str | None, _text("Q", "A built-in mass, as in 12kg. Then u is a force.")]
+_Signature = Annotated[str | None, option("S", 'Arguments and result, as in "n, t -> stm".')]
+_Axes = Annotated[str | None, option("A", "rtn (default), lvlh, or spelled out, as in +t,+r,-n.")]
+_Order = Annotated[str | None, option("O", "Another state layout, as in x,vx,y,vy.")]
+_Unit = Annotated[str | None, option("U", "The unit of every length. Default: m.")]
+_MeanMotion = Annotated[str | None, option("Q", "A built-in orbit, as in 0.0011rad/s.")]
+_Altitude = Annotated[str | None, option("Q", "A built-in orbit, as in 500km.")]
+_Radius = Annotated[str | None, option("Q", "A built-in orbit, as in 6878km.")]
+_Period = Annotated[str | None, option("Q", "A built-in orbit, as in 90min.")]
+_Mu = Annotated[str | None, option("Q", "A built-in mu, as in 398600km3/s2.")]
+_BodyRadius = Annotated[str | None, option("Q", "A built-in planet radius, as in 6371km.")]
+_Step = Annotated[str | None, option("Q", "A built-in time step, as in 10s.")]
+_Mass = Annotated[str | None, option("Q", "A built-in mass, as in 12kg. Then u is a force.")]
 _Cases = Annotated[
-    list[str] | None, _text("FILE", "Also fly this case, and gate its limits.", "--case")
+    list[str] | None, option("FILE", "Also fly this case, and gate its limits.", "--case")
 ]
-_Suite = Annotated[int | None, _text("N", "Pin the version of the probes.")]
-_Config = Annotated[Path | None, _text("FILE", "Default: the nearest pyproject.toml.")]
+_Suite = Annotated[int | None, option("N", "Pin the version of the probes.")]
+_Config = Annotated[Path | None, option("FILE", "Default: the nearest pyproject.toml.")]
 
 
 def check(
@@ -42,7 +45,7 @@ def check(
         ),
     ] = None,
     exec: Annotated[
-        str | None, _text("COMMAND", "A program that reads and prints JSON lines.")
+        str | None, option("COMMAND", "A program that reads and prints JSON lines.")
     ] = None,
     signature: _Signature = None,
     axes: _Axes = None,
@@ -57,17 +60,17 @@ def check(
     step: _Step = None,
     mass: _Mass = None,
     tolerance: Annotated[
-        list[str] | None, _text("[CHECK=]X", "Relative error allowed. Default: 1e-9.")
+        list[str] | None, option("[CHECK=]X", "Relative error allowed. Default: 1e-9.")
     ] = None,
     known_failures: Annotated[
-        list[str] | None, _text("CHECK", "A check that may fail.", "--known-failure")
+        list[str] | None, option("CHECK", "A check that may fail.", "--known-failure")
     ] = None,
     cases: _Cases = None,
     suite: _Suite = None,
-    timeout: Annotated[str | None, _text("Q", "Time limit for all answers. Default: 60s.")] = None,
-    python: Annotated[str | None, _text("PATH", "The interpreter for a Python target.")] = None,
+    timeout: Annotated[str | None, option("Q", "Time limit for all answers. Default: 60s.")] = None,
+    python: Annotated[str | None, option("PATH", "The interpreter for a Python target.")] = None,
     config: _Config = None,
-    junit: Annotated[Path | None, _text("FILE", "Also write JUnit XML.")] = None,
+    junit: Annotated[Path | None, option("FILE", "Also write JUnit XML.")] = None,
     style: FormatOption = Format.TABLE,
     out: OutOption = None,
 ) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cwverify.comparison.result import EPHEMERIS, Comparison, Source
 from cwverify.reports.numbers import plain, show
-from cwverify.reports.terminal import count, fit
+from cwverify.reports.terminal import CHECK_WORDS, count, fit
 from cwverify.results import Row
 
 BESIDE = {"kepler": "two-body (kepler)", "j2": "two-body and J2 (j2)"}
@@ -94,7 +94,7 @@ def _errors(result: Comparison) -> Iterator[str]:
     yield f"{'model':<{width}}" + "".join(f"{title:>16}" for title in COLUMNS.values())
     for name in dict.fromkeys(row.model for row in result.rows if row.model != EPHEMERIS):
         rows = [result.row(name, metric) for metric in COLUMNS]
-        check = {True: "ok", False: "FAIL", None: ""}[rows[0].passed]
+        check = CHECK_WORDS[rows[0].passed]
         sizes = "".join(f"{_size(row, 4):>16}" for row in rows)
         yield f"{BESIDE.get(name, name):<{width}}{sizes}  {check}"
         if rows[0].note:

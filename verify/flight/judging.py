@@ -9,7 +9,7 @@ from cwverify.cases import Case
 from cwverify.cases.expectations import Figure, Reference
 from cwverify.flight.base import Measurement
 from cwverify.frames.errors import InputError, suggest
-from cwverify.results.rows import NOISE_SHARE, Agreement, Row
+from cwverify.results.rows import Agreement, Row, is_noise_limited
 from cwverify.truth import Truth
 
 _NEAR = 0.05
@@ -97,10 +97,7 @@ def _unjudged(case: str, model: str, truth: str, item: Measurement) -> Row:
     row = Row(
         case, model, truth, item.metric, item.value, item.unit, noise=item.noise, note=item.note
     )
-    limited = bool(
-        item.noise and item.value is not None and item.noise >= NOISE_SHARE * abs(item.value)
-    )
-    return replace(row, noise_limited=limited)
+    return replace(row, noise_limited=is_noise_limited(item.value, item.noise))
 
 
 def _against_limit(row: Row, limit: float) -> Row:

@@ -21,7 +21,7 @@ from cwverify.progress import tracked
 from cwverify.results import Result, Row
 from cwverify.results.provenance import environment
 from cwverify.results.result import CaseRecord
-from cwverify.results.rows import NOISE_SHARE
+from cwverify.results.rows import is_noise_limited
 from cwverify.truth import Truth
 
 CaseLike: TypeAlias = str | os.PathLike[str] | Case
@@ -107,7 +107,7 @@ def _fly(
 def _disagreement(trial: Trial, witness: Trial) -> Measurement:
     gap = float(norm((trial.states - witness.states)[:, POSITION]).max())
     error, note = float(norm(trial.errors[:, POSITION]).max()), ""
-    if witness.length_noise >= NOISE_SHARE * error and witness.length_noise > 0:
+    if is_noise_limited(error, witness.length_noise):
         note = (
             f"The noise of {witness.truth.name}, up to {witness.length_noise:.2g} m, is 1% or more "
             f"of the model's error of {error:.2g} m, so it cannot confirm that figure."

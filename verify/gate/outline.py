@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from cwverify.gate.report import explain, verdict
 from cwverify.reports.document import Cell, Document, Section, Table
-from cwverify.reports.row_tables import check_cell, metrics_table, verdict_of
+from cwverify.reports.row_tables import check_cell, metrics_table
+from cwverify.reports.terminal import verdict_of
 
 if TYPE_CHECKING:
     from cwverify.gate.result import GateResult, TargetReport

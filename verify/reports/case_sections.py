@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from cwverify.reports import figures
-from cwverify.reports.data import cell_text
+from cwverify.reports.data import MOST_SHOWN_ROWS, cell_text
 from cwverify.reports.document import Cell, Picture, Section, Table
 from cwverify.reports.numbers import plain, readable_unit
 from cwverify.reports.row_tables import (
@@ -14,14 +14,12 @@ from cwverify.reports.row_tables import (
     metrics_table,
     published_table,
     value_text,
-    verdict_of,
 )
-from cwverify.reports.terminal import agreements
+from cwverify.reports.terminal import agreements, verdict_of
 from cwverify.results import Row
 from cwverify.results.result import CaseRecord
 
 _BURN = re.compile(r"(corrected_)?dv_.*")
-_MOST_DATA_ROWS = 16
 
 
 def summary(by_case: Mapping[str, Sequence[Row]]) -> Table:
@@ -79,7 +77,7 @@ def _tables(name: str, record: CaseRecord, rows: Sequence[Row]) -> Iterator[Tabl
     yield metrics_table(caption, residuals, record.display_unit)
     for title, columns in record.tables.items():
         lines = list(zip(*columns.values(), strict=False))
-        if len(lines) <= _MOST_DATA_ROWS:
+        if len(lines) <= MOST_SHOWN_ROWS:
             body = [[cell_text(cell) for cell in line] for line in lines]
             yield Table(f"{title.capitalize()}, in SI", list(columns), body, list(columns)[1:])
 

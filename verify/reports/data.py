@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from cwverify.reports.numbers import plain
 from cwverify.results.data import DataTable
 
-_MOST_ROWS = 16
+MOST_SHOWN_ROWS = 16
 _COLUMNS_A_LINE = 6
 
 
 def table_lines(name: str, table: DataTable) -> Iterator[str]:
     """A short table in full, with its first column repeated if it wraps. A long one is named."""
     first, *others = ([heading, *map(cell_text, column)] for heading, column in table.items())
-    if len(first) - 1 > _MOST_ROWS:
+    if len(first) - 1 > MOST_SHOWN_ROWS:
         yield f"  Table {name} has {len(first) - 1} rows. --out DIR writes it as CSV."
         return
     yield f"  Table {name}, in SI"

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from cwverify.reports import case_sections
 from cwverify.reports.document import Cell, Document, Outlined, Section, Table
-from cwverify.reports.row_tables import check_cell, metrics_table, value_text, verdict_of
-from cwverify.reports.terminal import agreements, count
+from cwverify.reports.row_tables import check_cell, metrics_table, value_text
+from cwverify.reports.terminal import agreements, count, verdict_of
 from cwverify.results import Result, Row
 
 _Key = TypeVar("_Key", bound=Hashable)

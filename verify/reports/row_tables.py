@@ -1,7 +1,7 @@
 """Result rows as the tables of a report, with readable units and no unsupported digits."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from cwverify.reports.document import Cell, Table
 from cwverify.reports.numbers import is_lost_in_noise, plain, show, significant_digits
@@ -26,12 +26,6 @@ def value_text(row: Row, length_unit: str = "m", most_digits: int = 9) -> str:
 def check_cell(passed: bool | None) -> Cell:
     """The verdict of one row or of several."""
     return {True: Cell("ok", "good"), False: Cell("FAIL", "bad"), None: Cell("")}[passed]
-
-
-def verdict_of(rows: Iterable[Row]) -> bool | None:
-    """None if none of the rows was checked."""
-    verdicts = [row.passed for row in rows if row.passed is not None]
-    return all(verdicts) if verdicts else None
 
 
 def metrics_table(caption: str, rows: Sequence[Row], length_unit: str = "m") -> Table:

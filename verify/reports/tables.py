@@ -8,6 +8,7 @@ from dataclasses import astuple
 
 from cwverify.reports.latex import latex_number, latex_text
 from cwverify.reports.numbers import is_lost_in_noise, plain, significant_digits
+from cwverify.reports.terminal import CHECK_WORDS
 from cwverify.results import Result, Row
 from cwverify.results.result import COLUMNS
 
@@ -67,7 +68,7 @@ def _cells(row: Row) -> list[str]:
         value = f"< {plain(row.noise or 0.0, 2)}"
     elif row.value is not None:
         value = "~" * row.noise_limited + plain(row.value, significant_digits(row.value, row.noise))
-    check = {True: "ok", False: "FAIL", None: ""}[row.passed]
+    check = CHECK_WORDS[row.passed]
     published = "" if row.published is None else plain(row.published, 9)
     names = [row.case, row.model, row.truth, row.metric]
     return [*names, value, row.unit, check, published, row.agreement or ""]

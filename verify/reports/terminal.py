@@ -2,7 +2,7 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 
 from cwverify.reports.data import table_lines
 from cwverify.reports.numbers import plain, readable_unit, show, significant_digits
@@ -12,7 +12,7 @@ from cwverify.results.result import CaseRecord
 WIDTH = 100
 _BURNS = ("dv_", "corrected_dv_")
 _MATRICES = ("A", "B")
-_CHECK = {True: "ok", False: "FAIL", None: ""}
+CHECK_WORDS = {True: "ok", False: "FAIL", None: ""}
 
 
 def render(result: Result) -> str:
@@ -42,6 +42,12 @@ def verdict(result: Result) -> str:
     return f"{line}; published values: {agreements(result.rows)}".removesuffix(
         "; published values: "
     )
+
+
+def verdict_of(rows: Iterable[Row]) -> bool | None:
+    """None if none of the rows was checked."""
+    verdicts = [row.passed for row in rows if row.passed is not None]
+    return all(verdicts) if verdicts else None
 
 
 def count(number: int, noun: str) -> str:
@@ -107,7 +113,7 @@ def _is_in_source_units(row: Row, metrics: Container[str]) -> bool:
 def _row_lines(row: Row, parts: Sequence[Row], unit: str, width: int) -> Iterator[str]:
     passed = True if row.passed is None and any(part.passed for part in parts) else row.passed
     remark = _vector(row, parts, unit) if parts and row.published is None else _remark(row, unit)
-    yield f"  {row.metric:<{width}} {_value(row, unit):<20} {_CHECK[passed]:<4}  {remark}"
+    yield f"  {row.metric:<{width}} {_value(row, unit):<20} {CHECK_WORDS[passed]:<4}  {remark}"
     if row.passed is False and (expected := _expectation(row, unit)):
         yield f"      Expected {expected}."
     if row.note:
@@ -164,8 +170,7 @@ def _summary(by_case: dict[str, list[Row]]) -> Iterator[str]:
     for name, rows in by_case.items():
         metrics = {row.metric: row for row in rows}
         headline = metrics.get("miss_position") or metrics.get("max_position_error") or rows[0]
-        verdicts = [row.passed for row in rows if row.passed is not None]
-        check = _CHECK[all(verdicts) if verdicts else None]
+        check = CHECK_WORDS[verdict_of(rows)]
         error = f"{headline.metric:<19} {_value(headline)}"
         yield f"{name:<{width}} {error:<36} {check:<5}  {agreements(rows)}"
 

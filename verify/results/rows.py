@@ -9,6 +9,11 @@ Agreement: TypeAlias = Literal["reproduced", "near", "differs"]
 NOISE_SHARE = 0.01
 
 
+def is_noise_limited(value: float | None, noise: float | None) -> bool:
+    """Whether the truth's noise is too large a share of this value."""
+    return bool(noise and value is not None and noise >= NOISE_SHARE * abs(value))
+
+
 @dataclass(frozen=True)
 class Row:
     """One metric of one case, in the SI `unit`. `value` is None where there is no answer.

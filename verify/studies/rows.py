@@ -9,7 +9,7 @@ import numpy as np
 from cwverify import truth as truths
 from cwverify.cases.case import rounded_for_hashing
 from cwverify.results import Row
-from cwverify.results.rows import NOISE_SHARE
+from cwverify.results.rows import is_noise_limited
 from cwverify.studies.effects import Coast
 from cwverify.truth import Truth
 
@@ -18,7 +18,7 @@ def length_row(
     names: tuple[str, str, str], metric: str, value: float, noise: float, **more: Any
 ) -> Row:
     """A length that was measured under a truth. `names` are the case, the model and the truth."""
-    limited = noise > 0 and noise >= NOISE_SHARE * value
+    limited = is_noise_limited(value, noise)
     return Row(*names, metric, value, "m", noise=noise, noise_limited=limited, **more)
 
 

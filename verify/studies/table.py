@@ -15,7 +15,7 @@ from cwverify.frames.arrays import Array
 from cwverify.frames.errors import InputError, suggest
 from cwverify.results import Result, Row
 from cwverify.results.provenance import environment
-from cwverify.results.rows import NOISE_SHARE
+from cwverify.results.rows import is_noise_limited
 from cwverify.studies.definition import Study
 from cwverify.studies.progress import UNDEFINED, Reading, percentile_metric
 from cwverify.studies.tasks import DRIFT, MISS
@@ -177,7 +177,7 @@ class _Names:
 
 def _row(names: tuple[str, str, str], reading: Reading) -> Row:
     metric, value, unit, noise, note = reading
-    limited = bool(noise and value is not None and noise >= NOISE_SHARE * value)
+    limited = is_noise_limited(value, noise)
     return Row(*names, metric, value, unit, noise=noise, noise_limited=limited, note=note)
 
 
