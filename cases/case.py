@@ -20,12 +20,12 @@ from cwverify.cases.fields import (
     Velocity,
 )
 from cwverify.cases.orbit_table import OrbitTable
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
+from cwverify.common.errors import suggest
+from cwverify.common.inputs.units import parse_quantity
 from cwverify.frames.axes import RTN
 from cwverify.frames.coordinates import Coordinates
-from cwverify.frames.errors import suggest
 from cwverify.frames.orbit import Orbit
-from cwverify.frames.units import parse_quantity
 
 SCHEMA = 1
 

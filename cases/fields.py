@@ -14,10 +14,10 @@ from pydantic import (
     model_validator,
 )
 
+from cwverify.common.errors import InputError, suggest
+from cwverify.common.inputs.size_limits import Limit
+from cwverify.common.inputs.units import Quantity, parse_quantity
 from cwverify.frames.axes import Axes
-from cwverify.frames.errors import InputError, suggest
-from cwverify.frames.limits import Limit
-from cwverify.frames.units import Quantity, parse_quantity
 
 Vector: TypeAlias = tuple[float, float, float]
 ZERO: Vector = (0.0, 0.0, 0.0)

@@ -11,9 +11,9 @@ from cwverify.cases.fields import folded
 from cwverify.cases.kinds import KINDS, schema
 from cwverify.cases.messages import describe, shown
 from cwverify.cases.orbit_table import OrbitTable
-from cwverify.frames.errors import InputError, suggest
-from cwverify.frames.files import parse_toml, read_text
-from cwverify.frames.limits import LimitError
+from cwverify.common.errors import InputError, suggest
+from cwverify.common.inputs.files import parse_toml, read_text
+from cwverify.common.inputs.size_limits import LimitError
 
 _DATA = Path(__file__).parent / "data"
 _CORE = ("dannemiller", *(f"castello-{letter}" for letter in "abcde"), "hohmann-cw", "thesis-150s")

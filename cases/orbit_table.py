@@ -16,9 +16,9 @@ from cwverify.cases.fields import (
     Table,
     read_quantity,
 )
+from cwverify.common.errors import InputError
 from cwverify.frames.bodies import EARTH, body_named, body_with_mu
 from cwverify.frames.drag import Drag
-from cwverify.frames.errors import InputError
 from cwverify.frames.orbit import Orbit, size_for_period
 
 

@@ -1,1 +1,1 @@
-"""Tools for continuous integration: benchmarks and their reports."""
+"""What users put in their CI: the pytest plugin, the action, templates and timing."""

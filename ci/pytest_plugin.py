@@ -51,7 +51,7 @@ def _require_pass(result: Any) -> Any:
 
 class _Targets(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
-        from cwverify.frames.errors import CwverifyError
+        from cwverify.common.errors import CwverifyError
         from cwverify.gate.config import jobs_for, name_of
 
         try:
@@ -68,7 +68,7 @@ class _Target(pytest.Item):
         self._job = job
 
     def runtest(self) -> None:
-        from cwverify.frames.errors import CwverifyError
+        from cwverify.common.errors import CwverifyError
         from cwverify.gate.runner import check_jobs
 
         try:

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
-from cwverify.frames.errors import InputError
+from cwverify.common.arrays import Array
+from cwverify.common.errors import InputError
 
 _DIRECTIONS = "rtn"
 _NAMED = dict.fromkeys(("rtn", "ric", "rsw", "qsw", "hill"), "+r,+t,+n") | {"lvlh": "+t,-n,-r"}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cwverify.frames.errors import InputError, suggest
+from cwverify.common.errors import InputError, suggest
 
 
 @dataclass(frozen=True)

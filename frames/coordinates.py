@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, as_states
-from cwverify.frames.errors import PropagationError
+from cwverify.common.arrays import Array, as_states
+from cwverify.common.errors import PropagationError
 from cwverify.frames.orbit import Orbit
 
 

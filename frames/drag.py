@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from cwverify.frames.arrays import as_scalar
-from cwverify.frames.errors import InputError
+from cwverify.common.arrays import as_scalar
+from cwverify.common.errors import InputError
 
 _UNITS = {
     "target_ballistic_coefficient": "kg/m2",

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, as_states, norm
-from cwverify.frames.errors import InputError
+from cwverify.common.arrays import Array, as_states, norm
+from cwverify.common.errors import InputError
 
 _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, as_scalar, as_si, as_state
+from cwverify.common.arrays import Array, as_scalar, as_si, as_state
+from cwverify.common.errors import InputError
+from cwverify.common.numerics.roots import solve_increasing
 from cwverify.frames.bodies import EARTH, body_named, body_with_mu
 from cwverify.frames.drag import Drag
-from cwverify.frames.errors import InputError
-from cwverify.frames.roots import solve_increasing
 
 _UNITS = {
     **dict.fromkeys(("true_anomaly", "inclination", "raan", "argument_of_periapsis"), "rad"),

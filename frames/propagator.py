@@ -1,14 +1,13 @@
 """The contract that every model and every truth keeps."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import Any, ClassVar, TypeAlias, TypeVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, as_si, as_states
-from cwverify.frames.errors import InputError, PropagationError, suggest
-from cwverify.frames.integration import Acceleration
+from cwverify.common.arrays import Array, as_si, as_states
+from cwverify.common.errors import InputError, PropagationError
+from cwverify.common.numerics.integration import Acceleration
 from cwverify.frames.orbit import Orbit
 
 # A constant acceleration (3,), or a function of time and state.
@@ -94,16 +93,6 @@ class Propagator(ABC):
 def as_function(thrust: Thrust) -> Acceleration:
     """Any thrust as a function of time and state."""
     return thrust if callable(thrust) else lambda _time, _state: thrust
-
-
-_Entry = TypeVar("_Entry")
-
-
-def look_up(registry: Mapping[str, _Entry], name: str, what: str) -> _Entry:
-    """A registry's entry, or an error that says what there is."""
-    if name not in registry:
-        raise InputError(f'There is no {what} "{name}". {suggest(str(name), registry)}')
-    return registry[name]
 
 
 def _as_acceleration(value: Any) -> Array:

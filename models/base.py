@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
+from cwverify.common.errors import InputError
+from cwverify.common.numerics.integration import integrate
 from cwverify.frames.coordinates import Coordinates
-from cwverify.frames.errors import InputError
-from cwverify.frames.integration import integrate
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Propagator, Thrust, as_function
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, state_units
-from cwverify.frames.errors import InputError
+from cwverify.common.arrays import Array, state_units
+from cwverify.common.errors import InputError
 from cwverify.frames.orbit import Orbit
 from cwverify.models.base import LinearModel
-from cwverify.models.spans import Spans
+from cwverify.models.interval_matrices import IntervalMatrices
 
 _ZERO = 1e-7  # of n. Rounding can split a repeated eigenvalue by the root of its own size
 
@@ -15,7 +15,7 @@ class Modes:
     """The model about a circular orbit. In SI, A spans so many orders that its rank is moot."""
 
     def __init__(self, orbit: Orbit, model: LinearModel) -> None:
-        if not Spans(orbit, model).is_time_invariant:
+        if not IntervalMatrices(orbit, model).is_time_invariant:
             raise InputError(f"{model.name} changes with time, so it has no modes. Use, say, cw.")
         self._rate, self._units = orbit.mean_motion, state_units(orbit.mean_motion)
         self._system = model.system(orbit) * self._units / self._units[:, None] / self._rate

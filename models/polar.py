@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
 
 
 class Polar(NamedTuple):

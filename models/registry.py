@@ -1,12 +1,12 @@
 """Every model, by name. The command line, the docs and the tests all read this list."""
 
-from cwverify.frames.propagator import look_up
+from cwverify.common.errors import look_up
 from cwverify.models.base import LinearModel, Model, require_linear
-from cwverify.models.cw import ClohessyWiltshire, CurvilinearClohessyWiltshire
-from cwverify.models.roe_j2 import RelativeElements
-from cwverify.models.schweighart_sedwick import SchweighartSedwick
-from cwverify.models.second_order import SecondOrderClohessyWiltshire
-from cwverify.models.yamanaka_ankersen import CurvilinearYamanakaAnkersen, YamanakaAnkersen
+from cwverify.models.dynamics.cw import ClohessyWiltshire, CurvilinearClohessyWiltshire
+from cwverify.models.dynamics.roe_j2 import RelativeElements
+from cwverify.models.dynamics.schweighart_sedwick import SchweighartSedwick
+from cwverify.models.dynamics.second_order import SecondOrderClohessyWiltshire
+from cwverify.models.dynamics.yamanaka_ankersen import CurvilinearYamanakaAnkersen, YamanakaAnkersen
 
 # From the simplest to the most involved, which is the order in which an error budget tries them.
 _MODELS = (

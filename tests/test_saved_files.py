@@ -13,12 +13,12 @@ from openpyxl import Workbook
 import cwverify
 from cwverify import InputError, cases
 from cwverify.cases.loader import builtin_text
-from cwverify.frames.limits import LimitError
+from cwverify.common.inputs.size_limits import LimitError
 from cwverify.gate.candidates.sheet import Sheet
 from cwverify.gate.config import jobs_for
 from cwverify.regression.stored import read_result
 from cwverify.results import Result, Row
-from cwverify.studies import definition
+from cwverify.studies.sweep import definition
 from cwverify.truth.ephemeris import load
 from support.candidates import stm
 from support.ephemerides import CHIEF, TIMES, oem

@@ -1,12 +1,12 @@
 """Motion without linearization, against which models are measured. It never imports them."""
 
-from cwverify.frames.propagator import look_up
+from cwverify.common.errors import look_up
 from cwverify.truth.base import Truth
-from cwverify.truth.kepler import Kepler
-from cwverify.truth.numerical import Numerical
-from cwverify.truth.perturbed import J2, J2Drag
-from cwverify.truth.poliastro import Poliastro
-from cwverify.truth.poliastro_perturbed import PoliastroJ2, PoliastroJ2Drag
+from cwverify.truth.perturbed.j2 import J2, J2Drag
+from cwverify.truth.perturbed.poliastro import PoliastroJ2, PoliastroJ2Drag
+from cwverify.truth.two_body.kepler import Kepler
+from cwverify.truth.two_body.numerical import Numerical
+from cwverify.truth.two_body.poliastro import Poliastro
 
 __all__ = ["Truth", "get", "names"]
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Propagator
 from cwverify.truth.impact import hits_surface

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, Mask
+from cwverify.common.arrays import Array, Mask
 from cwverify.frames.orbit import Orbit
 
 

@@ -4,16 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cwverify.comparison import compare
-    from cwverify.flight import run
-    from cwverify.frames.errors import CwverifyError, InputError, PlanError, PropagationError
-    from cwverify.gate import check
-    from cwverify.regression import diff
+    from cwverify.common.errors import CwverifyError, InputError, PlanError, PropagationError
+    from cwverify.comparison.runner import compare
+    from cwverify.flight.runner import run
+    from cwverify.gate.runner import check
+    from cwverify.regression.changes import diff
     from cwverify.reports.folder import publish
     from cwverify.results import Result
-    from cwverify.studies import budget, limit, study
+    from cwverify.studies.budget.runner import budget
+    from cwverify.studies.limit.runner import limit
+    from cwverify.studies.sweep.runner import study
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CwverifyError",
     "InputError",
@@ -32,19 +34,19 @@ __all__ = [
 
 # Imported on first use, so that `cwverify --help` does not wait for numpy.
 _HOMES = {
-    "run": "flight",
-    "check": "gate",
-    "limit": "studies",
-    "budget": "studies",
-    "study": "studies",
-    "compare": "comparison",
-    "diff": "regression",
+    "run": "flight.runner",
+    "check": "gate.runner",
+    "limit": "studies.limit.runner",
+    "budget": "studies.budget.runner",
+    "study": "studies.sweep.runner",
+    "compare": "comparison.runner",
+    "diff": "regression.changes",
     "publish": "reports.folder",
     "Result": "results",
-    "CwverifyError": "frames.errors",
-    "InputError": "frames.errors",
-    "PlanError": "frames.errors",
-    "PropagationError": "frames.errors",
+    "CwverifyError": "common.errors",
+    "InputError": "common.errors",
+    "PlanError": "common.errors",
+    "PropagationError": "common.errors",
 }
 
 

@@ -14,7 +14,7 @@ from cwverify.cases.fields import (
     Range,
     Table,
 )
-from cwverify.frames.arrays import norm
+from cwverify.common.arrays import norm
 
 
 class DockingTable(Table):

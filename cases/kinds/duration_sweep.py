@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from cwverify.cases.fields import FieldError, PositiveTime, Range
 from cwverify.cases.kinds.steering import ExactLaw, SteeredCase
-from cwverify.frames.limits import SAMPLES
+from cwverify.common.inputs.size_limits import SAMPLES
 
 _MAX_STEPS = 100_000
 

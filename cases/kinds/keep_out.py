@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from cwverify.cases.fields import FieldError, PositiveLength
 from cwverify.cases.kinds.steering import ON_THE_SPHERE, TimedCase
-from cwverify.frames.arrays import norm
+from cwverify.common.arrays import norm
 
 
 class KeepOutCase(TimedCase):

@@ -19,7 +19,7 @@ from cwverify.cases.fields import (
     Table,
     Velocity,
 )
-from cwverify.frames.errors import InputError, suggest
+from cwverify.common.errors import InputError, suggest
 
 _VECTORS = {"position": "", "velocity": "v", "acceleration": "a"}
 

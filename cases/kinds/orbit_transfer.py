@@ -20,8 +20,8 @@ from cwverify.cases.fields import (
     Time,
     Velocity,
 )
-from cwverify.frames.arrays import Array
-from cwverify.frames.limits import GRID_SIZE
+from cwverify.common.arrays import Array
+from cwverify.common.inputs.size_limits import GRID_SIZE
 
 
 class Point(Table):

@@ -22,7 +22,7 @@ from cwverify.cases.fields import (
     Table,
     Velocity,
 )
-from cwverify.frames.arrays import Array, norm
+from cwverify.common.arrays import Array, norm
 
 # These end in the goal state. The other two leave a miss by design.
 ExactLaw: TypeAlias = Literal["minimum-energy", "mixed", "zem-zev", "ctvg"]

@@ -17,7 +17,7 @@ from cwverify.cases.fields import (
     PositiveTime,
     Table,
 )
-from cwverify.frames.errors import suggest
+from cwverify.common.errors import suggest
 
 Component: TypeAlias = Literal["x", "y", "z", "vx", "vy", "vz"]
 

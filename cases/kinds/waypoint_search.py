@@ -18,7 +18,7 @@ from cwverify.cases.fields import (
     Table,
 )
 from cwverify.cases.kinds.steering import ExactLaw, TimedCase
-from cwverify.frames.limits import GRID_SIZE, SAMPLES
+from cwverify.common.inputs.size_limits import GRID_SIZE, SAMPLES
 
 _MAX_STEPS = 2000  # the refinement has two constraints for each
 

@@ -14,7 +14,7 @@ from support.tools import require
 
 FOLDERS = {
     "verify": "",
-    **{name: f"{name}/" for name in ("frames", "models", "truth", "cases", "ci")},
+    **{name: f"{name}/" for name in ("common", "frames", "models", "truth", "cases", "ci")},
 }
 
 

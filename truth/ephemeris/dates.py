@@ -8,8 +8,8 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
-from cwverify.frames.errors import InputError
+from cwverify.common.arrays import Array
+from cwverify.common.errors import InputError
 
 DAY = 86400
 ZERO = date(2000, 1, 1)

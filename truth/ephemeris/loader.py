@@ -4,13 +4,14 @@ import os
 import re
 from pathlib import Path
 
-from cwverify.frames.errors import InputError
-from cwverify.frames.files import decode, read_bytes
-from cwverify.frames.workbooks import is_workbook
-from cwverify.truth.ephemeris import ccsds_xml, tle
-from cwverify.truth.ephemeris.ccsds import read_oem
+from cwverify.common.errors import InputError
+from cwverify.common.inputs.files import decode, read_bytes
+from cwverify.common.inputs.workbooks import is_workbook
+from cwverify.truth.ephemeris.formats import oem_xml as oem_xml
+from cwverify.truth.ephemeris.formats import tle
+from cwverify.truth.ephemeris.formats.oem import read_oem
+from cwverify.truth.ephemeris.formats.tables import read_table
 from cwverify.truth.ephemeris.segments import Defaults, Ephemeris
-from cwverify.truth.ephemeris.tables import read_table
 
 _HEAD = 100_000  # characters in which a format shows itself
 _OTHER_FORMATS = {
@@ -39,7 +40,7 @@ def _from_text(text: str, label: str, defaults: Defaults) -> Ephemeris:
     if not head:
         raise InputError("the file is empty. Export it again.")
     if head.startswith("<"):
-        return read_oem(ccsds_xml.as_lines(text), label)
+        return read_oem(oem_xml.as_lines(text), label)
     for start, what in _OTHER_FORMATS.items():
         if re.match(start, head, re.IGNORECASE):
             raise InputError(f"this is {what}. Export a CCSDS OEM, or CSV of time and state.")

@@ -8,10 +8,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, Mask, norm
-from cwverify.frames.errors import InputError
+from cwverify.common.arrays import Array, Mask, norm
+from cwverify.common.errors import InputError
+from cwverify.common.inputs.size_limits import SAMPLES
 from cwverify.frames.inertial import inertial_to_relative
-from cwverify.frames.limits import SAMPLES
 from cwverify.truth.ephemeris.dates import DAY
 from cwverify.truth.ephemeris.reference_frames import (
     EARTH_FIXED,
@@ -20,8 +20,12 @@ from cwverify.truth.ephemeris.reference_frames import (
     to_equator,
     to_gcrf,
 )
-from cwverify.truth.ephemeris.scales import leap_seconds_known, require_earth_rotation, utc_text
 from cwverify.truth.ephemeris.segments import Ephemeris, Segment, Tabulated, slack
+from cwverify.truth.ephemeris.time_scales import (
+    leap_seconds_known,
+    require_earth_rotation,
+    utc_text,
+)
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, norm
-from cwverify.frames.errors import InputError
+from cwverify.common.arrays import Array, norm
+from cwverify.common.errors import InputError
 from cwverify.truth.ephemeris.reference_frames import to_gcrf
 from cwverify.truth.ephemeris.segments import Ephemeris, Tabulated
 

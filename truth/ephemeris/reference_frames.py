@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
-from cwverify.frames.errors import InputError
+from cwverify.common.arrays import Array
+from cwverify.common.errors import InputError
+from cwverify.common.numerics.interpolation import lagrange
 from cwverify.truth.ephemeris.dates import DAY
-from cwverify.truth.ephemeris.interpolation import lagrange
-from cwverify.truth.ephemeris.scales import as_time, earth_rotation_table, offline
+from cwverify.truth.ephemeris.time_scales import as_time, earth_rotation_table, offline
 
 UNSTATED, EARTH_FIXED = "", "ITRF"
 _NAMES = {

@@ -12,10 +12,10 @@ from typing import Self
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, Mask, norm
-from cwverify.frames.errors import InputError
-from cwverify.truth.ephemeris.interpolation import Scheme
-from cwverify.truth.ephemeris.scales import Epochs
+from cwverify.common.arrays import Array, Mask, norm
+from cwverify.common.errors import InputError
+from cwverify.common.numerics.interpolation import Scheme
+from cwverify.truth.ephemeris.time_scales import Epochs
 
 _SAME_INSTANT = 1e-10  # s, in which a craft moves less than a micrometre
 _SAME_PLACE = 1e-6  # of the radius

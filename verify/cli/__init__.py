@@ -1,5 +1,1 @@
-"""The command line. Commands import their work when called, so that `--help` is quick."""
-
-from cwverify.cli.app import main
-
-__all__ = ["main"]
+"""The command line. A command's module is imported only when it is called."""

@@ -1,30 +1,58 @@
 """The `cwverify` command, put together."""
 
 import gc
+import inspect
 import io
 import sys
-from collections.abc import Callable
-from typing import Annotated
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from cwverify import __version__
-from cwverify.cli import bench, compare, gate, listings, regression, run, serve, studies
-from cwverify.cli.tracking import with_tracking
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
-command: Callable[..., None]
-for command in (run.run, gate.check, studies.limit, studies.budget, studies.study, compare.compare):
-    app.command()(with_tracking(command))
-for command in (gate.probes, listings.cases, listings.models, regression.diff, regression.history):
-    app.command()(command)
-app.command()(with_tracking(bench.bench))
-app.command()(serve.serve)
+# Each command's module, and its line in the help. With no module, it is the Python function itself.
+_COMMANDS = {
+    "run": ("", "Run cases through a linear model and through two-body truth."),
+    "check": ("gate", "Check a CW implementation, and name its faults."),
+    "limit": ("", "Find the largest separation at which a model holds."),
+    "budget": ("", "Split CW's error by cause, and name a model that would do."),
+    "study": ("study", "Map a model's error over a grid, or over random starts."),
+    "compare": ("", "Measure every model against two ephemerides."),
+    "probes": ("gate", "Print the gate's inputs as CSV, for code that runs elsewhere."),
+    "cases": ("listings", "List the built-in cases, with their sources."),
+    "models": ("listings", "List the models and the truths, with their sources."),
+    "diff": ("regression", "Compare two results. Worse, changed or missing metrics fail."),
+    "history": ("regression", "Show trends in accuracy and speed, and where they moved."),
+    "bench": ("bench", "Time your CW code, or cwverify's own suite."),
+    "serve": ("serve", "Serve the API, the history's pages and a status badge."),
+}
+_PLAIN: dict[str, Any] = {
+    "add_completion": False,
+    "rich_markup_mode": None,
+    "pretty_exceptions_enable": False,
+}
+
+
+class _LazyGroup(TyperGroup):
+    """It lists commands by name alone, so that `--help` does not wait for numpy."""
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> tuple[str | None, Any, list[str]]:
+        name, listed, rest = super().resolve_command(ctx, args)
+        if name is None:
+            return name, listed, rest
+        module, summary = _COMMANDS[name]
+        home = import_module(f"{__package__}.{module or 'output'}")
+        function = getattr(home, name) if module else home.as_command(name)
+        alone = typer.Typer(**_PLAIN)
+        alone.command(name, help=f"{summary}\n\n{inspect.getdoc(function) or ''}")(function)
+        return name, typer.main.get_command(alone), rest
+
+
+app = typer.Typer(cls=_LazyGroup, no_args_is_help=True, **_PLAIN)
+for _name, (_, _summary) in _COMMANDS.items():
+    app.command(_name, help=_summary)(lambda: None)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,45 +1,35 @@
 """`cwverify cases` and `cwverify models`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-import typer
+from cwverify.cli.options import argument, command
+from cwverify.cli.output import Format, FormatOption, show
+from cwverify.reports.builders.listing import Entry, build
 
-from cwverify.cli.common import Format, FormatOption, reporting_errors
 
-
+@command()
 def cases(
     case: Annotated[
-        str | None,
-        typer.Argument(metavar="[CASE]", help="Print this case's file, to copy and edit."),
+        str | None, argument("[CASE]", "Print this case's file, to copy and edit.")
     ] = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """List the built-in cases, with their sources."""
-    with reporting_errors():
-        from cwverify.cases import loader
-        from cwverify.reports.listings import render_listing
+    """cwverify run takes any of them by name."""
+    from cwverify.cases import loader
 
-        if case is not None:
-            print(loader.builtin_text(case), end="")
-            return
-        entries = [
-            {"name": one.id, "kind": one.kind, "summary": one.title, "source": str(one.source)}
-            for one in map(loader.load, loader.names())
-        ]
-        print(render_listing(entries, style), end="")
+    if case is not None:
+        print(loader.builtin_text(case), end="")
+        return
+    every = map(loader.load, loader.names())
+    show(build("Cases", [Entry(c.id, c.kind, c.title, str(c.source)) for c in every]), style)
 
 
+@command()
 def models(style: FormatOption = Format.TABLE) -> None:
-    """List the models and the truths, with their sources."""
-    with reporting_errors():
-        from cwverify import models, truth
-        from cwverify.reports.listings import render_listing
+    """--model and --truth take their names."""
+    from cwverify import models, truth
 
-        entries = [
-            {"name": one.name, "kind": kind, "summary": one.summary, "source": one.source}
-            for kind, one in [
-                *(("model", models.get(name)) for name in models.names()),
-                *(("truth", truth.get(name)) for name in truth.names()),
-            ]
-        ]
-        print(render_listing(entries, style), end="")
+    every: list[tuple[str, Any]] = [("model", models.get(name)) for name in models.names()]
+    every += [("truth", truth.get(name)) for name in truth.names()]
+    entries = [Entry(one.name, kind, one.summary, one.source) for kind, one in every]
+    show(build("Models and truths", entries), style)

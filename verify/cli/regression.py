@@ -5,62 +5,57 @@ from typing import Annotated
 
 import typer
 
-from cwverify.cli.common import Format, FormatOption, reporting_errors
-from cwverify.cli.tracking import exit_code, record
+import cwverify
+from cwverify.cli.errors import EXIT_CODES
+from cwverify.cli.options import argument, command, option
+from cwverify.cli.output import Format, FormatOption, record, show
+from cwverify.common.errors import InputError
+from cwverify.regression import timings, tracking, trends
+from cwverify.reports.builders.diff import build as diff_document
+from cwverify.reports.builders.history import build as history_document
 
 DEFAULT_HISTORY = "cwverify.db"
 
 
+@command()
 def diff(
-    old: Annotated[Path, typer.Argument(metavar="OLD", help="A results file, or an --out folder.")],
-    new: Annotated[Path, typer.Argument(metavar="NEW", help="The one to hold against it.")],
+    old: Annotated[Path, argument("OLD", "A results file, or an --out folder.")],
+    new: Annotated[Path, argument("NEW", "The one to hold against it.")],
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """Compare two results. Worse, changed or missing metrics fail."""
-    with reporting_errors():
-        from cwverify.regression import changes, diff_report
-
-        found = changes.diff(old, new)
-        print(diff_report.render(found, style), end="")
-        raise typer.Exit(exit_code(found))
+    """Either may also be the JSON of pytest-benchmark."""
+    found = cwverify.diff(old, new)
+    show(diff_document(found), style)
+    raise typer.Exit(EXIT_CODES[found.verdict])
 
 
+@command()
 def history(
     file: Annotated[
-        str, typer.Argument(metavar="[FILE]", help="The history. With --import, also a URL.")
+        str,
+        argument("[FILE]", f"The history; with --import, also a URL. Default: {DEFAULT_HISTORY}."),
     ] = DEFAULT_HISTORY,
-    project: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Show this project alone, or import into it.")
-    ] = None,
-    only: Annotated[
-        str, typer.Option(metavar="TEXT", help="Show the metrics with this in their name or case.")
-    ] = "",
-    everything: Annotated[bool, typer.Option("--all", help="Show every metric.")] = False,
-    last: Annotated[
-        int, typer.Option(metavar="N", min=1, max=10**9, help="How many versions to show.")
-    ] = 20,
+    project: Annotated[str | None, option("NAME", "Show this project, or import into it.")] = None,
+    only: Annotated[str, option("TEXT", "Show the metrics with this in their name or case.")] = "",
+    everything: Annotated[bool, option("", "Show every metric.", "--all")] = False,
+    last: Annotated[int, option("N", "The versions to show. Default: 20.", min=1, max=10**9)] = 20,
     imports: Annotated[
-        list[Path] | None,
-        typer.Option("--import", metavar="JSON", help="Record a results or pytest-benchmark file."),
+        list[Path] | None, option("JSON", "Record a results or pytest-benchmark file.", "--import")
     ] = None,
     version: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The version to import. Default: its commit.")
+        str | None, option("NAME", "The version to import. Default: its commit.")
     ] = None,
     style: FormatOption = Format.TABLE,
 ) -> None:
-    """Show trends in accuracy and speed, and where they first moved."""
-    with reporting_errors():
-        from cwverify.frames.errors import InputError
-        from cwverify.regression import timings, tracking, trend_report, trends
-
-        if imports:
-            recorder = tracking.Recorder(file, project, version)
-            for result in [timings.read_any(path) for path in imports]:
-                record(recorder, result, made_here=False)
-            return
-        if version is not None:
-            raise InputError("--version describes an imported run. Add --import JSON.")
-        if "://" in file:
-            raise InputError("A service shows its trends on its own pages. Open it in a browser.")
-        found = trends.overview(Path(file), project, last, only)
-        print(trend_report.render(found, style, all_metrics=everything or bool(only)), end="")
+    """Runs get there by --record on any command that gives a result."""
+    if imports:
+        recorder = tracking.Recorder(file, project, version)
+        for result in [timings.read_any(path) for path in imports]:
+            record(recorder, result, made_here=False)
+        return
+    if version is not None:
+        raise InputError("--version describes an imported run. Add --import JSON.")
+    if "://" in file:
+        raise InputError("A service shows its trends on its own pages. Open it in a browser.")
+    found = trends.overview(Path(file), project, last, only)
+    show(history_document(found, all_metrics=everything or bool(only)), style)

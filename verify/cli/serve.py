@@ -6,10 +6,12 @@ from typing import Annotated
 
 import typer
 
-from cwverify.cli.common import reporting_errors
+from cwverify.cli.options import command
 from cwverify.cli.regression import DEFAULT_HISTORY
+from cwverify.common.errors import require_extra
 
 
+@command()
 def serve(
     file: Annotated[
         Path, typer.Argument(metavar="[FILE]", help="The history, which is created if need be.")
@@ -22,10 +24,8 @@ def serve(
     ] = 8000,
     workers: Annotated[int, typer.Option(metavar="N", min=1, help="Jobs to run at once.")] = 2,
 ) -> None:
-    """Serve the API, the history's pages and a status badge."""
-    with reporting_errors(), suppress(KeyboardInterrupt):
-        from cwverify.frames.errors import require_extra
-
+    """It runs until it is interrupted."""
+    with suppress(KeyboardInterrupt):
         require_extra("serve", "The service", "fastapi", "uvicorn")
         from cwverify.service import server
 

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cwverify import truth as truths
+from cwverify.common.arrays import Array, norm
+from cwverify.common.errors import InputError
+from cwverify.common.inputs.quantities import read_positive, read_quantity
+from cwverify.common.inputs.size_limits import COMPARED_ORBITS
+from cwverify.common.numbers import plain, show
 from cwverify.comparison.coverage import Coverage
 from cwverify.comparison.peaks import ceilings
 from cwverify.frames import Orbit
-from cwverify.frames.arrays import Array, as_scalar, norm
 from cwverify.frames.bodies import body_named
-from cwverify.frames.errors import InputError
-from cwverify.frames.limits import COMPARED_ORBITS
-from cwverify.frames.units import parse_quantity
-from cwverify.reports.numbers import plain, show
 from cwverify.results.rows import NOISE_SHARE
 from cwverify.truth.ephemeris import Pair
 from cwverify.truth.ephemeris.plausibility import doubts
@@ -45,11 +45,13 @@ class Arc:
         self.pair = pair.without_holes(gravity)
         self.start = self.pair.start
         if skip is not None:
-            later = positive(skip, "s", "--skip", self._orbit_at_start(gravity).period, zero=True)
+            later = read_quantity("--skip", skip, "s", self._orbit_at_start(gravity).period)
+            if later < 0:
+                raise InputError(f'--skip "{skip}" is negative. Give a time from zero up.')
             self._skip_to(pair.start + later)
         self.orbit = self._orbit_at_start(gravity)
         period = self.orbit.period
-        asked = None if duration is None else positive(duration, "s", "--duration", period)
+        asked = None if duration is None else read_positive("--duration", duration, "s", period)
         stop = min(
             pair.stop, self.start + (asked or (period if math.isinf(pair.stop) else math.inf))
         )
@@ -159,22 +161,6 @@ class Arc:
 def halves(states: Array) -> Array:
     """The lengths (..., 2) of position and velocity."""
     return norm(states.reshape(*states.shape[:-1], 2, 3))
-
-
-def positive(
-    given: Any, unit: str, name: str, period: float | None = None, *, zero: bool = False
-) -> float:
-    """An option in SI, from text with a unit, an astropy quantity or a plain number."""
-    if isinstance(given, str):
-        try:
-            (value,) = parse_quantity(given, period).require(unit)
-        except InputError as error:
-            raise InputError(f'{name} "{given}" {error}') from None
-    else:
-        value = as_scalar(given, unit, name)
-    if value < 0 or not (value or zero):
-        raise InputError(f'{name} "{given}" is not positive. Give a value above zero.')
-    return value
 
 
 def _mu_of(centre: str) -> float:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cwverify.frames.arrays import Mask, norm
-from cwverify.reports.numbers import plain
+from cwverify.common.arrays import Mask, norm
+from cwverify.common.numbers import plain
 from cwverify.truth.ephemeris.pair import Motion, Pair
 from cwverify.truth.ephemeris.segments import is_hole
 

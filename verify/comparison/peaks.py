@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, Mask, norm
+from cwverify.common.arrays import Array, Mask, norm
 
 
 def ceilings(times: Array, errors: Array, half: int, holes: Mask) -> Array:

@@ -5,22 +5,24 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from cwverify import models
 from cwverify import truth as truths
-from cwverify.comparison.arc import Arc, Peak, halves, positive
-from cwverify.comparison.result import CASE, EPHEMERIS, Comparison, Source
-from cwverify.frames.arrays import Array
-from cwverify.frames.errors import CwverifyError, InputError
+from cwverify.common.arrays import Array
+from cwverify.common.errors import CwverifyError, InputError
+from cwverify.common.inputs.quantities import read_positive
+from cwverify.common.inputs.units import parse_quantity
+from cwverify.common.options import Option
+from cwverify.common.progress import tracked
+from cwverify.comparison.arc import Arc, Peak, halves
 from cwverify.frames.propagator import Propagator
-from cwverify.frames.units import parse_quantity
-from cwverify.progress import tracked
 from cwverify.results import Row
-from cwverify.results.provenance import environment
-from cwverify.results.rows import NOISE_SHARE
+from cwverify.results.comparison import CASE, EPHEMERIS, Comparison, Source
+from cwverify.results.provenance import environment, of_cases
+from cwverify.results.rows import NOISE_SHARE, STATE_NAMES
 from cwverify.truth.ephemeris import Defaults, Ephemeris, Pair, load
 from cwverify.truth.ephemeris.segments import Tabulated
 
@@ -31,19 +33,21 @@ _NOT_COVERED = "It is within the tolerance where it was compared, but the files 
 
 
 def compare(
-    chief: str | os.PathLike[str],
-    deputy: str | os.PathLike[str],
+    chief: Annotated[str | os.PathLike[str], Option("CHIEF", "The target's ephemeris.")],
+    deputy: Annotated[str | os.PathLike[str], Option("DEPUTY", "The chaser's ephemeris.")],
     *,
-    model: str | Sequence[str] | None = None,
-    tolerance: Any = None,
-    skip: Any = None,
-    duration: Any = None,
-    mu: Any = None,
-    center: str | None = None,
-    frame: str | None = None,
-    time_system: str | None = None,
-    length_unit: str | None = None,
-    epoch: str | None = None,
+    model: Annotated[
+        str | Sequence[str] | None, Option("NAME", "Only this model. Repeatable.", list[str])
+    ] = None,
+    tolerance: Annotated[Any, Option("LENGTH", "Fail if cw, or a model named, errs more.")] = None,
+    skip: Annotated[Any, Option("TIME", "Start this much later.")] = None,
+    duration: Annotated[Any, Option("TIME", "Default: all; for two TLEs, one orbit.")] = None,
+    mu: Annotated[Any, Option("GM", "Default: that of Earth, the Moon or Mars.")] = None,
+    center: Annotated[str | None, Option("BODY", "For a table that names no centre.")] = None,
+    frame: Annotated[str | None, Option("NAME", "For a table that names no frame.")] = None,
+    time_system: Annotated[str | None, Option("NAME", "For a table that names none.")] = None,
+    length_unit: Annotated[str | None, Option("UNIT", "For a table without units.")] = None,
+    epoch: Annotated[str | None, Option("DATE", "For a table of elapsed times.")] = None,
 ) -> Comparison:
     """Each model's error against two ephemerides, beside that of two-body and J2 propagation.
 
@@ -53,8 +57,8 @@ def compare(
     """
     named = [model] if isinstance(model, str) else list(dict.fromkeys(model or ()))
     flown: list[Propagator] = [models.get(name) for name in named or models.names()]
-    limit = None if tolerance is None else positive(tolerance, "m", "--tolerance")
-    gravity = None if mu is None else positive(mu, "m3/s2", "--mu")
+    limit = None if tolerance is None else read_positive("--tolerance", tolerance, "m")
+    gravity = None if mu is None else read_positive("--mu", mu, "m3/s2")
     unit = _checked_unit(length_unit or "")
     defaults = Defaults(center or "", frame or "", time_system or "", unit, epoch or "", gravity)
     arc = Arc(Pair(load(chief, defaults), load(deputy, defaults)), gravity, skip, duration)
@@ -97,7 +101,7 @@ def _ephemeris_rows(arc: Arc) -> Iterator[Row]:
     yield row("max_separation", farthest.value, "m", noise=doubt, noise_limited=doubt > allowed)
     yield row("duration", float(arc.times[-1]), "s")
     yield row("covered_duration", arc.coverage.seconds, "s")
-    for name, value in zip(("x", "y", "z", "vx", "vy", "vz"), arc.states[0].tolist(), strict=True):
+    for name, value in zip(STATE_NAMES, arc.states[0].tolist(), strict=True):
         yield row(f"initial_{name}", value, "m/s" if name[0] == "v" else "m")
 
 
@@ -160,7 +164,6 @@ def _source(craft: Ephemeris) -> Source:
 def _provenance(arc: Arc) -> dict[str, Any]:
     """The case is the motion itself, to the millimetre, however the files spell it."""
     motion = np.column_stack([arc.times, arc.states[:, :3]]).round(3) + 0.0
-    return environment(["numpy", "astropy", "oem", "sgp4"]) | {
-        "constants": {CASE: {"mu": arc.orbit.mu, "body_radius": arc.orbit.surface or None}},
-        "case_hashes": {CASE: hashlib.sha256(motion.astype("<f8").tobytes()).hexdigest()},
-    }
+    digest = hashlib.sha256(motion.astype("<f8").tobytes()).hexdigest()
+    about = of_cases((CASE, arc.orbit.mu, arc.orbit.surface, digest))
+    return environment(["numpy", "astropy", "oem", "sgp4"]) | about

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cwverify.cases import Case
+from cwverify.common.arrays import Array, norm, state_size
+from cwverify.common.numerics.extrema import locate_maximum
 from cwverify.flight.impulses import Impulse
-from cwverify.flight.sampling import locate_maximum, sample_times
-from cwverify.frames.arrays import Array, norm, state_size
+from cwverify.flight.sampling import sample_times
 from cwverify.models import Model
 from cwverify.models.base import pace
 from cwverify.results.data import DataTable

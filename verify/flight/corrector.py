@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, norm
-from cwverify.frames.errors import PropagationError
+from cwverify.common.arrays import Array, norm
+from cwverify.common.errors import PropagationError
 
 NOT_CONVERGED = (
     "The corrector did not converge: no plan near the linear one meets the constraints under "

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, Mask
+from cwverify.common.arrays import Array, Mask
 from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Propagator

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from cwverify.cases import Case
 from cwverify.cases.expectations import Figure, Reference
+from cwverify.common.errors import InputError, suggest
 from cwverify.flight.base import Measurement
-from cwverify.frames.errors import InputError, suggest
 from cwverify.results.rows import Agreement, Row, is_noise_limited
 from cwverify.truth import Truth
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from cwverify.cases import Case
+from cwverify.common.arrays import Array, norm
 from cwverify.flight.base import POSITION, VELOCITY, Flight, Trial
 from cwverify.flight.impulses import Impulse
-from cwverify.frames.arrays import Array, norm
 from cwverify.results.result import BurnRecord, CaseRecord
 
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
@@ -11,30 +11,32 @@ from cwverify import cases as case_files
 from cwverify import models
 from cwverify import truth as truths
 from cwverify.cases import Case
+from cwverify.common.arrays import norm
+from cwverify.common.errors import CwverifyError, InputError, suggest
+from cwverify.common.options import Option, posted
+from cwverify.common.progress import tracked
 from cwverify.flight import kinds
 from cwverify.flight.base import POSITION, Measurement, Trial
 from cwverify.flight.judging import judge
 from cwverify.flight.records import record
-from cwverify.frames.arrays import norm
-from cwverify.frames.errors import CwverifyError, InputError, suggest
-from cwverify.progress import tracked
 from cwverify.results import Result, Row
-from cwverify.results.provenance import environment
+from cwverify.results.provenance import environment, of_cases
 from cwverify.results.result import CaseRecord
-from cwverify.results.rows import is_noise_limited
+from cwverify.results.rows import CROSS_CHECK, is_noise_limited
 from cwverify.truth import Truth
 
 CaseLike: TypeAlias = str | os.PathLike[str] | Case
 
-_DISAGREEMENT = "truth_disagreement"
-
 
 def run(
-    *cases: CaseLike | Iterable[CaseLike],
-    model: str | None = None,
-    truth: str | None = None,
-    all: bool = False,
-    cross_check: bool = True,
+    *cases: Annotated[
+        CaseLike | Iterable[CaseLike],
+        Option("[CASE or FILE]...", "Default: the eight core cases.", list[str]),
+    ],
+    model: Annotated[str | None, posted("NAME", "Default: each case's own model.")] = None,
+    truth: Annotated[str | None, posted("NAME", "Default: kepler; j2-drag with drag.")] = None,
+    all: Annotated[bool, Option("", "Run every built-in case.", bool)] = False,
+    cross_check: Annotated[bool, posted("", "Check against a second truth too.", bool)] = True,
 ) -> Result:
     """Fly cases, given by id or path, and judge the results. With none, fly the eight core cases.
 
@@ -100,7 +102,7 @@ def _fly(
     if witness:
         second = Trial(flight, witness)
         measurements.append(_disagreement(trial, second))
-        limits[_DISAGREEMENT] = trial.length_noise + second.length_noise
+        limits[CROSS_CHECK] = trial.length_noise + second.length_noise
     return judge(case, model, trial.truth, measurements, limits), record(case, trial)
 
 
@@ -112,7 +114,7 @@ def _disagreement(trial: Trial, witness: Trial) -> Measurement:
             f"The noise of {witness.truth.name}, up to {witness.length_noise:.2g} m, is 1% or more "
             f"of the model's error of {error:.2g} m, so it cannot confirm that figure."
         )
-    return Measurement(_DISAGREEMENT, gap, "m", note=note)
+    return Measurement(CROSS_CHECK, gap, "m", note=note)
 
 
 def _flag_impact(case: Case, trial: Trial, item: Measurement) -> Measurement:
@@ -132,10 +134,5 @@ def _flag_impact(case: Case, trial: Trial, item: Measurement) -> Measurement:
 
 
 def _provenance(cases: Sequence[Case]) -> dict[str, Any]:
-    return environment(["numpy", "scipy", "astropy", "boinor"]) | {
-        "constants": {
-            case.id: {"mu": case.orbit.mu, "body_radius": case.orbit_table.surface or None}
-            for case in cases
-        },
-        "case_hashes": {case.id: case.definition_hash() for case in cases},
-    }
+    about = ((c.id, c.orbit.mu, c.orbit_table.surface, c.definition_hash()) for c in cases)
+    return environment(["numpy", "scipy", "astropy", "boinor"]) | of_cases(*about)

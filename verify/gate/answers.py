@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
-from cwverify.gate.layout import NAMES, Part
+from cwverify.common.arrays import Array
+from cwverify.common.text import excerpt
+from cwverify.gate.signatures.layout import NAMES, Part
 
 # Fields of a returned dict or object that hold each part, without case or punctuation.
 _FIELDS = {
@@ -24,7 +25,6 @@ _FIELDS = {
     "Bd": ("bd", "b", "gamma", "g"),
     **{block: (block, f"phi{block}") for block in ("rr", "rv", "vr", "vv")},
 }
-_EXCERPT = 120
 
 
 class Reply(NamedTuple):
@@ -79,18 +79,6 @@ def describe_shape(value: Any) -> str:
             return excerpt(" and ".join(describe_shape(item) for item in value))
         return excerpt(repr(value))
     return f"{math.prod(shape)} numbers of shape {shape}" if shape else "one number"
-
-
-def excerpt(text: str) -> str:
-    """The start of someone else's text, on one line."""
-    line = " ".join(text.split())
-    return line if len(line) <= _EXCERPT else f"{line[:_EXCERPT]}..."
-
-
-def listed(words: Iterable[str]) -> str:
-    """Such as "a, b and c"."""
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _whole(reply: Reply, parts: tuple[Part, ...]) -> Array:

@@ -1,30 +1,11 @@
 """The verdict of each check."""
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
-
-from cwverify.frames.errors import InputError, suggest
+from cwverify.common.errors import InputError, suggest
 from cwverify.gate.examination import Examination
 from cwverify.gate.identities import identity_errors
 from cwverify.gate.options import Options
 from cwverify.gate.suite import CHECKS
-
-Status: TypeAlias = Literal["passed", "failed", "refused", "known-failure", "unexpected-pass"]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """One check. `error` is its largest relative error, or None without usable answers."""
-
-    check: str
-    status: Status
-    error: float | None = None
-    tolerance: float | None = None
-
-    @property
-    def passed(self) -> bool | None:
-        """None for a check that neither supports nor opposes a pass."""
-        return {"passed": True, "unexpected-pass": True, "failed": False}.get(self.status)
+from cwverify.results.gate import Outcome
 
 
 def require_known_checks(options: Options) -> None:

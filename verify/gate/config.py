@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cwverify.frames.errors import InputError
-from cwverify.frames.files import read_toml
+from cwverify.common.errors import InputError
+from cwverify.common.inputs.files import read_toml
 from cwverify.gate.options import Options
 
 

@@ -10,16 +10,24 @@ from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, norm
+from cwverify.common.arrays import Array, norm
+from cwverify.common.errors import InputError
+from cwverify.common.inputs.units import unit_in_si
 from cwverify.frames.axes import RTN
 from cwverify.frames.bodies import EARTH
-from cwverify.frames.errors import InputError
 from cwverify.frames.inertial import rtn_frame
-from cwverify.frames.units import unit_in_si
-from cwverify.gate.layout import FULL_ORDER, Layout, Part, Slot, planar_order, slots_of, spell_order
 from cwverify.gate.options import Options
 from cwverify.gate.probe import Earth, Probe
-from cwverify.gate.signature import ORBIT_SIZES, Signature
+from cwverify.gate.signatures.layout import (
+    FULL_ORDER,
+    Layout,
+    Part,
+    Slot,
+    planar_order,
+    slots_of,
+    spell_order,
+)
+from cwverify.gate.signatures.signature import ORBIT_SIZES, Signature
 
 # Each argument's values for all probes, as the candidate gets them: (P,) or (P, k).
 Calls: TypeAlias = Mapping[str, Array]

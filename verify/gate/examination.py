@@ -9,7 +9,8 @@ import numpy as np
 from cwverify.gate.answers import Answer, Reply, count_numbers, read_reply
 from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.declaration import Calls, Declaration, call_at
-from cwverify.gate.observations import Observations, Transcript
+from cwverify.gate.forms.samples import Transcript
+from cwverify.gate.observations import Observations
 from cwverify.gate.options import TOLERANCE
 from cwverify.gate.probe import Probe
 

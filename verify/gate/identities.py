@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
+from cwverify.common.numerics.matrix_functions import exponential
 from cwverify.gate.forms.base import unit_system
-from cwverify.gate.matrices import exponential
 from cwverify.gate.observations import Observations
 
 

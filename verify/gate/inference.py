@@ -10,16 +10,17 @@ from itertools import permutations, takewhile
 
 import numpy as np
 
-from cwverify.frames.errors import InputError
-from cwverify.gate.answers import Reply, describe_shape, excerpt, read_reply
+from cwverify.common.errors import InputError
+from cwverify.common.text import excerpt
+from cwverify.gate.answers import Reply, describe_shape, read_reply
 from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.examination import examine
 from cwverify.gate.forms import form_of
-from cwverify.gate.layout import planar_order, slots_of
 from cwverify.gate.options import TOLERANCE, Options
-from cwverify.gate.parameter_names import argument_lists, component_parameters
-from cwverify.gate.signature import RETURNS, Signature
+from cwverify.gate.signatures.layout import planar_order, slots_of
+from cwverify.gate.signatures.parameter_names import argument_lists, component_parameters
+from cwverify.gate.signatures.signature import RETURNS, Signature
 
 _ADVICE = 'State it, as in --signature "x, n, t -> state".'
 _MOST_PERMUTED = 5

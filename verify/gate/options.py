@@ -15,13 +15,16 @@ from pydantic import (
 
 from cwverify.cases.fields import AxesName, FieldError, Number, Table
 from cwverify.cases.messages import describe
-from cwverify.frames.arrays import as_scalar
+from cwverify.common.arrays import as_scalar
+from cwverify.common.errors import InputError
+from cwverify.common.inputs.units import parse_quantity
+from cwverify.common.options import SERVICE, Option
 from cwverify.frames.axes import RTN
-from cwverify.frames.errors import InputError
-from cwverify.frames.units import parse_quantity
-from cwverify.gate.layout import parse_order
-from cwverify.gate.signature import Signature
+from cwverify.gate.signatures.layout import parse_order
+from cwverify.gate.signatures.signature import Signature
 
+# Where else an option is taken. The service's `ANSWERS` takes more than its probes do.
+PROBES, BENCH, ANSWERS = "probes", "bench", "answers"
 SUITE = 1
 # expm(A·t) in SI is right code, and is off by 3e-11 of its largest entry after ten orbits.
 TOLERANCE = 1e-9
@@ -40,6 +43,21 @@ def _positive(unit: str) -> PlainValidator:
         return value
 
     return PlainValidator(read)
+
+
+def _stating(metavar: str, description: str, kind: Any = str, example: str = "") -> Option:
+    """An option that says what the code is, and so decides the probes."""
+    return Option(
+        metavar, description, kind, also=(PROBES, BENCH, SERVICE, ANSWERS), example=example
+    )
+
+
+def _built_in(what: str, example: str) -> Option:
+    return _stating("Q", f"A built-in {what}.", example=example)
+
+
+def _running(metavar: str, description: str) -> Option:
+    return Option(metavar, description, also=(BENCH,))
 
 
 def _from_text(parse: Callable[[str], object]) -> PlainValidator:
@@ -64,28 +82,54 @@ Tolerance = Annotated[Number, AfterValidator(_usable_tolerance)]
 class Options(Table):
     """Quantities are in SI. The orbit, `step` and `mass` state what the code has built in."""
 
-    name: str = ""
+    name: Annotated[str, Option("", "What to call it in the results.", also=(ANSWERS,))] = ""
     target: str = ""
-    exec: tuple[str, ...] = ()
-    python: str = ""
-    timeout: Annotated[float, _positive("s")] = 60.0
-    signature: Annotated[Signature | None, _from_text(Signature.parse)] = None
-    axes: AxesName = RTN
-    order: Annotated[tuple[int, ...] | None, _from_text(parse_order)] = None
-    length_unit: str | None = None
-    mean_motion: Annotated[float | None, _positive("rad/s")] = None
-    period: Annotated[float | None, _positive("s")] = None
-    radius: Annotated[float | None, _positive("m")] = None
-    altitude: Annotated[float | None, _positive("m")] = None
-    mu: Annotated[float | None, _positive("m3/s2")] = None
-    body_radius: Annotated[float | None, _positive("m")] = None
-    step: Annotated[float | None, _positive("s")] = None
-    mass: Annotated[float | None, _positive("kg")] = None
-    tolerance: Tolerance = TOLERANCE
-    tolerances: dict[str, Tolerance] = Field(default_factory=dict)
-    known_failures: tuple[str, ...] = ()
-    cases: tuple[str, ...] = ()
-    suite: int = SUITE
+    exec: Annotated[tuple[str, ...], _running("COMMAND", "A program that speaks JSON lines.")] = ()
+    python: Annotated[str, _running("PATH", "The interpreter for a Python target.")] = ""
+    timeout: Annotated[
+        float, _positive("s"), _running("TIME", "The time limit for all answers. Default: 60s.")
+    ] = 60.0
+    signature: Annotated[
+        Signature | None,
+        _from_text(Signature.parse),
+        _stating("S", "Its arguments and result.", example="n, t -> stm"),
+    ] = None
+    axes: Annotated[AxesName, _stating("A", "rtn (default), lvlh, or such as +t,+r,-n.")] = RTN
+    order: Annotated[
+        tuple[int, ...] | None,
+        _from_text(parse_order),
+        _stating("O", "Another layout of the state.", example="x,vx,y,vy"),
+    ] = None
+    length_unit: Annotated[str | None, _stating("U", "Of every length. Default: m.")] = None
+    mean_motion: Annotated[float | None, _positive("rad/s"), _built_in("orbit", "0.0011rad/s")] = (
+        None
+    )
+    period: Annotated[float | None, _positive("s"), _built_in("orbit", "90min")] = None
+    radius: Annotated[float | None, _positive("m"), _built_in("orbit", "6878km")] = None
+    altitude: Annotated[float | None, _positive("m"), _built_in("orbit", "500km")] = None
+    mu: Annotated[float | None, _positive("m3/s2"), _built_in("mu", "398600km3/s2")] = None
+    body_radius: Annotated[float | None, _positive("m"), _built_in("planet radius", "6371km")] = (
+        None
+    )
+    step: Annotated[float | None, _positive("s"), _built_in("time step", "10s")] = None
+    mass: Annotated[
+        float | None, _positive("kg"), _built_in("mass, which makes u a force", "12kg")
+    ] = None
+    tolerance: Annotated[
+        Tolerance, Option("", "The relative error allowed. Default: 1e-9.", float, also=(ANSWERS,))
+    ] = TOLERANCE
+    tolerances: Annotated[
+        dict[str, Tolerance], Option("", "The same, by check.", dict[str, float], also=(ANSWERS,))
+    ] = Field(default_factory=dict)
+    known_failures: Annotated[
+        tuple[str, ...],
+        Option("CHECK", "A check that may fail.", list[str], "--known-failure", (ANSWERS,)),
+    ] = ()
+    cases: Annotated[
+        tuple[str, ...],
+        Option("FILE", "Also run this case, and gate its limits.", list[str], "--case", (PROBES,)),
+    ] = ()
+    suite: Annotated[int, _stating("N", "Pin the version of the probes.", int)] = SUITE
 
     @classmethod
     def read(cls, settings: Mapping[str, Any]) -> Self:

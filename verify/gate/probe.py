@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
 
 
 class Earth(NamedTuple):

@@ -11,23 +11,23 @@ from typing import Any
 
 import numpy as np
 
-from cwverify.frames.errors import CwverifyError, InputError
+from cwverify.common.errors import CwverifyError, InputError
 from cwverify.gate.candidates import open_candidate
 from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.candidates.sheet import sheet_text
-from cwverify.gate.checks import Outcome, outcomes_of, require_known_checks
+from cwverify.gate.checks import outcomes_of, require_known_checks
 from cwverify.gate.config import Job, jobs_for, name_of
 from cwverify.gate.declaration import Declaration, call_at
-from cwverify.gate.diagnosis import Cause, Evidence, diagnose
+from cwverify.gate.diagnosis import Evidence, diagnose
 from cwverify.gate.diagnosis.constants import describe_orbit, implied_factor
 from cwverify.gate.examination import Examination, examine
 from cwverify.gate.flights import Flights, core_cases
 from cwverify.gate.forms import form_of
 from cwverify.gate.inference import infer
+from cwverify.gate.notes import notes_on
 from cwverify.gate.options import SUITE, Options, with_units
 from cwverify.gate.probe import Probe
-from cwverify.gate.remarks import remarks_on
-from cwverify.gate.result import GateResult, TargetReport
+from cwverify.results.gate import Cause, GateResult, Outcome, TargetReport
 from cwverify.results.provenance import environment
 
 _UNVERIFIED = Cause("unverified", "No entry was found wrong, but its checks do not support a pass.")
@@ -174,7 +174,7 @@ def _judged(report: TargetReport, examination: Examination, flights: Flights) ->
     rows = flights.rows(report.name, examination.flown)
     if not examination.seen.recovered.settings:  # the cause says why; a limit must still fail
         rows = [row for row in rows if row.value is not None or row.passed is not None]
-    remarks = [*remarks_on(examination, report.is_right), *filter(None, [flights.remark])]
+    remarks = [*notes_on(examination, report.is_right), *filter(None, [flights.remark])]
     report = replace(
         report, summary=_summary(examination), remarks=tuple(remarks), flights=tuple(rows)
     )

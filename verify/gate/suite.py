@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.probe import Probe, Site
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from cwverify.frames.errors import CwverifyError, InputError
+from cwverify.common.errors import CwverifyError, InputError
 
 SCHEMA = 1
 _APPLICATION = int.from_bytes(b"CWvf")

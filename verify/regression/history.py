@@ -1,6 +1,6 @@
 """Record runs, and fetch them back.
 
-Each metric of a project is a series, which holds the reading at which it last moved. A run is
+Each metric of a project is a series, which holds the value at which it last moved. A run is
 judged against that as it is recorded. So a slow creep adds up to a move, and reading a trend costs
 the same however long the history is.
 """
@@ -9,19 +9,19 @@ import hashlib
 import sqlite3
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from pydantic_core import from_json, to_json
 
-from cwverify.frames.errors import InputError
-from cwverify.regression.changes import Change
+from cwverify.common.errors import InputError
 from cwverify.regression.database import NotRecordedError, StorageError, transaction
-from cwverify.regression.readings import Key, Reading, Status, readings_of
+from cwverify.regression.significance import MetricValue, change_between, metric_values
 from cwverify.regression.stored import StoredResult, as_stored, from_document
 from cwverify.results import Result
+from cwverify.results.diff import Change, Key, Status
+from cwverify.results.history import Run
 
 LONGEST_NAME = 200
 _LARGEST_ID = 2**63 - 1
@@ -30,32 +30,11 @@ RUNS = """
     FROM runs JOIN versions ON versions.id = runs.version"""
 
 
-@dataclass(frozen=True)
-class Run:
-    """A recorded run. `recorded` is UTC, and `passed` is None if it checked nothing.
-
-    `previous` is the latest earlier run that has one of its metrics.
-    """
-
-    id: int
-    project: str
-    version: str
-    commit: str
-    recorded: str
-    passed: bool | None
-    previous: int | None
-
-    @classmethod
-    def from_row(cls, row: tuple[int, str, str, str, str, int | None, int | None]) -> "Run":
-        """From a row of the query `RUNS`."""
-        return cls(*row[:5], as_verdict(row[5]), row[6])
-
-
 class _Series(NamedTuple):
     id: int
     last_version: int
     last_run: int
-    anchor: Reading
+    anchor: MetricValue
 
 
 def record(path: Path, result: Result, project: str, version: str = "") -> Run:
@@ -65,14 +44,14 @@ def record(path: Path, result: Result, project: str, version: str = "") -> Run:
     require_names(project, version, commit)
     if not stored.rows:
         raise InputError("The result has no rows, so there is nothing to record.")
-    readings, verdict = readings_of(stored), stored.passed if stored.checks else None
+    values, verdict = metric_values(stored), stored.verdict.passed
     # The curves are most of a document and seldom change, so equal ones are kept once.
     parts = [to_json({**stored.document, "cases": None}), to_json(stored.document.get("cases", {}))]
     with transaction(path, write=True) as db:
         run = db.execute("SELECT coalesce(max(id), 0) + 1 FROM runs").fetchone()[0]
         version = version or commit[:7] or f"run {run}"
         place = _version_id(db, project, version, commit)
-        previous = _advance_series(db, project, place, run, readings)
+        previous = _advance_series(db, project, place, run, values)
         now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         db.execute(
             "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
@@ -99,7 +78,7 @@ def fetch(path: Path, run: int) -> tuple[Run, StoredResult]:
         }
     except zlib.error:
         raise StorageError(f"{path}: run {run} is damaged. Restore the file from a copy.") from None
-    return Run.from_row(found), from_document(content, f"run {run}")
+    return run_from(found), from_document(content, f"run {run}")
 
 
 def list_runs(path: Path, project: str, count: int, before: int | None = None) -> list[Run]:
@@ -107,7 +86,7 @@ def list_runs(path: Path, project: str, count: int, before: int | None = None) -
     query = f"{RUNS} WHERE runs.project = ? AND runs.id < ? ORDER BY runs.id DESC LIMIT ?"
     below = _LARGEST_ID if before is None else _bounded(before)
     with transaction(path) as db:
-        return [Run.from_row(row) for row in db.execute(query, (project, below, count))]
+        return [run_from(row) for row in db.execute(query, (project, below, count))]
 
 
 def require_names(project: str, version: str, commit: str = "") -> None:
@@ -120,6 +99,11 @@ def require_names(project: str, version: str, commit: str = "") -> None:
                 f"The {what} is too long or has control characters. "
                 f"Give at most {LONGEST_NAME} printable ones."
             )
+
+
+def run_from(row: tuple[int, str, str, str, str, int | None, int | None]) -> Run:
+    """From a row of the query `RUNS`."""
+    return Run(*row[:5], as_verdict(row[5]), row[6])
 
 
 def as_verdict(stored: int | None) -> bool | None:
@@ -147,25 +131,25 @@ def _version_id(db: sqlite3.Connection, *names: str) -> int:
 
 
 def _advance_series(
-    db: sqlite3.Connection, project: str, version: int, run: int, readings: Mapping[Key, Reading]
+    db: sqlite3.Connection, project: str, version: int, run: int, values: Mapping[Key, MetricValue]
 ) -> int | None:
-    """Add each reading's point, and note those that moved. Returns the run that it follows."""
+    """Add each value's point, and note those that moved. Returns the run that it follows."""
     known = _known_series(db, project)
     points, current = [], []
-    for key, reading in readings.items():
-        series = known.get(key) or _start_series(db, project, key, reading, version, run)
-        points.append((version, series.id, reading.value, reading.passed))
+    for key, value in values.items():
+        series = known.get(key) or _start_series(db, project, key, value, version, run)
+        points.append((version, series.id, value.value, value.passed))
         if version < series.last_version:  # an old version was run again, which is no news
             continue
-        current.append((version, run, reading.passed, series.id))
-        change = Change.between(key, series.anchor, reading)
+        current.append((version, run, value.passed, series.id))
+        change = change_between(key, series.anchor, value)
         if change.status is not Status.SAME:
-            _move(db, series.id, run, change, reading)
+            _move(db, series.id, run, change, value)
     db.executemany("INSERT OR REPLACE INTO points VALUES (?, ?, ?, ?)", points)
     db.executemany(
         "UPDATE series SET last_version = ?, last_run = ?, passed = ? WHERE id = ?", current
     )
-    return max((known[key].last_run for key in readings if key in known), default=None)
+    return max((known[key].last_run for key in values if key in known), default=None)
 
 
 def _known_series(db: sqlite3.Connection, project: str) -> dict[Key, _Series]:
@@ -176,23 +160,25 @@ def _known_series(db: sqlite3.Connection, project: str) -> dict[Key, _Series]:
     )
     return {
         Key(*row[3:7]): _Series(
-            row[0], row[1], row[2], Reading(row[7], row[8], as_verdict(row[9]), *row[10:])
+            row[0], row[1], row[2], MetricValue(row[7], row[8], as_verdict(row[9]), *row[10:])
         )
         for row in rows
     }
 
 
 def _start_series(
-    db: sqlite3.Connection, project: str, key: Key, reading: Reading, version: int, run: int
+    db: sqlite3.Connection, project: str, key: Key, value: MetricValue, version: int, run: int
 ) -> _Series:
     added = db.execute(
         "INSERT INTO series VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL)",
-        (project, *key, *reading, version, run),
+        (project, *key, *value, version, run),
     )
-    return _Series(added.lastrowid or 0, version, run, reading)
+    return _Series(added.lastrowid or 0, version, run, value)
 
 
-def _move(db: sqlite3.Connection, series: int, run: int, change: Change, reading: Reading) -> None:
+def _move(
+    db: sqlite3.Connection, series: int, run: int, change: Change, value: MetricValue
+) -> None:
     db.execute(
         "INSERT INTO moves VALUES (?, ?, ?, ?, ?, ?, ?)",
         (run, series, change.status.value, change.old, change.new, change.unit, change.reason),
@@ -200,7 +186,7 @@ def _move(db: sqlite3.Connection, series: int, run: int, change: Change, reading
     db.execute(
         "UPDATE series SET value = ?, unit = ?, passed = ?, noise = ?, definition = ?, "
         "first_move = coalesce(first_move, ?), first_slip = coalesce(first_slip, ?) WHERE id = ?",
-        (*reading, run, run if change.status.fails else None, series),
+        (*value, run, run if change.status.fails else None, series),
     )
 
 

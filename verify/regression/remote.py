@@ -6,10 +6,10 @@ import os
 from http.client import HTTPException
 from urllib import error, parse, request
 
-from cwverify.frames.errors import InputError
+from cwverify.common.errors import InputError
 from cwverify.regression.database import StorageError
-from cwverify.regression.history import Run
 from cwverify.results import Result
+from cwverify.results.history import Run
 
 TOKEN_VARIABLE = "CWVERIFY_TOKEN"
 _PATIENCE = 120.0

@@ -11,11 +11,13 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import PydanticSerializationError, to_json
 
-from cwverify.frames.errors import InputError
-from cwverify.frames.files import read_json
+from cwverify.common.errors import InputError
+from cwverify.common.inputs.files import read_json
 from cwverify.results import Result, Row
 from cwverify.results.result import SCHEMA, CaseRecord
+from cwverify.results.verdict import Verdict
 
+_NO_PASS = (Verdict.FAILED, Verdict.UNVERIFIED)
 _REMEDY = "Write it again with --format json or --out."
 
 
@@ -26,13 +28,17 @@ class StoredResult(Result):
     document: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @property
-    def passed(self) -> bool:
+    def own_verdict(self) -> Verdict:
         """The stored verdict, if the rows bear it out."""
-        return self.document["passed"] is True and super().passed
+        stated = Verdict.of(self.document["passed"] or (False if self.checks else None))
+        if not self.document["passed"] and self.document.get("verdict") in _NO_PASS:
+            stated = Verdict(self.document["verdict"])
+        return Verdict.gravest([stated, super().own_verdict])
 
-    def to_json(self) -> str:
+    def _stored(self) -> dict[str, Any]:
         """The document as it was read, with that verdict."""
-        return json.dumps({**self.document, "passed": self.passed}, indent=1) + "\n"
+        verdict = {"verdict": self.verdict} if "verdict" in self.document else {}
+        return {**self.document, "passed": self.passed, **verdict}
 
 
 class _Strict(BaseModel):

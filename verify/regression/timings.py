@@ -5,11 +5,12 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from cwverify.frames.errors import InputError
-from cwverify.frames.files import read_json
-from cwverify.regression.readings import CLOCK, RELATIVE_TIME, TIME
+from cwverify.common.errors import InputError
+from cwverify.common.inputs.files import read_json
 from cwverify.regression.stored import as_stored, describe, from_document, results_file
 from cwverify.results import Result, Row
+from cwverify.results.rows import CLOCK
+from cwverify.results.timing import RELATIVE_TIME, TIME
 
 # The keys of `extra_info` under which cwverify's own suite names a workload and its ratio.
 WORKLOAD, RATIO, RATIO_NOISE = "cwverify_workload", "cwverify_ratio", "cwverify_ratio_noise"

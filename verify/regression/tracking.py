@@ -4,13 +4,18 @@ import json
 import os
 from pathlib import Path
 
-from cwverify.frames.errors import InputError
-from cwverify.regression import git, history, remote
-from cwverify.regression.changes import Diff, diff
+from cwverify.common import git
+from cwverify.common.errors import InputError
+from cwverify.common.writing import write_whole
+from cwverify.regression import history, remote
+from cwverify.regression.changes import diff
 from cwverify.regression.database import transaction
 from cwverify.regression.stored import read_result, results_file
-from cwverify.reports.output import write_whole
 from cwverify.results import Result
+from cwverify.results.diff import Diff
+from cwverify.results.history import Run
+
+_DESCRIBE = ("describe", "--tags", "--always", "--dirty")
 
 
 class Baseline:
@@ -44,7 +49,7 @@ class Recorder:
 
     def __init__(self, destination: str, project: str | None, version: str | None) -> None:
         self.destination, self._is_remote = destination, "://" in destination
-        self._project = git.default_project() if project is None else project
+        self._project = _default_project() if project is None else project
         self._version = version
         history.require_names(self._project, version or "")
         if self._is_remote:
@@ -56,9 +61,14 @@ class Recorder:
             with transaction(Path(destination), write=True):
                 pass
 
-    def record(self, result: Result, *, made_here: bool = True) -> history.Run:
+    def record(self, result: Result, *, made_here: bool = True) -> Run:
         """Store it. Only a result that was `made_here` has the working folder's version."""
-        version = self._version or (git.default_version() if made_here else "")
+        version = self._version or (git.answer(*_DESCRIBE) if made_here else "")
         if self._is_remote:
             return remote.post(self.destination, result, self._project, version)
         return history.record(Path(self.destination), result, self._project, version)
+
+
+def _default_project() -> str:
+    """The name of the repository's folder, or else of the working folder."""
+    return Path(git.answer("rev-parse", "--show-toplevel") or Path.cwd()).name or "project"

@@ -3,92 +3,14 @@
 import sqlite3
 from collections import defaultdict
 from contextlib import closing
-from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
-from cwverify.frames.errors import suggest
-from cwverify.regression.changes import Change, gravest_first
+from cwverify.common.errors import suggest
 from cwverify.regression.database import NotRecordedError, transaction
-from cwverify.regression.history import RUNS, Run, as_verdict
-from cwverify.regression.readings import EXACT, Key, Status
-
-_HEADLINES = ("max_position_error", "miss_position")
-_OTHERS = 12
-
-
-@dataclass(frozen=True)
-class Project:
-    """`passed` is the verdict on the latest version, or None if that checked nothing."""
-
-    name: str
-    version: str
-    commit: str
-    runs: int
-    passed: bool | None
-
-
-class Version(NamedTuple):
-    """One step of a trend."""
-
-    name: str
-    commit: str
-
-
-class Point(NamedTuple):
-    """A metric at the version with this `place` in the trend."""
-
-    place: int
-    value: float | None
-    passed: bool | None
-
-
-@dataclass(frozen=True)
-class Series:
-    """One metric over the versions. Shifts within `noise` mean nothing.
-
-    `compared` is whether one version was ever held against another of the same definition.
-    """
-
-    key: Key
-    unit: str
-    noise: float
-    points: list[Point]
-    first_move: Run | None
-    compared: bool
-
-    @property
-    def is_headline(self) -> bool:
-        """Whether it is shown unasked."""
-        return (
-            self.key.is_speed or self.key.metric in _HEADLINES or self.key[2:] == (EXACT, "entries")
-        )
-
-
-class Move(NamedTuple):
-    """A run, and the metrics that moved in it."""
-
-    run: Run
-    changes: list[Change]
-
-
-@dataclass(frozen=True)
-class Trends:
-    """The latest versions and moves, oldest first. The first slips are of the whole history."""
-
-    project: Project
-    versions: list[Version]
-    series: list[Series]
-    moves: list[Move]
-    first_accuracy_slip: Run | None
-    first_speed_slip: Run | None
-
-    @property
-    def highlights(self) -> list[Series]:
-        """The headline metrics, and then a few others that moved. Failing both, all."""
-        others = [one for one in self.series if one.first_move and not one.is_headline]
-        return [one for one in self.series if one.is_headline] + others[:_OTHERS] or self.series
+from cwverify.regression.history import RUNS, as_verdict, run_from
+from cwverify.results.diff import Change, Key, Status, gravest_first
+from cwverify.results.history import Move, Point, Project, Run, Series, Trends, Version
 
 
 def projects(path: Path) -> list[Project]:
@@ -127,7 +49,7 @@ def trends(path: Path, project: str, last: int, only: str = "") -> Trends:
         keys = {row[0]: Key(*row[1:5]) for row in wanted}
         points = _points(db, [row[0] for row in versions])
         runs = {run: _run(db, run) for run in {row[7] for row in wanted}}
-        slips = [(keys[row[0]].is_speed, row[8]) for row in wanted if row[8]]
+        regressions = [(keys[row[0]].is_speed, row[8]) for row in wanted if row[8]]
         return Trends(
             found,
             [Version(*row[1:]) for row in versions],
@@ -144,8 +66,8 @@ def trends(path: Path, project: str, last: int, only: str = "") -> Trends:
                 if points[row[0]]
             ],
             _moves(db, keys, last),
-            _run(db, min((run for is_speed, run in slips if not is_speed), default=None)),
-            _run(db, min((run for is_speed, run in slips if is_speed), default=None)),
+            _run(db, min((run for is_speed, run in regressions if not is_speed), default=None)),
+            _run(db, min((run for is_speed, run in regressions if is_speed), default=None)),
         )
 
 
@@ -170,7 +92,7 @@ def _require_project(db: sqlite3.Connection, name: str) -> Project:
 
 def _run(db: sqlite3.Connection, run: int | None) -> Run | None:
     row = db.execute(f"{RUNS} WHERE runs.id = ?", (run,)).fetchone()
-    return Run.from_row(row) if row else None
+    return run_from(row) if row else None
 
 
 def _points(db: sqlite3.Connection, versions: list[int]) -> dict[int, list[Point]]:

@@ -1,1 +1,1 @@
-"""Results as text and files."""
+"""From a result to a document, by one builder a command, and from a document to each format."""

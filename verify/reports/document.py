@@ -1,11 +1,29 @@
-"""What a published report says, apart from how any format shows it. All text is plain."""
+"""What a report says, apart from how any format shows it. All text is plain."""
 
-from collections.abc import Callable, Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+
+from cwverify.common.text import printable
+from cwverify.results.verdict import Verdict
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+WIDTH = 100
+VERDICT_WORDS = {
+    Verdict.PASSED: "PASS",
+    Verdict.FAILED: "FAIL",
+    Verdict.UNVERIFIED: "NOT VERIFIED",
+    Verdict.MEASURED: "MEASURED",
+}
+# Headings, and rows of raw values in SI.
+Records: TypeAlias = tuple[Sequence[str], Iterable[Sequence[object]]]
+
+
+class Verbatim(str):
+    """A line that is meant to be copied, and so is never wrapped."""
 
 
 class Cell(NamedTuple):
@@ -18,23 +36,20 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`numeric` names the columns of numbers. A column with nothing in it is not shown."""
+    """`numeric` names the columns of numbers. An empty column is shown only if it is `fixed`."""
 
-    caption: str
-    headings: Sequence[str]
-    body: Sequence[Sequence[Cell | str]]
+    caption: str = ""
+    headings: Sequence[str] = ()
+    body: Sequence[Sequence[Cell | str]] = ()
     numeric: Sequence[str] = ()
+    fixed: bool = False
 
     def shown(self) -> tuple[list[str], list[list[Cell]]]:
-        """The headings and cells of the columns that are not empty."""
+        """The headings and cells of the columns to show."""
         lines = [[Cell(c) if isinstance(c, str) else c for c in line] for line in self.body]
-        kept = [k for k in range(len(self.headings)) if any(line[k].text for line in lines)]
+        columns = range(len(self.headings))
+        kept = [k for k in columns if self.fixed or any(line[k].text for line in lines)]
         return [self.headings[k] for k in kept], [[line[k] for k in kept] for line in lines]
-
-    def as_text(self) -> tuple[list[str], list[list[str]], Sequence[str]]:
-        """The arguments of `markdown_table` and `latex_table`."""
-        headings, lines = self.shown()
-        return headings, [[cell.text for cell in line] for line in lines], self.numeric
 
 
 class Picture(NamedTuple):
@@ -47,31 +62,84 @@ class Picture(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
-    """One case, target or study. `listing` is shown as it is, in a fixed-width font."""
+    """One case, target or study on a page. `listing` is shown in a fixed-width font."""
 
     title: str
-    passed: bool | None = None
+    verdict: Verdict | None = None
     paragraphs: Sequence[str] = ()
-    listing: str = ""
+    listing: Sequence[str] = ()
     pictures: Sequence[Picture] = ()
     tables: Sequence[Table] = ()
     citation: str = ""
 
 
+class Test(NamedTuple):
+    """One check as a CI system lists it. `outcome` is empty if it passed."""
+
+    name: str
+    outcome: Literal["", "failure", "error", "skipped"] = ""
+    message: str = ""
+
+
 @dataclass(frozen=True)
+class TestSuite:
+    """The checks of one target, with what to say at its `file` and `line`."""
+
+    name: str
+    tests: Sequence[Test]
+    details: Sequence[str] = ()
+    errors: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    file: str = ""
+    line: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
 class Document:
-    """`passed` is None if nothing was checked. `verdict` says why, in a sentence."""
+    """Everything that any format shows. Parts that can be large are made only when called.
+
+    `conclusion` completes the verdict's word, and is empty where `lines` open with the answer.
+    """
 
     title: str
-    passed: bool | None
-    verdict: str
-    summary: Table
-    sections: Sequence[Section]
+    verdict: Verdict | None = None
+    conclusion: str = ""
+    lines: Sequence[str]  # for a terminal
+    notes: Sequence[str] = ()  # of `lines`, those that a reader of a bare table must be told too
+    blocks: Callable[[], Sequence[Table | str]]  # for Markdown; LaTeX takes the first table
+    records: Callable[[], Records]  # for CSV
+    tidy_records: Callable[[], Records] | None = None  # printed in their place, where there are any
+    json: Callable[[], str]
+    summary: Table = Table()  # for a page, with `sections` and `provenance`
+    sections: Sequence[Section] = ()
+    provenance: Sequence[str] = ()
+    files: Sequence[tuple[str, Table | Callable[[], Records]]] = ()  # beside a page, by stem
+    suites: Sequence[TestSuite] = ()  # for CI systems
+
+    @property
+    def pictures(self) -> list[Picture]:
+        """Those of every section."""
+        return [picture for section in self.sections for picture in section.pictures]
+
+    @property
+    def verdict_line(self) -> str:
+        """Such as "PASS  88 checks in 8 cases", or nothing if there is no conclusion."""
+        if self.verdict is None or not self.conclusion:
+            return ""
+        return f"{VERDICT_WORDS[self.verdict]}  {self.conclusion}"
+
+    def __str__(self) -> str:
+        return plain_text([*self.lines, *[self.verdict_line] * bool(self.verdict_line)])
 
 
-@runtime_checkable
-class Outlined(Protocol):
-    """A result that knows better than the common layout how to present itself."""
+def plain_text(lines: Iterable[str]) -> str:
+    """Lines that are safe to print, each wrapped to 100 columns under its own indent."""
+    return "".join(f"{part}\n" for line in lines for part in _wrapped(line))
 
-    def outline(self) -> Document:
-        """Its report."""
+
+def _wrapped(line: str) -> list[str]:
+    safe = printable(line).rstrip()
+    if isinstance(line, Verbatim):
+        return [safe]
+    indent = " " * (len(safe) - len(safe.lstrip())) or "  "
+    return textwrap.wrap(safe, WIDTH, subsequent_indent=indent, break_on_hyphens=False) or [""]

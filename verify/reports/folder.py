@@ -4,18 +4,13 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from cwverify.progress import tracked
-from cwverify.reports import page
-from cwverify.reports.document import Document
-from cwverify.reports.drawing import draw
-from cwverify.reports.filenames import file_stem
-from cwverify.reports.outline import outline
-from cwverify.reports.output import RENDERERS, write_whole
-from cwverify.reports.row_tables import published_table
-from cwverify.reports.tables import csv_table, latex_table, markdown_table
+from cwverify.common.progress import tracked
+from cwverify.common.writing import csv_table, file_stem, write_whole
+from cwverify.reports.builders import document_of
+from cwverify.reports.document import Document, Table
+from cwverify.reports.figures.style import draw
+from cwverify.reports.formats import html, latex, markdown
 from cwverify.results import Result
-
-_SUFFIXES = {"json": "json", "csv": "csv", "markdown": "md", "latex": "tex"}
 
 
 def publish(result: Result, folder: str | os.PathLike[str]) -> Path:
@@ -23,34 +18,27 @@ def publish(result: Result, folder: str | os.PathLike[str]) -> Path:
 
     Each file is replaced whole. The numbers come first, so that no fault in drawing can lose them.
     """
-    root, files = Path(folder), []
-    for style, suffix in _SUFFIXES.items():
-        files.append(f"results.{suffix}")
-        write_whole(root / files[-1], RENDERERS[style](result))
-    document = outline(result)
-    for name, text in _other_tables(result, document):
+    root, document, files, drawings = Path(folder), document_of(result), [], {}
+    for name, text in _tables(document):
         files.append(name)
         write_whole(root / name, text)
-    drawings, pictures = {}, page.pictures_of(document)
-    for picture in tracked(pictures, "Drawing", len(pictures)):
+    for picture in tracked(document.pictures, "Drawing", len(document.pictures)):
         drawn = draw(picture, ["svg", "pdf"])
         drawings[picture.name] = drawn["svg"]
         for suffix, content in drawn.items():
             write_whole(root / "figures" / f"{file_stem(picture.name)}.{suffix}", content)
-    write_whole(root / "index.html", page.compose(result, document, drawings, files))
+    write_whole(root / "index.html", html.render(document, drawings, files))
     return root / "index.html"
 
 
-def _other_tables(result: Result, document: Document) -> Iterator[tuple[str, str]]:
-    tables = {
-        "summary": document.summary,
-        "published": published_table(result.rows, with_case=True),
-    }
-    for stem, table in tables.items():
-        if table.body:
-            yield f"{stem}.md", markdown_table(*table.as_text())
-            yield f"{stem}.tex", latex_table(*table.as_text())
-    for case, record in result.cases.items():
-        for name, columns in record.tables.items():
-            text = csv_table(list(columns), list(zip(*columns.values(), strict=True)))
-            yield f"{file_stem(case)}.{file_stem(name)}.csv", text
+def _tables(document: Document) -> Iterator[tuple[str, str]]:
+    yield "results.json", document.json()
+    yield "results.csv", csv_table(*document.records())
+    yield "results.md", markdown.render(document)
+    yield "results.tex", latex.render(document)
+    for stem, content in document.files:
+        if not isinstance(content, Table):
+            yield f"{stem}.csv", csv_table(*content())
+        elif content.body:
+            yield f"{stem}.md", markdown.table(content)
+            yield f"{stem}.tex", latex.table(content)

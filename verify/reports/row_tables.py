@@ -1,31 +1,40 @@
 """Result rows as the tables of a report, with readable units and no unsupported digits."""
 
-import re
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
 
+from cwverify.common.numbers import plain, show
 from cwverify.reports.document import Cell, Table
-from cwverify.reports.numbers import is_lost_in_noise, plain, show, significant_digits
+from cwverify.reports.values import CHECK_WORDS, as_published, requirement_text, si_text, value_text
 from cwverify.results import Row
+from cwverify.results.rows import all_passed
 
 # More would make the page slow to open, and the CSV beside it has them all.
 _MOST_ROWS = 400
+_HEADINGS = ("case", "model", "truth", "metric", "value", "unit", "check", "published", "agreement")
+_MOST_METRICS, _MOST_LINES = 4, 60
+_Key = TypeVar("_Key", bound=Hashable)
 _TONES = {"reproduced": "good", "near": "warn", "differs": "warn"}
-
-
-def value_text(row: Row, length_unit: str = "m", most_digits: int = 9) -> str:
-    """Such as "2.70279 mm", "~3.1 nm" if the truth's noise matters, or "< 15 nm" if it is all."""
-    if row.value is None:
-        return "no answer"
-    if is_lost_in_noise(row.value, row.noise):
-        return f"< {show(row.noise or 0.0, row.unit, 2, length_unit)}"
-    is_rounding = row.metric == "truth_disagreement" or row.truth == "exact"
-    digits = 2 if is_rounding else min(most_digits, significant_digits(row.value, row.noise))
-    return "~" * row.noise_limited + show(row.value, row.unit, digits, length_unit)
 
 
 def check_cell(passed: bool | None) -> Cell:
     """The verdict of one row or of several."""
-    return {True: Cell("ok", "good"), False: Cell("FAIL", "bad"), None: Cell("")}[passed]
+    return Cell(CHECK_WORDS[passed], {True: "good", False: "bad", None: ""}[passed])
+
+
+def si_table(rows: Sequence[Row]) -> Table:
+    """The main columns of every row, in SI."""
+    body = [
+        [
+            *(row.case, row.model, row.truth, row.metric, si_text(row), row.unit),
+            CHECK_WORDS[row.passed],
+            "" if row.published is None else plain(row.published, 9),
+            row.agreement or "",
+        ]
+        for row in rows
+    ]
+    return Table("Results", _HEADINGS, body, ("value", "published"), fixed=True)
 
 
 def metrics_table(caption: str, rows: Sequence[Row], length_unit: str = "m") -> Table:
@@ -40,7 +49,7 @@ def metrics_table(caption: str, rows: Sequence[Row], length_unit: str = "m") -> 
             Cell(row.metric, "code"),
             value_text(row, length_unit),
             check_cell(row.passed),
-            _expectation(row, length_unit),
+            requirement_text(row, length_unit),
             row.note if row.published is None else "",
         ]
         for row in rows
@@ -56,7 +65,7 @@ def published_table(rows: Sequence[Row], *, with_case: bool = False) -> Table:
             row.case * with_case,
             Cell(row.metric, "code"),
             row.published_text or show(row.published, row.unit),
-            _as_printed(row),
+            as_published(row),
             Cell(row.agreement or "not compared", _TONES.get(row.agreement or "", "")),
             "" if with_case else row.note,
         ]
@@ -67,22 +76,24 @@ def published_table(rows: Sequence[Row], *, with_case: bool = False) -> Table:
     return Table("Published and computed", headings, body, numeric=["Published", "Computed"])
 
 
-def _expectation(row: Row, length_unit: str) -> str:
-    wanted = []
-    if row.reference is not None and row.passed is False:
-        within = show(row.tolerance or 0.0, row.unit, 2, length_unit)
-        wanted.append(f"{show(row.reference, row.unit, length_unit=length_unit)} ± {within}")
-    elif row.reference is not None:
-        wanted.append("reference")
-    if row.limit is not None:
-        wanted.append(f"≤ {show(row.limit, row.unit, 3 if row.passed else 9, length_unit)}")
-    return ", ".join(wanted)
+def side_by_side(caption: str, rows: Sequence[Row]) -> Table:
+    """One line a case, model and truth, and one column for each of the commonest metrics."""
+    metrics = [name for name, _ in Counter(row.metric for row in rows).most_common(_MOST_METRICS)]
+    groups = list(grouped(rows, lambda row: (row.case, row.model, row.truth)).items())
+    if len(groups) > _MOST_LINES:
+        caption += f": {_MOST_LINES} of {len(groups):,} lines, failures first"
+        groups = sorted(groups, key=lambda group: all_passed(group[1]) is not False)[:_MOST_LINES]
+    body: list[list[Cell | str]] = []
+    for names, group in groups:
+        values = {row.metric: value_text(row, digits=6) for row in group}
+        shown = (values.get(metric, "") for metric in metrics)
+        body.append([*names, *shown, check_cell(all_passed(group))])
+    return Table(caption, ["Case", "Model", "Truth", *metrics, "Check"], body, metrics)
 
 
-def _as_printed(row: Row) -> str:
-    printed = re.fullmatch(r"([+-]?\d*\.?\d+(?:[eE][+-]?\d\d?)?)(.*)", row.published_text or "")
-    if not (printed and row.published and row.value) or is_lost_in_noise(row.value, row.noise):
-        return value_text(row, most_digits=7)
-    digits = min(7, significant_digits(row.value, row.noise))
-    number = plain(row.value * float(printed[1]) / row.published, digits)
-    return f"{'~' * row.noise_limited}{number} {printed[2].strip()}".strip()
+def grouped(rows: Iterable[Row], key: Callable[[Row], _Key]) -> dict[_Key, list[Row]]:
+    """In the order of first appearance."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return dict(groups)

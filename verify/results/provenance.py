@@ -1,10 +1,11 @@
-"""The facts about this installation that a result needs in order to be repeated."""
+"""The facts about this installation and these cases that a result needs in order to be repeated."""
 
 import platform
-import subprocess
 from collections.abc import Iterable
 from importlib.metadata import version
 from typing import Any
+
+from cwverify.common import git
 
 
 def environment(packages: Iterable[str]) -> dict[str, Any]:
@@ -12,14 +13,13 @@ def environment(packages: Iterable[str]) -> dict[str, Any]:
     versions = {"cwverify": version("cwverify"), "python": platform.python_version()}
     return {
         "versions": versions | {name: version(name) for name in packages},
-        "git_commit": _git_commit(),
+        "git_commit": git.answer("rev-parse", "--verify", "--quiet", "HEAD") or None,
     }
 
 
-def _git_commit() -> str | None:
-    command = ["git", "rev-parse", "--verify", "--quiet", "HEAD"]
-    try:
-        answer = subprocess.run(command, capture_output=True, text=True, timeout=5, check=False)
-    except (OSError, subprocess.TimeoutExpired):
-        return None
-    return answer.stdout.strip() if answer.returncode == 0 else None
+def of_cases(*cases: tuple[str, float, float, str]) -> dict[str, Any]:
+    """From each case's id, its planet's mu and radius, and a digest of its definition."""
+    return {
+        "constants": {case: {"mu": mu, "body_radius": r or None} for case, mu, r, _ in cases},
+        "case_hashes": {case: digest for case, _, _, digest in cases},
+    }

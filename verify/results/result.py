@@ -3,14 +3,18 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from cwverify.frames.errors import InputError, suggest
+from cwverify.common.errors import InputError, suggest
 from cwverify.results.data import DataTable
-from cwverify.results.rows import Row
+from cwverify.results.rows import Row, all_passed
+from cwverify.results.verdict import Verdict
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
+
+    from cwverify.results.diff import Diff
 
 SCHEMA = 1
 COLUMNS = tuple(column.name for column in fields(Row))
@@ -51,11 +55,17 @@ class CaseRecord:
 
 @dataclass(frozen=True)
 class Result:
-    """The rows of a run. It is true only if it passed, so `assert result` is safe."""
+    """The rows of a run. It is true only if it passed, so `assert result` is safe.
+
+    `baseline` is its difference from a pinned result, if it was held against one.
+    """
+
+    command: ClassVar[str] = "run"
 
     rows: tuple[Row, ...]
     provenance: Mapping[str, Any] = field(default_factory=dict, repr=False)
     cases: Mapping[str, CaseRecord] = field(default_factory=dict, repr=False)
+    baseline: "Diff | None" = field(default=None, repr=False, kw_only=True)
 
     @property
     def checks(self) -> list[Row]:
@@ -63,16 +73,31 @@ class Result:
         return [row for row in self.rows if row.passed is not None]
 
     @property
+    def own_verdict(self) -> Verdict:
+        """The verdict of its own checks, without the baseline."""
+        return Verdict.of(all_passed(self.rows))
+
+    @property
+    def verdict(self) -> Verdict:
+        """The one verdict, which every format and the exit code show."""
+        if self.baseline is None:
+            return self.own_verdict
+        return Verdict.gravest([self.baseline.verdict, *[self.own_verdict] * bool(self.checks)])
+
+    @property
     def passed(self) -> bool:
         """Whether something was checked and nothing failed."""
-        return bool(self.checks) and all(row.passed for row in self.checks)
+        return self.verdict is Verdict.PASSED
 
     def __bool__(self) -> bool:
         return self.passed
 
     def row(self, case: str, metric: str) -> Row:
         """The row for one metric of one case."""
-        rows = {row.metric: row for row in self.rows if row.case == case}
+        return self._row_among([row for row in self.rows if row.case == case], case, metric)
+
+    def _row_among(self, candidates: list[Row], case: str, metric: str) -> Row:
+        rows = {row.metric: row for row in candidates}
         if not rows:
             raise self._no_such_case(case)
         if metric not in rows:
@@ -108,16 +133,30 @@ class Result:
             raise InputError(f'{case} has no table "{name}". {remedy}')
         return pd.DataFrame(tables[name])
 
+    def figures(self) -> "dict[str, Figure]":
+        """The figures of its report, by the stem of their file."""
+        return {picture.name: picture.draw() for picture in self._document().pictures}
+
     def to_json(self) -> str:
         """The stored form, in SI."""
+        return json.dumps(self._stored(), indent=1, allow_nan=False) + "\n"
+
+    def _stored(self) -> dict[str, Any]:
         content = {
             "schema": SCHEMA,
             "passed": self.passed,
+            "verdict": self.verdict,
             "provenance": self.provenance,
             "results": [asdict(row) for row in self.rows],
             "cases": {name: asdict(record) for name, record in self.cases.items()},
         }
-        return json.dumps(content, indent=1, allow_nan=False) + "\n"
+        return content | ({} if self.baseline is None else {"baseline": self.baseline.to_dict()})
+
+    def _document(self) -> Any:
+        """The one place where a result reaches up to its report, for the sake of notebooks."""
+        from cwverify.reports.builders import document_of
+
+        return document_of(self)
 
     def _no_such_case(self, case: str) -> InputError:
         known = dict.fromkeys(row.case for row in self.rows)

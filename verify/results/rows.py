@@ -1,9 +1,16 @@
 """One line of the long table that every command returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 Agreement: TypeAlias = Literal["reproduced", "near", "differs"]
+
+# The `truth` of a row that holds a timing, and of one that holds the gate's error against exact CW.
+CLOCK, EXACT = "clock", "exact"
+# The metric that compares a truth with the second propagator that cross-checks it.
+CROSS_CHECK = "truth_disagreement"
+STATE_NAMES = ("x", "y", "z", "vx", "vy", "vz")
 
 # A truth whose noise is this share of a value cannot be said to measure it.
 NOISE_SHARE = 0.01
@@ -39,3 +46,9 @@ class Row:
     noise: float | None = None
     noise_limited: bool = False
     note: str = ""
+
+
+def all_passed(rows: Iterable[Row]) -> bool | None:
+    """None if none of the rows was checked."""
+    verdicts = [row.passed for row in rows if row.passed is not None]
+    return all(verdicts) if verdicts else None

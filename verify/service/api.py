@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
-from cwverify.frames.files import parse_json
-from cwverify.regression import changes, history, timings, trend_report, trends
+from cwverify.common.inputs.files import parse_json
+from cwverify.regression import changes, history, timings, trends
+from cwverify.results.history import Project, Run
 from cwverify.service import jobs
 from cwverify.service.context import Last, Name, Service
 from cwverify.service.schemas import (
@@ -57,23 +58,19 @@ async def check(request: CheckRequest, service: Service) -> Response:
 
 
 @router.post("/runs", status_code=201, openapi_extra=_UPLOAD)
-async def record(
-    request: Request, service: Service, project: Name, version: Name = ""
-) -> history.Run:
+async def record(request: Request, service: Service, project: Name, version: Name = "") -> Run:
     """Record a result, or the JSON of pytest-benchmark."""
     arguments = (service.history, await request.body(), project, version)
     return await to_thread.run_sync(_record, *arguments, limiter=service.turn)
 
 
-def _record(path: Path, body: bytes, project: str, version: str) -> history.Run:
+def _record(path: Path, body: bytes, project: str, version: str) -> Run:
     result = timings.from_any(parse_json(body, "The body"), "The body")
     return history.record(path, result, project, version)
 
 
 @router.get("/runs")
-def runs(
-    service: Service, project: Name, last: Last = 50, before: int | None = None
-) -> list[history.Run]:
+def runs(service: Service, project: Name, last: Last = 50, before: int | None = None) -> list[Run]:
     """A project's runs, newest first. For older ones, give a run's id as `before`."""
     trends.project_named(service.history, project)
     return history.list_runs(service.history, project, last, before)
@@ -93,7 +90,7 @@ def diff(service: Service, old: int, new: int) -> Response:
 
 
 @router.get("/projects")
-def projects(service: Service) -> list[trends.Project]:
+def projects(service: Service) -> list[Project]:
     """Every project, with the verdict on its latest version."""
     return trends.projects(service.history)
 
@@ -101,4 +98,4 @@ def projects(service: Service) -> list[trends.Project]:
 @router.get("/trends")
 def trend(service: Service, project: Name, last: Last = 50, only: Name = "") -> dict[str, Any]:
     """Each metric over a project's last versions, and where it moved."""
-    return trend_report.to_dict(trends.trends(service.history, project, last, only))
+    return trends.trends(service.history, project, last, only).to_dict()

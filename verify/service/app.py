@@ -9,10 +9,10 @@ from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
 from cwverify import __version__
-from cwverify.frames.errors import CwverifyError
-from cwverify.frames.limits import LimitError
+from cwverify.common.errors import CwverifyError
+from cwverify.common.inputs.size_limits import LimitError
+from cwverify.common.text import printable
 from cwverify.regression.database import NotRecordedError, StorageError, transaction
-from cwverify.reports.terminal import printable
 from cwverify.service import api, bounds, form, pages
 from cwverify.service.context import Context
 from cwverify.service.guard import Guard

@@ -1,6 +1,6 @@
 """How much the service takes on. Variables raise the limits that real use could meet."""
 
-from cwverify.frames.limits import Limit
+from cwverify.common.inputs.size_limits import Limit
 
 UPLOAD = Limit("CWVERIFY_MAX_UPLOAD_MB", 16, "MB", "Record fewer cases at a time")
 REQUEST = Limit("CWVERIFY_MAX_REQUEST_MB", 1, "MB", "Send less at a time")

@@ -5,9 +5,12 @@ from typing import Annotated, NamedTuple
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, ConfigDict
 
-from cwverify import models, studies, truth
-from cwverify.frames.errors import CwverifyError
-from cwverify.reports.numbers import show
+from cwverify import limit, models, truth
+from cwverify.common.errors import CwverifyError
+from cwverify.common.inputs.quantities import read_positive
+from cwverify.common.numbers import show
+from cwverify.reports.builders import document_of
+from cwverify.reports.values import value_text
 from cwverify.service.context import Service
 from cwverify.service.pages import page
 from cwverify.studies.families import FAMILIES
@@ -56,19 +59,18 @@ async def form(
 
 def answer(question: Question) -> Answer:
     """Find the largest separation, and hold the visitor's own against it."""
-    from cwverify.studies.quantities import read_positive
-    from cwverify.studies.text import figure, render_limit
 
     own = read_positive("separation", question.separation, "m") if question.separation else None
     given = question.model_dump(exclude={"separation"})
     given["truth"] = question.truth or None
-    result = studies.limit(**given)
-    details, subject = render_limit(result), "CW" if question.model == "cw" else question.model
+    result = limit(**given)
+    details, subject = str(document_of(result)), "CW" if question.model == "cw" else question.model
     if result.value is None:
         return Answer(False, f"{subject} misses that tolerance at any separation.", details)
     if not result.passed:
         return Answer(None, "The limit failed its own check, so there is no answer.", details)
-    reach = f"{subject} stays within {question.tolerance} up to {figure(result.rows[0])} apart"
+    farthest = value_text(result.rows[0], digits=5)
+    reach = f"{subject} stays within {question.tolerance} up to {farthest} apart"
     if own is None:
         return Answer(None, f"{reach}.", details)
     side = "within" if own <= result.value else "beyond"

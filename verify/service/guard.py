@@ -11,7 +11,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from cwverify.frames.limits import MEGABYTE, Limit
+from cwverify.common.inputs.size_limits import MEGABYTE, Limit
 from cwverify.regression.remote import TOKEN_VARIABLE, is_loopback
 from cwverify.service import bounds
 

@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import cwverify
-from cwverify.frames.errors import InputError
+from cwverify.common.errors import InputError
+from cwverify.common.writing import csv_table
 from cwverify.regression import history
-from cwverify.reports.tables import csv_table
 from cwverify.results import Result
 from cwverify.service.schemas import (
     CheckRequest,
@@ -36,7 +36,9 @@ def run(request: RunRequest) -> str:
     ]
     cases = [loader.parse(case.toml, label=case.id, default_id=case.id) for case in posted]
     wanted = [] if request.cases is None else [cases]
-    return _as_json(cwverify.run(*wanted, **request.model_dump(exclude={"cases"})))
+    return _as_json(
+        cwverify.run(*wanted, **request.model_dump(exclude={"cases"}, exclude_none=True))
+    )
 
 
 def limit(request: LimitRequest) -> str:

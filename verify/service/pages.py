@@ -8,8 +8,10 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cwverify import __version__
-from cwverify.regression import changes, diff_report, history, trend_report, trends
+from cwverify.regression import changes, history, trends
 from cwverify.regression.database import NotRecordedError
+from cwverify.reports.builders import diff as diff_builder
+from cwverify.reports.builders import history as history_builder
 from cwverify.service import jobs
 from cwverify.service.context import Last, Name, Service
 from cwverify.service.sparklines import sparkline
@@ -26,7 +28,7 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals.update(
-    release=__version__, diffs=diff_report, report=trend_report, sparkline=sparkline
+    release=__version__, diffs=diff_builder, report=history_builder, sparkline=sparkline
 )
 _TEMPLATES.globals["query"] = lambda **fields: urlencode(fields)
 
@@ -81,7 +83,7 @@ async def report(service: Service, run: int) -> Response:
 def diff(request: Request, service: Service, old: int, new: int) -> Response:
     """What became of each metric between two runs."""
     runs, results = zip(*(history.fetch(service.history, run) for run in (old, new)), strict=True)
-    return page(request, "diff", runs=runs, diff=changes.diff(*results))
+    return page(request, "diff", runs=runs, document=diff_builder.build(changes.diff(*results)))
 
 
 @router.get("/api")

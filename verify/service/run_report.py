@@ -4,20 +4,21 @@ from dataclasses import replace
 
 from pydantic import TypeAdapter
 
-from cwverify.frames.errors import CwverifyError
-from cwverify.gate.result import GateResult, TargetReport
-from cwverify.regression.readings import EXACT
+from cwverify.common.errors import CwverifyError
 from cwverify.regression.stored import StoredResult
-from cwverify.reports import page
+from cwverify.reports.builders import document_of
+from cwverify.reports.formats import html
 from cwverify.results import Result
+from cwverify.results.gate import GateResult, TargetReport
+from cwverify.results.rows import EXACT
 
 
 def render(stored: StoredResult) -> str:
     """The rows were checked when it was recorded. If the rest makes no sense, they stand alone."""
     try:
-        return page.render(_with_diagnosis(stored))
+        return html.render(document_of(_with_diagnosis(stored)))
     except (CwverifyError, ValueError, LookupError, ArithmeticError, TypeError):
-        return page.render(replace(stored, cases={}))
+        return html.render(document_of(replace(stored, cases={})))
 
 
 def _with_diagnosis(stored: StoredResult) -> Result:
@@ -30,4 +31,4 @@ def _with_diagnosis(stored: StoredResult) -> Result:
         )
     )
     found = GateResult(stored.rows, stored.provenance, targets=targets)
-    return found if targets and found.passed == stored.passed else stored
+    return found if targets and found.verdict is stored.verdict else stored

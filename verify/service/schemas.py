@@ -1,18 +1,45 @@
 """What the API takes and gives. No field names a file or code, and unknown fields are refused."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from cwverify.regression.changes import Change
+import cwverify
+from cwverify.common.options import REQUIRED, SERVICE, Declared, options_of
+from cwverify.gate.options import ANSWERS, Options
 from cwverify.results import Row
+from cwverify.results.diff import Change
 
 _Short = Annotated[str, Field(max_length=200)]
 _MOST_CASES = 100
+_BOUNDED = {str: _Short, list[str]: list[_Short], dict[str, float]: dict[_Short, float]}
+_Model = TypeVar("_Model", bound=BaseModel)
 
 
 class _Request(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+def _taking(source: Any, place: str = SERVICE) -> Callable[[type[_Model]], type[_Model]]:
+    """Add the options that `source` declares for the service, unless the class has its own."""
+
+    def extend(own: type[_Model]) -> type[_Model]:
+        declared = [one for one in options_of(source, place) if one.name not in own.model_fields]
+        fields: dict[str, Any] = {one.name: _field(one) for one in declared}
+        return create_model(own.__name__, __base__=own, __doc__=own.__doc__, **fields)
+
+    return extend
+
+
+def _field(declared: Declared) -> tuple[Any, Any]:
+    option = declared.option
+    kind: Any = _BOUNDED.get(option.kind, option.kind)
+    about: dict[str, Any] = {"description": option.help}
+    about |= {"examples": [option.example]} if option.example else {}
+    if declared.default is REQUIRED:
+        return kind, Field(**about)
+    return kind | None, Field(None, **about)
 
 
 class PostedCase(_Request):
@@ -22,71 +49,37 @@ class PostedCase(_Request):
     toml: str
 
 
+@_taking(cwverify.run)
 class RunRequest(_Request):
     """As `cwverify run`. With no `cases`, the core ones."""
 
     cases: list[_Short | PostedCase] | None = Field(
         None, max_length=_MOST_CASES, examples=[["castello-b"]]
     )
-    model: _Short | None = None
-    truth: _Short | None = None
-    cross_check: bool = True
 
 
+@_taking(cwverify.limit)
 class LimitRequest(_Request):
     """As `cwverify limit`. Quantities carry their units."""
 
-    altitude: _Short = Field(examples=["500km"])
-    tolerance: _Short = Field(examples=["1m"])
-    duration: _Short | None = Field(None, examples=["2orbit"])
-    separation: _Short | None = None
-    family: _Short | None = None
-    model: _Short | None = None
-    truth: _Short | None = None
-    eccentricity: _Short | None = None
-    inclination: _Short | None = None
-    true_anomaly: _Short | None = None
-    argument_of_periapsis: _Short | None = None
-    body: _Short | None = None
-    coordinates: _Short | None = None
-    target_ballistic_coefficient: _Short | None = None
-    chaser_ballistic_coefficient: _Short | None = None
 
-
-class Declared(_Request):
-    """The gate's options that say what the code is. Quantities carry their units."""
+@_taking(Options)
+class ProbesRequest(_Request):
+    """As `cwverify probes`. Quantities carry their units."""
 
     signature: _Short = Field(examples=["n, t -> stm"])
-    axes: _Short | None = None
-    order: _Short | None = None
-    length_unit: _Short | None = None
-    mean_motion: _Short | None = None
-    altitude: _Short | None = None
-    radius: _Short | None = None
-    period: _Short | None = None
-    mu: _Short | None = None
-    body_radius: _Short | None = None
-    step: _Short | None = None
-    mass: _Short | None = None
-    suite: int | None = None
-
-
-class ProbesRequest(Declared):
-    """As `cwverify probes`."""
-
     format: Literal["json", "csv"] = "json"
 
 
-class CheckRequest(Declared):
+@_taking(Options, ANSWERS)
+class CheckRequest(_Request):
     """As `cwverify check answers.csv`."""
 
+    signature: _Short = Field(examples=["n, t -> stm"])
     answers: str | dict[_Short, Any] = Field(
         description='The filled-in CSV, or by probe id: its numbers, or "error" to refuse it.'
     )
     name: _Short = "answers"
-    tolerance: float | None = None
-    tolerances: dict[_Short, float] | None = None
-    known_failures: list[_Short] | None = None
 
 
 class Probe(BaseModel):

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import uvicorn
 
-from cwverify.frames.errors import InputError
+from cwverify.common.errors import InputError
+from cwverify.common.text import printable
 from cwverify.regression.remote import TOKEN_VARIABLE, is_loopback, read_token
-from cwverify.reports.terminal import printable
 from cwverify.service import bounds
 from cwverify.service.app import create_app
 

@@ -3,9 +3,9 @@
 from itertools import groupby
 from typing import NamedTuple
 
-from cwverify.regression.diff_report import amount
-from cwverify.regression.trend_report import heights
-from cwverify.regression.trends import Series, Trends
+from cwverify.reports.builders.history import heights
+from cwverify.reports.values import amount
+from cwverify.results.history import Series, Trends
 
 _WIDTH, _HEIGHT, _MARGIN = 220, 36, 5
 
@@ -36,7 +36,7 @@ def sparkline(trends: Trends, series: Series) -> Sparkline:
         Dot(
             round(_MARGIN + point.place * step, 1),
             round(_MARGIN + (0 if height is None else 1 - height) * (_HEIGHT - 2 * _MARGIN), 1),
-            f"{trends.versions[point.place].name}: {amount(point.value, series.unit)}",
+            f"{trends.versions[point.place].name}: {amount(point.value, series.unit, 6)}",
             point.passed is False,
             height is not None,
         )

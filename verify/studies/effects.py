@@ -10,19 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cwverify import models, truth
-from cwverify.flight.sampling import locate_maximum, sample_times
-from cwverify.frames.arrays import Array, norm, state_size
+from cwverify.common.arrays import Array, norm, state_size
+from cwverify.common.numerics.extrema import locate_maximum
+from cwverify.flight.sampling import sample_times
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Propagator
+from cwverify.results.validity import EFFECTS
 from cwverify.truth import Truth
-
-EFFECTS = {
-    "curvature": "curvature of the coordinates",
-    "nonlinearity": "remaining nonlinearity",
-    "eccentricity": "eccentricity",
-    "j2": "J2",
-    "drag": "drag",
-}
 
 
 class Coast(NamedTuple):

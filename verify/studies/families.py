@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, state_units
+from cwverify.common.arrays import Array, state_units
 from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
 

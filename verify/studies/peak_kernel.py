@@ -1,11 +1,11 @@
-"""The reduction in `meter`, compiled: one pass over a block, where numpy needs a dozen."""
+"""The reduction in `peak_error`, compiled: one pass over a block, where numpy needs a dozen."""
 
 import math
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
-from cwverify.frames.compiled import kernel
+from cwverify.common.arrays import Array
+from cwverify.common.numerics.compilation import kernel
 
 
 @kernel

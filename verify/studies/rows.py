@@ -9,7 +9,7 @@ import numpy as np
 from cwverify import truth as truths
 from cwverify.cases.case import rounded_for_hashing
 from cwverify.results import Row
-from cwverify.results.rows import is_noise_limited
+from cwverify.results.rows import CROSS_CHECK, is_noise_limited
 from cwverify.studies.effects import Coast
 from cwverify.truth import Truth
 
@@ -31,7 +31,7 @@ def cross_check(case: str, model: str, exact: Truth, coast: Coast) -> Row:
         coast.noise(exact) + coast.noise(witness),
     )
     names = case, model, exact.name
-    return Row(*names, "truth_disagreement", gap, "m", passed=gap <= allowed, limit=allowed)
+    return Row(*names, CROSS_CHECK, gap, "m", passed=gap <= allowed, limit=allowed)
 
 
 def digest(definition: object) -> str:

@@ -9,11 +9,11 @@ from astropy.time import Time
 from scipy.interpolate import BarycentricInterpolator, KroghInterpolator
 
 from cwverify import InputError
-from cwverify.frames.arrays import norm
+from cwverify.common.arrays import norm
+from cwverify.common.numerics.interpolation import Scheme
 from cwverify.truth.ephemeris.dates import read_dates
-from cwverify.truth.ephemeris.interpolation import Scheme
 from cwverify.truth.ephemeris.reference_frames import to_equator, to_gcrf
-from cwverify.truth.ephemeris.scales import offline, to_tai
+from cwverify.truth.ephemeris.time_scales import offline, to_tai
 from support.ephemerides import CHIEF, TIMES, ZERO
 
 ORIGIN = to_tai(read_dates([ZERO]), "UTC").whole[0]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from cwverify import InputError
-from cwverify.frames.limits import LimitError
+from cwverify.common.inputs.size_limits import LimitError
 from cwverify.truth.ephemeris import Defaults
 from cwverify.truth.ephemeris.loader import parse
 from support.ephemerides import CHIEF, HEADER, ZERO, message, oem, rows, segment, table, tle, xml

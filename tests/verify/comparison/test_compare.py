@@ -11,9 +11,9 @@ from scipy.integrate import solve_ivp
 
 import cwverify
 from cwverify import InputError, models
+from cwverify.common.inputs.size_limits import LimitError
 from cwverify.frames import Orbit
 from cwverify.frames.bodies import EARTH
-from cwverify.frames.limits import LimitError
 from support.ephemerides import (
     CHIEF,
     DEPUTY,
@@ -145,7 +145,7 @@ def test_a_deputy_in_another_frame(compare, frame):
     from astropy import coordinates, units
     from astropy.time import Time
 
-    from cwverify.truth.ephemeris.scales import offline
+    from cwverify.truth.ephemeris.time_scales import offline
 
     times = TIMES[:8]
     states, when = DEPUTY.inertial_state(times), Time(ZERO) + times * units.s
@@ -274,8 +274,8 @@ REFUSALS = {
         {"frame": "GCRF", "epoch": ZERO},
     ),
     "only 6000 s in common": (THEIRS, {"skip": "2 h"}),
-    '--duration "5" has no unit': (THEIRS, {"duration": "5"}),
-    '--tolerance "0 m" is not positive': (THEIRS, {"tolerance": "0 m"}),
+    '--duration = "5" has no unit': (THEIRS, {"duration": "5"}),
+    "--tolerance = 0 m is not positive": (THEIRS, {"tolerance": "0 m"}),
     '--length-unit "s" is a time': (THEIRS, {"length_unit": "s"}),
     "no closed orbit about EARTH": (THEIRS, {"mu": "1000 km3/s2"}),
     'no model "cww"': (THEIRS, {"model": "cww"}),

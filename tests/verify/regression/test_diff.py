@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -11,7 +12,7 @@ from dataclasses import replace
 import pytest
 
 import cwverify
-from cwverify.regression import diff
+from cwverify import diff
 from support.runs import AWKWARD, STM, result, row, saved
 from support.texts import DRIFT, changed
 
@@ -208,7 +209,7 @@ def test_a_baseline_cannot_excuse_a_failed_check(cli, tmp_path):
     assert cli(*check, "--update-baseline").code == 1
     outcome = cli(*check)
     assert outcome.code == 1
-    assert "PASS  against the baseline" in outcome.out
+    assert re.search(r"\nFAIL .*; against the baseline: \d+ same\n$", outcome.out)
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ def test_a_run_is_recorded_even_if_its_folder_cannot_be_written(cli, db):
 def test_the_first_move_is_named_however_long_ago(cli, db):
     record_values(db, [0.25, 0.25 + 1e-12, 0.2, 0.3, *[0.3] * 5])
     text = cli("history", db, "--last", 2).out
-    assert "Accuracy first slipped at v4." in text
+    assert "Accuracy first regressed at v4." in text
     assert "moved at v3" in text
     assert "Trends from v8 to v9" in text
 
@@ -67,7 +67,7 @@ def test_a_creep_adds_up(db):
     assert (found.first_speed_slip.version, found.first_accuracy_slip) == ("v4", None)
 
 
-def test_a_redefinition_is_a_move_but_no_slip(db):
+def test_a_redefinition_is_a_move_but_no_regression(db):
     history.record(db, result(), "gnc", "v1")
     history.record(db, result(row(9.0), definition="second"), "gnc", "v2")
     found = trends.trends(db, "gnc", 20)
@@ -82,13 +82,13 @@ def test_a_redefinition_is_a_move_but_no_slip(db):
         ([("v1", "cw", "a"), ("v2", "renamed", "a")], "could not be compared"),
         ([("v1", "cw", "a"), ("v2", "cw", "b")], "could not be compared"),
         ([("v1", "x", "a"), ("v2", "cw", "a"), ("v1", "cw", "a")], "could not be compared"),
-        ([("v1", "cw", "a"), ("v2", "cw", "a")], "has not slipped."),
-        ([("v1", "cw", "a"), ("v2", "cw", "b"), ("v3", "cw", "b")], "has not slipped."),
-        ([("v1", "cw", "a"), ("v2", "x", "a"), ("v3", "cw", "a")], "has not slipped in 1 of 2"),
+        ([("v1", "cw", "a"), ("v2", "cw", "a")], "has not regressed."),
+        ([("v1", "cw", "a"), ("v2", "cw", "b"), ("v3", "cw", "b")], "has not regressed."),
+        ([("v1", "cw", "a"), ("v2", "x", "a"), ("v3", "cw", "a")], "has not regressed in 1 of 2"),
     ],
 )
 @pytest.mark.parametrize(("topic", "truth"), [("Accuracy", "kepler"), ("Speed", "clock")])
-def test_only_what_was_compared_has_not_slipped(cli, db, runs, finding, topic, truth):
+def test_only_what_was_compared_has_not_regressed(cli, db, runs, finding, topic, truth):
     for version, model, definition in runs:
         found = result(row(model=model, truth=truth), definition=definition)
         history.record(db, found, "gnc", version)
@@ -97,7 +97,7 @@ def test_only_what_was_compared_has_not_slipped(cli, db, runs, finding, topic, t
 
 def test_a_comparison_counts_however_few_versions_are_shown(cli, db):
     record_values(db, [1.0, 1.0])
-    assert "Accuracy has not slipped." in cli("history", db, "--last", 1).out
+    assert "Accuracy has not regressed." in cli("history", db, "--last", 1).out
 
 
 @pytest.mark.parametrize("style", ["table", "markdown", "latex"])
@@ -174,7 +174,7 @@ def test_pytest_benchmark_files_compare_only_on_like_machines(cli, db, tmp_path)
     runs = [(1.0, "a"), (2.0, "b", "Atom"), (2.1, "c", "Atom"), (3.0, "d", "Atom")]
     files = [benchmark_file(tmp_path / f"{run[1]}.json", *run) for run in runs]
     assert cli("history", db, *(word for file in files for word in ("--import", file))).code == 0
-    assert "Speed first slipped at ddddddd." in cli("history", db).out
+    assert "Speed first regressed at ddddddd." in cli("history", db).out
     assert cli("diff", files[2], files[3]).code == 1
 
 

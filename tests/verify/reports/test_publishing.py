@@ -13,10 +13,11 @@ import numpy as np
 import pytest
 
 import cwverify
-from cwverify.reports import figures
-from cwverify.reports.latex import latex_number, latex_text
-from cwverify.reports.page import render
-from cwverify.reports.row_tables import value_text
+from cwverify.reports.builders import document_of
+from cwverify.reports.figures import run as figures
+from cwverify.reports.formats.html import render
+from cwverify.reports.formats.latex import latex_number, latex_text
+from cwverify.reports.values import value_text
 from cwverify.results import Result, Row
 from support.browser import browser  # noqa: F401
 from support.texts import EXAMPLES
@@ -104,7 +105,7 @@ def test_the_latex_compiles(folder, hostile, tmp_path):
 def test_the_page_opens_offline(browser, folder, width):  # noqa: F811
     browser.open(folder / "index.html", width)
     text = browser.text
-    assert re.match(r"Linear models against truth\s+PASS \d+ checks passed", text)
+    assert re.match(r"Linear models against truth\s+PASS \d+ checks in 2 cases", text)
     assert text.index("418.869 m") < text.index("Source: Dannemiller")
     assert re.search("dv_NC_x \u221218.96 ft/s \u221218.962\\d+ ft/s reproduced", text)
     assert "residual_TPF_z" in text
@@ -160,17 +161,17 @@ def test_only_supported_digits_are_shown(value, noise, text):
 
 
 @pytest.mark.parametrize(
-    ("passed", "words"), [(False, "FAIL</span> 1 of 1 check failed"), (None, "NOT CHECKED")]
+    ("passed", "words"), [(False, "FAIL</span> 1 of 1 check failed"), (None, "NOT VERIFIED")]
 )
 def test_the_page_claims_no_pass_that_was_not_earned(passed, words):
-    page = render(Result((Row("c", "m", "t", "miss", 1.0, "m", passed),)))
+    page = render(document_of(Result((Row("c", "m", "t", "miss", 1.0, "m", passed),))))
     assert words in page
     assert "PASS" not in page
 
 
 def test_a_long_result_keeps_its_failures_on_the_page():
     rows = [Row(f"c{k}", "m", "t", "miss", 1.0, "m", k != 999) for k in range(1000)]
-    page = render(Result(tuple(rows)))
+    page = render(document_of(Result(tuple(rows))))
     assert page.count(">c999<") == 2
     assert "400 of 1,000 rows" in page
 

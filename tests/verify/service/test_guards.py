@@ -14,7 +14,7 @@ import httpx
 import pytest
 
 from cwverify.cases.loader import builtin_text
-from cwverify.frames.limits import LimitError
+from cwverify.common.inputs.size_limits import LimitError
 from cwverify.service import bounds, server
 from cwverify.service.workers import Workers
 from support.runs import AWKWARD, STM, saved

@@ -194,7 +194,7 @@ def test_a_reader_walks_through_the_pages(client, browser, width):  # noqa: F811
         post_run(client, result(rows), name, f"{AWKWARD}{value}")
     browser.open(str(client.base_url), width)
     for link, shown in [
-        (name, f"Accuracy first slipped at {AWKWARD}None."),
+        (name, f"Accuracy first regressed at {AWKWARD}None."),
         ("from run", f"{AWKWARD} max_position_error"),
         ("API", "POST /api/check"),
     ]:

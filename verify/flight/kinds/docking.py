@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import cache
 
 from cwverify.cases.kinds.docking import DockingCase
+from cwverify.common.arrays import Array
 from cwverify.flight.base import Flight, Measurement, Trial
-from cwverify.flight.docking import (
+from cwverify.flight.thrust.docking import (
     Approach,
     best_design,
     docking_problem,
@@ -14,9 +15,8 @@ from cwverify.flight.docking import (
     horizon,
     regulated,
 )
-from cwverify.frames.arrays import Array
 from cwverify.models import Model
-from cwverify.models.docking import WeightTuning
+from cwverify.models.guidance.docking import WeightTuning
 from cwverify.results.data import DataTable
 from cwverify.truth import Truth
 

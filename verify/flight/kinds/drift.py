@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from cwverify.cases.kinds.drift import DriftCase
+from cwverify.common.arrays import Array, norm
 from cwverify.flight.base import POSITION, VELOCITY, Flight, Measurement, Trial
-from cwverify.frames.arrays import Array, norm
 from cwverify.models import Model
 from cwverify.truth import Truth
 

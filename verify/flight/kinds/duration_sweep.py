@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cwverify.cases.kinds.duration_sweep import DurationSweepCase
+from cwverify.common.arrays import norm
+from cwverify.common.errors import PlanError
 from cwverify.flight.base import VELOCITY, Measurement, Trial, prefixed
-from cwverify.flight.routes import HeldFlight, Itinerary, Stop, law_prefix
-from cwverify.frames.arrays import norm
-from cwverify.frames.errors import PlanError
+from cwverify.flight.thrust.routes import Itinerary, Stop, ZeroOrderHoldFlight, law_prefix
 from cwverify.models import Model
 from cwverify.models.base import require_linear
-from cwverify.models.clearance import Rules, closest_between
-from cwverify.models.held import HeldLaw
-from cwverify.models.laws import Laws
-from cwverify.models.spans import Spans
+from cwverify.models.guidance.clearance import Rules, closest_between
+from cwverify.models.guidance.laws import Laws
+from cwverify.models.guidance.zero_order_hold import ZeroOrderHold
+from cwverify.models.interval_matrices import IntervalMatrices
 from cwverify.results.data import DataTable, data_table
 
 
@@ -28,11 +28,11 @@ class _Entry(NamedTuple):
     too_fast: bool
 
 
-class DurationSweep(HeldFlight):
+class DurationSweep(ZeroOrderHoldFlight):
     """The cheapest flight that is clear, also between samples, and within the speed limit."""
 
     def __init__(self, case: DurationSweepCase, model: Model) -> None:
-        laws = Laws(Spans(case.orbit, require_linear(model)))
+        laws = Laws(IntervalMatrices(case.orbit, require_linear(model)))
         self.entries = {name: list(_sweep(case, laws, name)) for name in case.laws}
         everything = [entry for entries in self.entries.values() for entry in entries]
         if (best := _best(everything)) is None:
@@ -61,7 +61,7 @@ class DurationSweep(HeldFlight):
 
 
 def _sweep(case: DurationSweepCase, laws: Laws, name: str) -> Iterator[_Entry]:
-    law, own = HeldLaw(laws, name, case.step), laws.spans.model.coordinates.from_rectilinear
+    law, own = ZeroOrderHold(laws, name, case.step), laws.spans.model.coordinates.from_rectilinear
     strict, sampled = (Rules(case.keep_out, case.speed_limit, mode) for mode in (True, False))
     start = own(case.orbit, case.start[None])
     for duration in case.durations.values:

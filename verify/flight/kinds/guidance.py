@@ -9,7 +9,7 @@ import numpy as np
 from cwverify.cases.kinds.guidance import GuidanceCase
 from cwverify.cases.kinds.steering import ExactLaw
 from cwverify.flight.base import Measurement, Trial, prefixed
-from cwverify.flight.routes import Itinerary, OpenLoopFlight, Stop, law_prefix
+from cwverify.flight.thrust.routes import Itinerary, OpenLoopFlight, Stop, law_prefix
 from cwverify.models import Model
 
 

@@ -7,16 +7,16 @@ import numpy as np
 
 from cwverify.cases.fields import ORBITS
 from cwverify.cases.kinds.hohmann import HohmannCase, Rendezvous, Rocket
+from cwverify.common.arrays import Array, norm, state_size
 from cwverify.flight.base import POSITION, VELOCITY, Flight, Measurement, Trial, prefixed
-from cwverify.flight.far_transfers import FarTransfer
+from cwverify.flight.burns.far_transfers import FarTransfer
+from cwverify.flight.burns.impulsive import ImpulsiveFlight
+from cwverify.flight.burns.transfers import burn_plan
 from cwverify.flight.impulses import Impulse
-from cwverify.flight.impulsive import ImpulsiveFlight
 from cwverify.flight.sampling import sample_times
-from cwverify.flight.transfers import burn_plan
-from cwverify.frames.arrays import Array, norm, state_size
 from cwverify.frames.orbit import Orbit
 from cwverify.models import Model, two_impulse
-from cwverify.models.hohmann import ApsisTransfer, final_mass
+from cwverify.models.targeting.hohmann import ApsisTransfer, final_mass
 from cwverify.results.data import DataTable, data_table
 from cwverify.truth import Truth
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from cwverify.cases.kinds.keep_out import KeepOutCase
 from cwverify.flight.base import Measurement, Trial, prefixed
-from cwverify.flight.routes import Itinerary, OpenLoopFlight, Stop, stop_measurements
+from cwverify.flight.thrust.routes import Itinerary, OpenLoopFlight, Stop, stop_measurements
 from cwverify.models import Model
 from cwverify.models.base import require_linear
-from cwverify.models.keep_out import KeepOut
-from cwverify.models.spans import Spans
+from cwverify.models.guidance.keep_out import KeepOut
+from cwverify.models.interval_matrices import IntervalMatrices
 from cwverify.results.data import DataTable, data_table
 
 
@@ -21,7 +21,11 @@ class KeepOutFlight(OpenLoopFlight):
         own = linear.coordinates
         start, goal = own.from_rectilinear(orbit, case.start), case.goal
         problem = KeepOut(
-            Spans(orbit, linear), start, own.from_rectilinear(orbit, goal, end), end, case.keep_out
+            IntervalMatrices(orbit, linear),
+            start,
+            own.from_rectilinear(orbit, goal, end),
+            end,
+            case.keep_out,
         )
         self.routes = []
         for times, states, _ in problem.routes()[:2]:

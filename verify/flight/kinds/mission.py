@@ -8,8 +8,14 @@ import numpy as np
 
 from cwverify import truth as truths
 from cwverify.cases.kinds.mission import MissionCase
+from cwverify.common.arrays import Array, norm
+from cwverify.common.numerics.extrema import Signal
 from cwverify.flight.base import Flight, Measurement, Trial, prefixed
-from cwverify.flight.docking import (
+from cwverify.flight.burns.impulsive import ImpulsiveFlight
+from cwverify.flight.burns.transfers import timed_transfer, timing_measurements, transfer_problem
+from cwverify.flight.dense_path import DensePath
+from cwverify.flight.impulses import Impulse
+from cwverify.flight.thrust.docking import (
     Approach,
     best_design,
     docking_problem,
@@ -17,15 +23,10 @@ from cwverify.flight.docking import (
     horizon,
     regulated,
 )
-from cwverify.flight.impulses import Impulse
-from cwverify.flight.impulsive import ImpulsiveFlight
-from cwverify.flight.track import Signal, Track
-from cwverify.flight.transfers import timed_transfer, timing_measurements, transfer_problem
-from cwverify.frames.arrays import Array, norm
 from cwverify.frames.propagator import Propagator
 from cwverify.models import Model
-from cwverify.models.docking import JointDesign
-from cwverify.models.orbit_transfer import OrbitTransfer, Timing
+from cwverify.models.guidance.docking import JointDesign
+from cwverify.models.targeting.orbit_transfer import OrbitTransfer, Timing
 from cwverify.results.data import DataTable
 from cwverify.truth import Truth
 
@@ -110,13 +111,13 @@ class Mission(Flight):
         transfer = self._transfer(timing)
         return np.asarray(transfer.flown(truth, np.array([transfer.duration + self.case.coast]))[0])
 
-    def _approach_after_transfer(self, truth: Truth) -> Track:
+    def _approach_after_transfer(self, truth: Truth) -> DensePath:
         return self._approach(truth, self._reached(self.timing, truth))
 
-    def _approach(self, propagator: Propagator, start: Array) -> Track:
+    def _approach(self, propagator: Propagator, start: Array) -> DensePath:
         return regulated(propagator, self.regulator, start, self.settling, self.handover)
 
-    def _joined(self, coasting: Signal, approach: Track, times: Array) -> Array:
+    def _joined(self, coasting: Signal, approach: DensePath, times: Array) -> Array:
         states, early = approach(times - self.handover), times < self.handover
         if early.any():
             states[early] = coasting(times[early])
@@ -126,7 +127,7 @@ class Mission(Flight):
     def _transfer_dv(self) -> float:
         return float(norm(self.transfer.burns).sum())
 
-    def _docked(self, trial: Trial, track: Track) -> Iterator[Measurement]:
+    def _docked(self, trial: Trial, track: DensePath) -> Iterator[Measurement]:
         """The approach's metrics, with the mission's total before each cost."""
         for item in Approach(self.docking, self.regulator, track, trial.length_noise).measure():
             if item.metric.endswith("docking_dv"):

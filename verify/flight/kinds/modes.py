@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cwverify.cases.kinds.modes import ModesCase
+from cwverify.common.arrays import Array, norm
 from cwverify.flight.base import POSITION, Flight, Measurement, Trial
-from cwverify.frames.arrays import Array, norm
 from cwverify.frames.orbit import Orbit
 from cwverify.models import Model
 from cwverify.models.base import require_linear

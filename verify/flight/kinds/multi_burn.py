@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Literal
 
 from cwverify.cases.kinds.multi_burn import ConstraintTable, MultiBurnCase
-from cwverify.flight.impulsive import ImpulsiveFlight
-from cwverify.flight.matrices import FlightWithMatrices
+from cwverify.flight.burns.impulsive import ImpulsiveFlight
+from cwverify.flight.burns.matrices import FlightWithMatrices
 from cwverify.models import Burn, BurnPlan, Constraint, Model
 
 

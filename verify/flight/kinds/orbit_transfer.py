@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from cwverify.cases.kinds.orbit_transfer import OrbitTransferCase, Point
+from cwverify.common.arrays import norm
+from cwverify.common.errors import PlanError
 from cwverify.flight.base import Measurement, Trial
-from cwverify.flight.impulsive import ImpulsiveFlight
-from cwverify.flight.transfers import timed_transfer, timing_measurements, transfer_problem
-from cwverify.frames.arrays import norm
-from cwverify.frames.errors import PlanError
+from cwverify.flight.burns.impulsive import ImpulsiveFlight
+from cwverify.flight.burns.transfers import timed_transfer, timing_measurements, transfer_problem
 from cwverify.models import Model
-from cwverify.models.orbit_transfer import Timing
+from cwverify.models.targeting.orbit_transfer import Timing
 from cwverify.results.data import DataTable, data_table
 
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from cwverify.cases.kinds.trajectory import ThrustTable, TrajectoryCase
+from cwverify.common.arrays import Array, norm
+from cwverify.common.numerics.extrema import integral
+from cwverify.common.numerics.integration import Acceleration
 from cwverify.flight.base import POSITION, Flight, Measurement, Trial, prefixed
-from cwverify.flight.events import integral
-from cwverify.flight.readings import Reader
-from cwverify.flight.thrust_terms import ThrustLaw
-from cwverify.flight.track import Track
-from cwverify.frames.arrays import Array, norm
-from cwverify.frames.integration import Acceleration
+from cwverify.flight.dense_path import DensePath
+from cwverify.flight.path_metrics import PathMetrics
+from cwverify.flight.thrust.laws import ThrustLaw
 from cwverify.frames.propagator import Propagator
 from cwverify.models import Model
 from cwverify.truth import Truth
@@ -26,7 +26,7 @@ class Trajectory(Flight):
         self.rate = self.law.rate(case.start)
         self.planned = self._track(model, self.law)
         self.times = np.union1d(self.times, self.planned.grid)
-        self._tracks: dict[Truth, Track] = {}
+        self._tracks: dict[Truth, DensePath] = {}
 
     def truth_for(self, truth: Truth) -> Truth:
         """One that takes thrust, if there is any."""
@@ -45,8 +45,8 @@ class Trajectory(Flight):
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """Each reading as `NAME` and `true_NAME`, then the cost and the model's error."""
         case, path, noise = self.case, self._tracks[trial.truth], trial.length_noise
-        linear = Reader(case, self.model, self.planned, self.law, self.rate)
-        exact = Reader(case, trial.truth, path, self._true_thrust, self.rate, noise)
+        linear = PathMetrics(case, self.model, self.planned, self.law, self.rate)
+        exact = PathMetrics(case, trial.truth, path, self._true_thrust, self.rate, noise)
         for pair in zip(linear.measure(), prefixed("true_", exact.measure()), strict=True):
             yield from pair
         if case.thrust:
@@ -62,16 +62,16 @@ class Trajectory(Flight):
         is_replayed = table and table.reads_state and not table.feedback
         return self.law(times, self.planned(times) if is_replayed else states)
 
-    def _track(self, propagator: Propagator, thrust: Acceleration) -> Track:
+    def _track(self, propagator: Propagator, thrust: Acceleration) -> DensePath:
         def states_at(times: Array) -> Array:
             if self.case.thrust is None:
                 return propagator.propagate(self.orbit, self.case.start, times)
             return propagator.propagate_thrusting(self.orbit, self.case.start, times, thrust)
 
-        return Track.of(states_at, self.duration, self.rate)
+        return DensePath.of(states_at, self.duration, self.rate)
 
     @staticmethod
-    def _cost(reader: Reader) -> float:
+    def _cost(reader: PathMetrics) -> float:
         return integral(lambda t: norm(reader.thrust(t, reader.track(t))), reader.track.grid)
 
 

@@ -7,19 +7,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cwverify.cases.kinds.waypoint_search import WaypointSearchCase
+from cwverify.common.arrays import Array
+from cwverify.common.errors import PlanError
+from cwverify.common.numerics.global_search import spread
 from cwverify.flight.base import Measurement, Trial, prefixed
-from cwverify.flight.routes import HeldFlight, Itinerary, Stop, law_prefix, stop_measurements
-from cwverify.frames.arrays import Array
-from cwverify.frames.errors import PlanError
+from cwverify.flight.thrust.routes import (
+    Itinerary,
+    Stop,
+    ZeroOrderHoldFlight,
+    law_prefix,
+    stop_measurements,
+)
 from cwverify.models import LinearModel, Model
 from cwverify.models.base import require_linear
-from cwverify.models.clearance import Rules
-from cwverify.models.held import HeldLaw
-from cwverify.models.laws import Laws
-from cwverify.models.search import spread
-from cwverify.models.spans import Spans
-from cwverify.models.waypoint_grid import Grid, GridSearch
-from cwverify.models.waypoints import Waypoint, WaypointFlights
+from cwverify.models.guidance.clearance import Rules
+from cwverify.models.guidance.laws import Laws
+from cwverify.models.guidance.waypoint_grid import Grid, GridSearch
+from cwverify.models.guidance.waypoints import Waypoint, WaypointFlights
+from cwverify.models.guidance.zero_order_hold import ZeroOrderHold
+from cwverify.models.interval_matrices import IntervalMatrices
 from cwverify.results.data import DataTable, data_table
 
 _NONE = "No waypoint was found that keeps out of keep_out and within speed_limit."
@@ -36,7 +42,7 @@ class Finding(NamedTuple):
     waypoint: Waypoint | None
 
 
-class WaypointSearch(HeldFlight):
+class WaypointSearch(ZeroOrderHoldFlight):
     """The best strictly clear flight. The best that is clear only at its samples is flown too."""
 
     def __init__(self, case: WaypointSearchCase, model: Model) -> None:
@@ -132,11 +138,11 @@ def slices(
     case: WaypointSearchCase, model: LinearModel
 ) -> Iterator[tuple[str, float, WaypointFlights]]:
     """Each law and percent, with its flights through any waypoint."""
-    laws, own, end = Laws(Spans(case.orbit, model)), model.coordinates, case.duration
+    laws, own, end = Laws(IntervalMatrices(case.orbit, model)), model.coordinates, case.duration
     start = own.from_rectilinear(case.orbit, case.start)
     goal = own.from_rectilinear(case.orbit, case.goal, end)
     for name in case.laws:
-        law = HeldLaw(laws, name, case.step)
+        law = ZeroOrderHold(laws, name, case.step)
         for percent in case.percents:
             yield name, percent, WaypointFlights.of(law, start, goal, percent * end / 100, end)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from cwverify.frames.errors import InputError
+from cwverify.common.errors import InputError
 from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.candidates.command import Command
 from cwverify.gate.candidates.python import ChildPython, LocalPython

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from cwverify.gate.answers import Reply
 from cwverify.gate.declaration import Calls, Declaration
 from cwverify.gate.probe import Probe
+from cwverify.gate.signatures.parameter_names import Parameter
 
 
 class BreakdownError(Exception):
@@ -15,14 +16,6 @@ class BreakdownError(Exception):
     def __init__(self, kind: str, message: str, probe: int | None = None) -> None:
         super().__init__(message)
         self.kind, self.probe = kind, probe
-
-
-class Parameter(NamedTuple):
-    """One of the candidate's own parameters, from which to work out a signature."""
-
-    name: str
-    required: bool = True
-    by_position: bool = True
 
 
 class Description(NamedTuple):

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
 
-from cwverify.frames.errors import InputError
-from cwverify.gate.answers import excerpt
+from cwverify.common.errors import InputError
+from cwverify.common.text import excerpt
 from cwverify.gate.candidates.base import BreakdownError
 
 _LONGEST_LINE = 1 << 20

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from cwverify.gate.answers import Reply, excerpt
+from cwverify.common.text import excerpt
+from cwverify.gate.answers import Reply
 from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.candidates.child import Child
 from cwverify.gate.declaration import Calls, Declaration, call_at

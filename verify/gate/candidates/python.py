@@ -10,14 +10,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from cwverify.frames.errors import InputError
-from cwverify.gate.answers import Reply, excerpt
+from cwverify.common.errors import InputError
+from cwverify.common.text import excerpt
+from cwverify.gate.answers import Reply
 from cwverify.gate.candidates import worker
-from cwverify.gate.candidates.base import BreakdownError, Candidate, Description, Parameter
+from cwverify.gate.candidates.base import BreakdownError, Candidate, Description
 from cwverify.gate.candidates.child import Child
 from cwverify.gate.declaration import Calls, Declaration, call_at
 from cwverify.gate.options import Options
 from cwverify.gate.probe import Probe
+from cwverify.gate.signatures.parameter_names import Parameter
 
 # The ways of passing the same numbers that real code insists on, in the order they are tried.
 _STYLES = {

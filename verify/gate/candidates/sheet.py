@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
-from cwverify.frames.errors import InputError
-from cwverify.frames.sheets import Record, read_sheet
-from cwverify.gate.answers import Reply, excerpt
-from cwverify.gate.candidates.base import BreakdownError, Candidate, Description, Parameter
+from cwverify.common.arrays import Array
+from cwverify.common.errors import InputError
+from cwverify.common.inputs.sheets import Record, read_sheet
+from cwverify.common.text import excerpt
+from cwverify.common.writing import csv_table
+from cwverify.gate.answers import Reply
+from cwverify.gate.candidates.base import BreakdownError, Candidate, Description
 from cwverify.gate.declaration import Calls, Declaration
 from cwverify.gate.probe import Probe
-from cwverify.reports.tables import csv_table
+from cwverify.gate.signatures.parameter_names import Parameter
 
 _SAME_INPUT = 1e-12  # spreadsheets keep fifteen digits
 

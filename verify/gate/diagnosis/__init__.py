@@ -7,19 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from cwverify.frames.arrays import Mask
-from cwverify.gate.diagnosis import approximations, upstream
+from cwverify.common.arrays import Mask
+from cwverify.gate.diagnosis import approximations, source_matrix
 from cwverify.gate.diagnosis.constants import wrong_constant
 from cwverify.gate.diagnosis.declarations import other_declaration
 from cwverify.gate.diagnosis.entries import entry_causes, group_cause
-from cwverify.gate.diagnosis.evidence import Cause, Evidence
+from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.diagnosis.models import known_wrong_model
 from cwverify.gate.diagnosis.regimes import nonlinear, regime_causes
 from cwverify.gate.diagnosis.unusable import unusable_causes
 from cwverify.gate.examination import Examination
 from cwverify.gate.inference import exact_under_another_signature
+from cwverify.results.gate import Cause
 
-__all__ = ["Cause", "Evidence", "diagnose"]
+__all__ = ["Evidence", "diagnose"]
 
 _HOPELESS = 12  # wrong entries; with this many, the code is more likely being called wrongly
 # One gets a zero time as its n, and the other overflows.
@@ -108,9 +109,9 @@ def _traced_causes(evidence: Evidence) -> list[Cause]:
     form, wrong = evidence.seen.declaration.signature.form, evidence.wrong_entries
     causes = []
     if form == "transition":
-        causes = upstream.wrong_equations(evidence)
+        causes = source_matrix.wrong_equations(evidence)
     elif form == "targeting":
-        causes = upstream.wrong_blocks(evidence)
+        causes = source_matrix.wrong_blocks(evidence)
     direct = _entry_causes(evidence, wrong)
     if causes and (len(causes) == 1 or len(causes) < len(direct)):
         return causes

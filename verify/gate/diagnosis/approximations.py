@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
-from cwverify.gate.diagnosis.evidence import Cause, Evidence
+from cwverify.common.arrays import Array
+from cwverify.common.numerics.matrix_functions import taylor
+from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.forms.base import unit_system
-from cwverify.gate.matrices import taylor
 from cwverify.gate.observations import Observations
+from cwverify.results.gate import Cause
 
 _SINGLE = 1e-4  # float32's 6e-8, after a cancellation or two
 _ROUGH = 0.05

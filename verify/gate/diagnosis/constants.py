@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, Mask
+from cwverify.common.arrays import Array, Mask
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.diagnosis.evidence import EXPLAINED, Cause, Evidence, told_apart
+from cwverify.gate.diagnosis.evidence import EXPLAINED, Evidence, told_apart
 from cwverify.gate.forms.base import INPUT_POWERS
 from cwverify.gate.observations import Observations
+from cwverify.results.gate import Cause
 
 _FACTORS = np.geomspace(1e-4, 1e4, 1201)
 _SAME = 1e-7

@@ -10,10 +10,12 @@ import numpy as np
 
 from cwverify.frames.axes import RTN, Axes
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.diagnosis.evidence import Cause, Evidence
+from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.examination import with_fitting_earth
-from cwverify.gate.layout import Layout, spell_order
-from cwverify.gate.observations import Observations, Transcript
+from cwverify.gate.forms.samples import Transcript
+from cwverify.gate.observations import Observations
+from cwverify.gate.signatures.layout import Layout, spell_order
+from cwverify.results.gate import Cause
 
 # Loose enough to let through code that also has another of the recognised Earths.
 _PROMISING = 3e-4
@@ -21,7 +23,7 @@ _PROMISING = 3e-4
 _ABSURD_ANGLE = 1e2
 
 
-class Reading(NamedTuple):
+class Interpretation(NamedTuple):
     """Another way to read the same numbers."""
 
     declaration: Declaration
@@ -60,7 +62,7 @@ def _wrong_outputs(declaration: Declaration, sample: Transcript) -> int:
     return int(((seen.errors(1.0) > _PROMISING) | absurd[:, None]).sum())
 
 
-def _readings(declaration: Declaration, transcript: Transcript) -> Iterator[Reading]:
+def _readings(declaration: Declaration, transcript: Transcript) -> Iterator[Interpretation]:
     """The likeliest first."""
     yield from _swapped_arguments(declaration, transcript)
     yield from _rearranged_answers(declaration, transcript)
@@ -70,7 +72,7 @@ def _readings(declaration: Declaration, transcript: Transcript) -> Iterator[Read
     for order, axes, unit in product(_orders(own), dict.fromkeys((own.axes, *every_axes)), units):
         other = replace(declaration, layout=Layout(axes, order), unit_name=unit)
         if other.layout.is_closed and (other.layout, unit) != (own, declaration.unit_name):
-            yield Reading(other, transcript, _convention_cause(declaration, other))
+            yield Interpretation(other, transcript, _convention_cause(declaration, other))
 
 
 def _orders(layout: Layout) -> list[tuple[int, ...]]:
@@ -125,7 +127,9 @@ def _convention_cause(stated: Declaration, other: Declaration) -> Cause:
     return Cause(kinds[0], " ".join(messages), option=" ".join(options))
 
 
-def _swapped_arguments(declaration: Declaration, transcript: Transcript) -> Iterator[Reading]:
+def _swapped_arguments(
+    declaration: Declaration, transcript: Transcript
+) -> Iterator[Interpretation]:
     names, calls = declaration.signature.arguments, transcript.calls
     pairs = [{a: b, b: a} for a, b in combinations(names, 2) if calls[a].shape == calls[b].shape]
     for swap in pairs + [{"rc": "rd", "rd": "rc", "vc": "vd", "vd": "vc"}] * (
@@ -143,12 +147,14 @@ def _swapped_arguments(declaration: Declaration, transcript: Transcript) -> Iter
         renamed = {swap.get(name, name): values for name, values in calls.items()}
         message = f"It takes {' and '.join(list(swap)[:2])} the other way round."
         cause = Cause("argument-order", message, option=f'--signature "{signature}"')
-        yield Reading(
+        yield Interpretation(
             replace(declaration, signature=signature), replace(transcript, calls=renamed), cause
         )
 
 
-def _rearranged_answers(declaration: Declaration, transcript: Transcript) -> Iterator[Reading]:
+def _rearranged_answers(
+    declaration: Declaration, transcript: Transcript
+) -> Iterator[Interpretation]:
     parts, values = declaration.parts, transcript.values
     pieces = np.split(values, np.cumsum([np.prod(part.shape) for part in parts])[:-1], axis=1)
     if declaration.signature.returns_matrices:
@@ -157,7 +163,7 @@ def _rearranged_answers(declaration: Declaration, transcript: Transcript) -> Ite
             for piece, part in zip(pieces, parts, strict=True)
         ]
         message = "Its matrix is transposed, or is written columns first. Give rows first."
-        yield Reading(
+        yield Interpretation(
             declaration,
             replace(transcript, values=np.hstack(flipped)),
             Cause("transposed", message),
@@ -166,7 +172,7 @@ def _rearranged_answers(declaration: Declaration, transcript: Transcript) -> Ite
         if parts[i].shape == parts[j].shape:
             swapped = [pieces[{i: j, j: i}.get(k, k)] for k in range(len(parts))]
             message = f"It returns {parts[i].name} and {parts[j].name} the other way round."
-            yield Reading(
+            yield Interpretation(
                 declaration,
                 replace(transcript, values=np.hstack(swapped)),
                 Cause("answer-order", message),

@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, Mask
-from cwverify.gate.diagnosis.evidence import Cause, Evidence, told_apart
+from cwverify.common.arrays import Array, Mask
+from cwverify.gate.diagnosis.evidence import Evidence, told_apart
 from cwverify.gate.diagnosis.terms import Terms, fit_terms, has_sine_and_cosine_swapped, spell
 from cwverify.gate.forms.base import INPUT_POWERS
-from cwverify.gate.layout import NAMES
+from cwverify.gate.signatures.layout import NAMES
+from cwverify.results.gate import Cause
 
 _SAME_RATIO = 1e-7
 _NOTHING = 1e-13

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cwverify.frames.arrays import Array, Mask
+from cwverify.common.arrays import Array, Mask
 from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.declaration import call_at
 from cwverify.gate.observations import Observations
@@ -15,20 +15,6 @@ from cwverify.gate.observations import Observations
 # since fitted constants carry some rounding, and far tighter than any fault worth naming.
 EXPLAINED = 2e-8
 _SPILL = 1e-10
-
-
-@dataclass(frozen=True)
-class Cause:
-    """One fault. `kind` is a stable id, and `entries` names the matrix entries to blame.
-
-    `option` holds the flags that would declare the behaviour, where it may be intended.
-    """
-
-    kind: str
-    message: str
-    reproduce: str = ""
-    option: str = ""
-    entries: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

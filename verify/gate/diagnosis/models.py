@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, norm
+from cwverify.common.arrays import Array, norm
+from cwverify.common.numerics.matrix_functions import taylor
 from cwverify.frames.coordinates import to_curvilinear
 from cwverify.frames.inertial import rtn_frame
 from cwverify.frames.orbit import Orbit
-from cwverify.gate.diagnosis.evidence import EXPLAINED, Cause, Evidence
+from cwverify.gate.diagnosis.evidence import EXPLAINED, Evidence
 from cwverify.gate.forms.base import unit_system
-from cwverify.gate.matrices import taylor
 from cwverify.gate.observations import Observations
+from cwverify.results.gate import Cause
 
 # The kind, the message, and the outputs that such code would give.
 _Suspect = tuple[str, str, Array]

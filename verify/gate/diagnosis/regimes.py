@@ -5,13 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cwverify.frames.arrays import Mask, norm
-from cwverify.gate.answers import listed
-from cwverify.gate.diagnosis.evidence import EXPLAINED, Cause, Evidence
+from cwverify.common.arrays import Mask, norm
+from cwverify.common.text import listed
+from cwverify.gate.diagnosis.evidence import EXPLAINED, Evidence
 from cwverify.gate.forms.targeting import Targeting
 from cwverify.gate.identities import nonlinearity
-from cwverify.gate.layout import NAMES
 from cwverify.gate.observations import Observations
+from cwverify.gate.signatures.layout import NAMES
+from cwverify.results.gate import Cause
 
 _REGIMES = {
     "zero-time": "with no time elapsed. The state must come back unchanged",

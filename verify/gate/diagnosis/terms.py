@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
 
 # (function, power of n) -> coefficient
 Terms: TypeAlias = dict[tuple[str, int], float]

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from cwverify.gate.answers import Answer, excerpt
+from cwverify.common.text import excerpt
+from cwverify.gate.answers import Answer
 from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.diagnosis.evidence import Cause
 from cwverify.gate.examination import Exchange
+from cwverify.results.gate import Cause
 
 
 def unusable_causes(

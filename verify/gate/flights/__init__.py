@@ -11,16 +11,16 @@ import numpy as np
 from cwverify import cases
 from cwverify.cases import Case
 from cwverify.cases.case import ChaserCase
+from cwverify.common.errors import InputError, PlanError, PropagationError
+from cwverify.common.numbers import plain
 from cwverify.flight.base import Measurement
 from cwverify.flight.judging import judge
-from cwverify.frames.errors import InputError, PlanError, PropagationError
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.flights.burns import PlannedFlight, TargetedFlight
 from cwverify.gate.flights.drift import DriftFlight
 from cwverify.gate.observations import Observations
 from cwverify.gate.probe import Probe
-from cwverify.reports.numbers import plain
 from cwverify.results import Row
 
 _NOTICEABLE = 1e-4

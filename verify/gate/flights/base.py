@@ -8,12 +8,12 @@ import numpy as np
 
 from cwverify import truth
 from cwverify.cases.case import ChaserCase
+from cwverify.common.arrays import Array, state_units
+from cwverify.common.numerics.matrix_functions import exponential
 from cwverify.flight.base import Measurement
-from cwverify.frames.arrays import Array, state_units
 from cwverify.frames.orbit import Orbit
 from cwverify.gate import suite
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.matrices import exponential
 from cwverify.gate.observations import Observations
 from cwverify.gate.probe import Probe, Site
 

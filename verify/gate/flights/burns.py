@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from cwverify.cases.kinds.two_impulse import TwoImpulseCase
+from cwverify.common.arrays import Array, norm, state_size
 from cwverify.flight import kinds
 from cwverify.flight.base import POSITION, VELOCITY, Measurement, Trial
-from cwverify.frames.arrays import Array, norm, state_size
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
-from cwverify.gate.flights.stand_in import stand_in
+from cwverify.gate.flights.candidate_model import candidate_model
 from cwverify.gate.forms.base import CW
 from cwverify.gate.observations import Observations
 from cwverify.gate.probe import Probe
@@ -39,7 +39,7 @@ class PlannedFlight(CandidateFlight):
             needed.append(time)
             return CW.transition(self.case.orbit, time)
 
-        kinds.plan(self.case, stand_in(self.case.coordinates, rehearse))
+        kinds.plan(self.case, candidate_model(self.case.coordinates, rehearse))
         yield from self._ask_matrices(sorted(needed))
 
     def measure(self, seen: Observations, orbit: Orbit) -> Iterator[Measurement]:
@@ -48,7 +48,7 @@ class PlannedFlight(CandidateFlight):
         vars(table)["resolved"] = orbit
         case = self.case.model_copy(update={"orbit_table": table})
         flight = kinds.plan(
-            case, stand_in(case.coordinates, lambda time: self._matrix_at(seen, time))
+            case, candidate_model(case.coordinates, lambda time: self._matrix_at(seen, time))
         )
         for item in flight.measure(Trial(flight, KEPLER)):
             if item.metric not in _AS_PLANNED:

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from cwverify.cases.kinds.drift import DriftCase
+from cwverify.common.arrays import Array, norm, state_size
 from cwverify.flight.base import POSITION, VELOCITY, Measurement
 from cwverify.flight.sampling import sample_times
-from cwverify.frames.arrays import Array, norm, state_size
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.forms.base import CW

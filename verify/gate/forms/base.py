@@ -5,18 +5,16 @@ The gate works with the map in units where n = 1, so that it is a function of th
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.declaration import Declaration
+from cwverify.gate.forms.samples import Samples
 from cwverify.gate.probe import Probe
-from cwverify.models.cw import ClohessyWiltshire
-
-if TYPE_CHECKING:
-    from cwverify.gate.observations import Observations
+from cwverify.models.dynamics.cw import ClohessyWiltshire
 
 CW = ClohessyWiltshire()
 UNIT_ORBIT = Orbit(1.0, mu=1.0)
@@ -43,16 +41,16 @@ class Form(ABC):
     def entry_name(self, declaration: Declaration, row: int, column: int) -> str:
         """What to call one entry of the map."""
 
-    def sizes(self, seen: "Observations", strict: bool) -> Array:
+    def sizes(self, seen: Samples, strict: bool) -> Array:
         """What each output's error is relative to: the largest entry times the largest input."""
         return self._block_sizes(seen, 1.0)
 
-    def errors(self, seen: "Observations", strict: bool) -> Array:
+    def errors(self, seen: Samples, strict: bool) -> Array:
         """The relative error (O, 6) of each output. Outputs that are not returned have none."""
         errors = np.abs(seen.outputs - seen.expected) / self.sizes(seen, strict)
         return np.where(np.isnan(seen.outputs), 0.0, np.nan_to_num(errors, nan=np.inf))
 
-    def _block_sizes(self, seen: "Observations", least_entry: float) -> Array:
+    def _block_sizes(self, seen: Samples, least_entry: float) -> Array:
         entries, inputs = np.abs(seen.exact), np.abs(seen.inputs)
         size = sum(
             np.maximum(entries[:, :, block].max(axis=(1, 2)), least_entry) * inputs[:, block].max(1)

@@ -3,19 +3,16 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, norm
+from cwverify.common.arrays import Array, norm
 from cwverify.gate import suite
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms.base import Form
-from cwverify.gate.layout import NAMES
+from cwverify.gate.forms.samples import Samples
 from cwverify.gate.probe import Probe, Site
-
-if TYPE_CHECKING:
-    from cwverify.gate.observations import Observations
+from cwverify.gate.signatures.layout import NAMES
 
 # Periapsis in m, eccentricity, and in degrees: true anomaly, inclination, node, periapsis angle.
 # A circular target hides a mix-up of along-track with velocity, and an equatorial one much more.
@@ -62,7 +59,7 @@ class Conversion(Form):
         """Such as C[vx, y], the effect on vx of the inertial difference along y."""
         return f"C[{NAMES[row]}, {NAMES[column]}]"
 
-    def sizes(self, seen: "Observations", strict: bool) -> Array:
+    def sizes(self, seen: Samples, strict: bool) -> Array:
         """No better than the rounding of the inertial states."""
         return np.maximum(
             super().sizes(seen, strict), _ROUNDING_SIZE * norm(seen.chiefs[:, :3])[:, None]

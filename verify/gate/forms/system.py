@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
 from cwverify.gate import suite
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms.base import Form, unit_system
-from cwverify.gate.layout import NAMES
 from cwverify.gate.probe import Probe
+from cwverify.gate.signatures.layout import NAMES
 
 
 class System(Form):

@@ -3,19 +3,16 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cwverify.frames.arrays import Array, norm
+from cwverify.common.arrays import Array, norm
 from cwverify.gate import suite
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms.base import Form, unit_transition
-from cwverify.gate.layout import NAMES
+from cwverify.gate.forms.samples import Samples
 from cwverify.gate.probe import Probe
-
-if TYPE_CHECKING:
-    from cwverify.gate.observations import Observations
+from cwverify.gate.signatures.layout import NAMES
 
 _HOP = (0.0, -1000.0, 0.0)
 # Orbits and start position. The first four have solutions, and the others have none.
@@ -65,12 +62,12 @@ class Targeting(Form):
         part = declaration.signature.returns.split(", ")[row // 3]
         return f"{part}[{NAMES[row % 3]}, {NAMES[column]}]"
 
-    def sizes(self, seen: "Observations", strict: bool) -> Array:
+    def sizes(self, seen: Samples, strict: bool) -> Array:
         """The answer inherits the transition matrix's rounding, which grows with time."""
         growth = np.maximum(1.0, np.abs(seen.angles))[:, None]
         return super().sizes(seen, strict) * growth
 
-    def errors(self, seen: "Observations", strict: bool) -> Array:
+    def errors(self, seen: Samples, strict: bool) -> Array:
         """At a singular time there may be many right answers, so the miss is what counts."""
         errors = super().errors(seen, strict)
         singular = seen.checks == "singular-times"
@@ -78,7 +75,7 @@ class Targeting(Form):
             errors[singular] = self._relative_misses(seen.where(singular))
         return errors
 
-    def flown(self, seen: "Observations") -> tuple[Array, Array]:
+    def flown(self, seen: Samples) -> tuple[Array, Array]:
         """The state after departure, and where exact CW then ends: (O, 6), declared axes, n = 1."""
         start = seen.inputs[:, :6].copy()
         start[:, 3:] *= seen.declaration.signature.returns != "v0"
@@ -89,7 +86,7 @@ class Targeting(Form):
         end[:, 3:] = np.nan_to_num(end[:, 3:] + seen.outputs[:, 3:])
         return start, end
 
-    def _relative_misses(self, seen: "Observations") -> Array:
+    def _relative_misses(self, seen: Samples) -> Array:
         """Each part by its own size, so a huge cross-track burn excuses nothing in the plane."""
         rotation = seen.declaration.layout.rotation[:6, :6]
         start, end = (states @ rotation for states in self.flown(seen))

@@ -1,20 +1,17 @@
 """Code that moves a state through time: matrices, blocks, discrete systems and propagators."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cwverify.frames.arrays import Array
+from cwverify.common.arrays import Array
+from cwverify.common.numerics.matrix_functions import exponential
 from cwverify.gate import suite
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms.base import Form, unit_system, unit_transition
-from cwverify.gate.layout import NAMES
-from cwverify.gate.matrices import exponential
+from cwverify.gate.forms.samples import Samples
 from cwverify.gate.probe import Probe
-
-if TYPE_CHECKING:
-    from cwverify.gate.observations import Observations
+from cwverify.gate.signatures.layout import NAMES
 
 # Times the default tolerance, this is the rounding of a formula such as 1 - cos nt.
 _ROUNDING_SIZE = 1e-5
@@ -47,7 +44,7 @@ class Transition(Form):
         symbols = ("Ad", "Bd") if declaration.signature.returns == "Ad, Bd" else ("Phi", "Gamma")
         return f"{symbols[column >= 6]}[{NAMES[row]}, {NAMES[column]}]"
 
-    def sizes(self, seen: "Observations", strict: bool) -> Array:
+    def sizes(self, seen: Samples, strict: bool) -> Array:
         """A short built-in step leaves most entries tiny, so each is judged by its own size."""
         if seen.declaration.signature.takes("t"):
             return super().sizes(seen, strict)

@@ -1,0 +1,172 @@
+"""One version of something to time, in processes of its own."""
+
+import json
+import platform
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+from subprocess import Popen
+from tempfile import TemporaryFile
+from threading import TIMEOUT_MAX, Timer
+from typing import IO, Any, NamedTuple, Protocol
+
+import numpy as np
+
+from cwverify.ci.timing import stopwatch
+from cwverify.ci.timing.checkout import Checkout
+from cwverify.ci.timing.rounds import Watch
+from cwverify.common.errors import InputError
+from cwverify.common.text import excerpt
+from cwverify.gate.candidates import open_candidate, worker
+from cwverify.gate.candidates.base import BreakdownError
+from cwverify.gate.candidates.child import Child
+from cwverify.gate.config import Job
+from cwverify.gate.declaration import Declaration, call_at
+from cwverify.gate.forms import form_of
+from cwverify.gate.inference import infer
+
+_SUITE_PATIENCE = 600.0  # seconds; a fresh copy must compile its kernels
+_PROGRAM_LINES = 1000
+
+
+class Started(NamedTuple):
+    """A subject that is ready to be timed, and the Python that runs its yardstick."""
+
+    watch: Watch
+    python: str
+
+
+class Subject(Protocol):
+    """It can be started any number of times."""
+
+    def start(self) -> AbstractContextManager[Started]:
+        """A fresh process, which ends with the block."""
+
+
+@dataclass(frozen=True)
+class _Script:
+    python: str
+    folder: Path
+    request: dict[str, Any]
+    patience: float
+
+    @contextmanager
+    def start(self) -> Iterator[Started]:
+        child = Child([self.python, stopwatch.__file__], self.folder, 0.0, self.patience)
+        with closing(child):
+            python = self._ask(child, self.request)
+            yield Started(lambda *job: tuple(self._ask(child, job)), python)
+
+    def _ask(self, child: Child, request: object) -> Any:
+        child.deadline = time.monotonic() + self.patience
+        child.send(json.dumps(request) + "\n")
+        try:
+            if (line := child.line()) is None:
+                raise child.ending()
+        except BreakdownError as error:
+            raise InputError(f"it could not be timed. {error}") from None
+        reply = json.loads(line)
+        if "error" in reply:
+            raise InputError(f"it could not be timed: {reply['error'][:500]}.")
+        return reply["answer"]
+
+
+@dataclass(frozen=True)
+class _Program:
+    """Each timing is of one start, so it includes the program's start-up."""
+
+    command: Sequence[str]
+    folder: Path
+    lines: list[str]
+    patience: float
+
+    def start(self) -> AbstractContextManager[Started]:
+        return nullcontext(Started(self._time, platform.python_version()))
+
+    def _time(self, name: str, loops: int) -> tuple[float, int]:
+        if name == stopwatch.YARDSTICK:
+            return stopwatch.Stopwatch({})(name, loops)
+        lines = self.lines * (_PROGRAM_LINES // len(self.lines) + 1)
+        with TemporaryFile() as asked, TemporaryFile() as answers:
+            asked.write("".join(lines[:_PROGRAM_LINES]).encode())
+            asked.seek(0)
+            seconds, code, said = self._run(asked, answers)
+            answers.seek(0)
+            if code or sum(bool(line.strip()) for line in answers) != _PROGRAM_LINES:
+                problem = f"it did not answer every probe. Try cwverify check. {said}"
+                raise InputError(problem.strip())
+        return seconds, _PROGRAM_LINES
+
+    def _run(self, asked: IO[bytes], answers: IO[bytes]) -> tuple[float, int, str]:
+        """A timer keeps the time limit, because a timed wait polls, and would blur the result."""
+        with TemporaryFile() as log:
+            start = time.perf_counter()
+            try:
+                process = Popen(
+                    self.command, stdin=asked, stdout=answers, stderr=log, cwd=self.folder
+                )
+            except OSError as error:
+                raise InputError(f"it cannot be started: {error}. Check the command.") from None
+            (timer := Timer(min(self.patience, TIMEOUT_MAX), process.kill)).start()
+            try:
+                code, seconds = process.wait(), time.perf_counter() - start
+            finally:
+                timer.cancel()
+                process.kill()
+            if seconds >= self.patience:
+                raise InputError(f"it was stopped after {self.patience:g} s. Raise --timeout.")
+            log.seek(0)
+            return seconds, code, excerpt(log.read(1000).decode(errors="replace"))
+
+
+def package(parent: Path) -> Subject:
+    """The suite's workloads, on the copy of cwverify in this folder."""
+    request = {"workloads": str(Path(__file__).with_name("workloads.py")), "tree": str(parent)}
+    return _Script(sys.executable, parent, request, _SUITE_PATIENCE)
+
+
+def declare(job: Job) -> Declaration:
+    """How to call a target: as stated, or as the gate works it out."""
+    with closing(open_candidate(job.options, job.folder)) as candidate:
+        if not candidate.can_be_asked_anything:
+            raise InputError("a sheet of answers cannot be timed. Give the code itself.")
+        if job.options.signature:
+            return Declaration.of(job.options.signature, job.options)
+        try:
+            with np.errstate(all="ignore"):
+                return infer(candidate, job.options)
+        except BreakdownError as error:
+            raise InputError(f"it could not be timed. {error}") from None
+
+
+def target(job: Job, declaration: Declaration, checkout: Checkout | None = None) -> Subject:
+    """A user's code on the gate's ordinary probes, as it stands or as it is in a checkout."""
+    options, names = job.options, declaration.signature.arguments
+    every = form_of(declaration).probes(declaration)
+    probes = list(takewhile(lambda probe: probe.check == "entries", every))
+    encoded = declaration.encode(probes)
+    calls = [call_at(encoded, k) for k in range(len(probes))]
+    folder = checkout.twin(job.folder) if checkout else job.folder
+    if options.exec:
+        command = checkout.command(options.exec, job.folder) if checkout else options.exec
+        lines = [json.dumps(call) + "\n" for call in calls]
+        return _Program(command, folder, lines, options.timeout)
+    where, _, name = options.target.rpartition(":")
+    if checkout and where.endswith(".py"):
+        where = str(checkout.file(job.folder / where))
+    request = {
+        "worker": worker.__file__,
+        "where": where,
+        "name": name,
+        "calls": [list(call.values()) for call in calls],
+        "keywords": declaration.signature.keywords,
+        "time": names.index("t") if "t" in names else -1,
+        "home": str(checkout.home) if checkout else "",
+        "tree": str(checkout.tree) if checkout else "",
+    }
+    python = job.folder.absolute() / options.python if "/" in options.python else options.python
+    return _Script(str(python or sys.executable), folder, request, options.timeout)

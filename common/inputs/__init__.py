@@ -1,0 +1,1 @@
+"""Reading what users write: text, TOML, JSON, sheets, numbers and units."""

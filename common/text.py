@@ -1,0 +1,27 @@
+"""Small pieces of sentences, and other people's text made safe to show."""
+
+from collections.abc import Iterable
+
+_EXCERPT = 120
+
+
+def count(number: int, noun: str) -> str:
+    """Such as "1 case" or "8 cases"."""
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def printable(text: str) -> str:
+    """Users' text, with control characters spelled out so that it cannot drive the terminal."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def excerpt(text: str) -> str:
+    """The start of someone else's text, on one line."""
+    line = " ".join(text.split())
+    return line if len(line) <= _EXCERPT else f"{line[:_EXCERPT]}..."
+
+
+def listed(words: Iterable[str]) -> str:
+    """Such as "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last

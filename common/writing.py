@@ -1,0 +1,57 @@
+"""Writing files: whole or not at all, under safe names, and with users' text kept as text."""
+
+import csv
+import hashlib
+import io
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from cwverify.common.errors import InputError
+
+_LONGEST = 80
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Write a file so that an interruption leaves the old one, never half of the new."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("wb") as file:
+                file.write(
+                    content.encode(errors="replace") if isinstance(content, str) else content
+                )
+                file.flush()
+                os.fsync(file.fileno())  # else a power cut could keep the name and lose the content
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}. Choose a folder that can be written."
+        ) from None
+
+
+def file_stem(name: str) -> str:
+    """The name if it is safe in any system's paths, in URLs and in LaTeX; else a stand-in."""
+    safe = re.sub(r"[^a-z0-9_]+", "-", name.lower()).strip("-")[:_LONGEST]
+    if safe == name:
+        return name
+    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
+    return f"{safe}-{digest}".lstrip("-")
+
+
+def csv_table(headings: Sequence[str], body: Iterable[Sequence[object]]) -> str:
+    """Comma-separated values that are safe to open in a spreadsheet."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([_inert(cell) for cell in line] for line in (headings, *body))
+    return text.getvalue()
+
+
+def _inert(cell: object) -> object:
+    """Spreadsheets run a cell that starts like a formula, unless an apostrophe comes first."""
+    is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if is_formula else cell

@@ -1,0 +1,1 @@
+"""One file for each model of relative motion, and the mean elements that some start from."""

@@ -1,0 +1,1 @@
+"""Continuous thrust to a goal: laws, regulators, keep-out zones and waypoints."""

@@ -1,0 +1,1 @@
+"""Impulsive burns that meet a goal."""

@@ -1,0 +1,1 @@
+"""Relative motion under J2 and drag, by two independent methods."""

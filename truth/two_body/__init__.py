@@ -1,0 +1,1 @@
+"""Exact relative motion about a point mass, by three independent methods."""

@@ -1,0 +1,51 @@
+"""The exact relative equations of motion, integrated in the target's rotating frame."""
+
+import math
+
+import numpy as np
+
+from cwverify.common.arrays import Array
+from cwverify.common.numerics.integration import integrate
+from cwverify.frames.orbit import Orbit, PolarMotion
+from cwverify.frames.propagator import Thrust, as_function
+from cwverify.truth.base import Truth
+
+
+class Numerical(Truth):
+    """Two-body truth that also takes thrust. Its error scales with the separation."""
+
+    name = "numerical"
+    summary = "Two-body relative equations integrated by DOP853; flies thrusting arcs"
+    source = "Newton's law of gravitation, differenced with expm1 and log1p"
+
+    def noise(self, orbit: Orbit, size: float, duration: float) -> float:
+        """Interpolation between steps, and truncation error that builds up along-track."""
+        angle = orbit.mean_motion * abs(duration)
+        return 2e-14 * size * (5 + math.pow(1 + angle, 1.5)) / (1 - orbit.eccentricity) ** 3
+
+    def _coast(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
+        out[:] = [self._thrust(orbit, state, times, np.zeros(3)) for state in states]
+
+    def _thrust(self, orbit: Orbit, state: Array, times: Array, thrust: Thrust) -> Array:
+        start = orbit.motion(0.0)
+
+        def gravity(time: float, now: Array) -> Array:
+            return _acceleration(orbit.mu, orbit.motion(time) if orbit.eccentricity else start, now)
+
+        return integrate(gravity, as_function(thrust), state, times, orbit.peak_rate)
+
+
+def _acceleration(mu: float, target: PolarMotion, state: Array) -> Array:
+    x, y, z, vx, vy, _ = state.tolist()
+    radius, climb, _, rate = target
+    rate_change = -2 * climb * rate / radius
+    # 1 - (R/d)³ for the chaser's distance d, without forming d - R.
+    weakening = -np.expm1(-1.5 * np.log1p((2 * radius * x + x * x + y * y + z * z) / radius**2))
+    pull = mu / radius**3 * (1 - weakening)
+    return np.array(
+        [
+            2 * rate * vy + rate_change * y + (rate**2 - pull) * x + mu / radius**2 * weakening,
+            -2 * rate * vx - rate_change * x + (rate**2 - pull) * y,
+            -pull * z,
+        ]
+    )

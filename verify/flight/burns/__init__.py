@@ -1,0 +1,1 @@
+"""Flights that are made of impulsive burns."""

@@ -1,0 +1,61 @@
+"""A flown path that can be read at any time, so that events are found without flying it again."""
+
+import math
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from cwverify.common.arrays import Array
+from cwverify.common.errors import InputError
+from cwverify.common.numerics.extrema import Signal
+
+NODES = legendre.leggauss(24)[0]  # exact to rounding over a radian of the fastest motion
+_DEGREES = np.arange(len(NODES))
+_FIT = np.linalg.inv(chebyshev.chebvander(NODES, len(NODES) - 1))
+_MAX_PANELS = 100_000
+
+
+def node_times(span: float, rate: float) -> Array:
+    """Where to sample a motion of `rate` rad/s from 0 to `span`: one row for each panel."""
+    panels = math.ceil(rate * span)
+    if panels > _MAX_PANELS:
+        raise InputError(
+            f"The motion turns through {panels:.3g} radians, too many to follow. "
+            "Shorten the flight, or slow the control."
+        )
+    return np.asarray(span / panels * (np.arange(panels)[:, None] + (1 + NODES) / 2))
+
+
+class DensePath:
+    """States as one polynomial on each panel of time. At a panel's edge, the later one holds."""
+
+    def __init__(self, edges: Array, states: Array) -> None:
+        self.edges, self._coefficients = edges, _FIT @ states
+
+    @classmethod
+    def of(cls, states_at: Signal, duration: float, rate: float) -> Self:
+        """A smooth flight from t = 0, for one call of `states_at`."""
+        times = node_times(duration, rate)
+        states = states_at(times.ravel()).reshape(*times.shape, -1)
+        return cls(np.linspace(0, duration, len(times) + 1), states)
+
+    def __call__(self, times: Array | float) -> Array:
+        """The states (..., 6) at `times`."""
+        panel = np.searchsorted(self.edges[1:-1], times, "right")
+        start, end = self.edges[panel], self.edges[panel + 1]
+        angle = np.arccos(np.minimum(np.maximum(2 * (times - start) / (end - start) - 1, -1), 1))
+        basis = np.cos(angle[..., None, None] * _DEGREES)
+        return np.asarray((basis @ self._coefficients[panel])[..., 0, :])
+
+    @cached_property
+    def grid(self) -> Array:
+        """Times that are close enough together to show every turn of the path."""
+        count = max(8, math.ceil(512 / (len(self.edges) - 1)))
+        inner = np.linspace(self.edges[:-1], self.edges[1:], count, endpoint=False, axis=1)
+        return np.append(inner, self.edges[-1])
+
+    def between(self, start: float, end: float) -> Array:
+        """The part of `grid` from `start` to `end`, with both."""
+        return np.concatenate([[start], self.grid[(start < self.grid) & (self.grid < end)], [end]])

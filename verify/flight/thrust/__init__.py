@@ -1,0 +1,1 @@
+"""Flights under continuous thrust."""

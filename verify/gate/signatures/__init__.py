@@ -1,0 +1,1 @@
+"""How the candidate is called, and what comes back."""

@@ -1,0 +1,148 @@
+"""The document of `check`: for each target its verdict, its faults and its figures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from cwverify.common.numbers import show
+from cwverify.common.text import count
+from cwverify.reports.builders.rows import from_rows
+from cwverify.reports.document import Cell, Document, Section, Table, Test, TestSuite, Verbatim
+from cwverify.reports.row_tables import check_cell, grouped, metrics_table
+from cwverify.reports.values import CHECK_WORDS, requirement_text, value_text
+from cwverify.results.gate import GateResult, TargetReport
+from cwverify.results.rows import Row, all_passed
+from cwverify.results.verdict import Verdict
+
+_MOST_CAUSES = 8
+_HEADLINES = ("max_position_error", "total_dv", "miss_position")
+_LISTED = {
+    "failed": "Failed checks",
+    "known-failure": "Known failures",
+    "unexpected-pass": "Unexpected passes, to take off the known failures",
+}
+
+
+def build(result: GateResult) -> Document:
+    """Whether the code is right, and whether CW is good enough, stay apart in every format."""
+    targets = result.targets
+    lines = [line for one in targets for line in (*_explain(one), *_figures(one.flights), "")]
+    page = _summary(targets), [*map(_section, targets)]
+    document = from_rows(result, "CW code against exact CW", _conclusion(result), lines, page)
+    return replace(document, suites=[*map(_suite, targets)])
+
+
+def _conclusion(result: GateResult) -> str:
+    targets = result.targets
+    if result.own_verdict.passed:
+        known = sum(o.status == "known-failure" for target in targets for o in target.outcomes)
+        tail = f", apart from {count(known, 'known failure')}" * bool(known)
+        return f"{count(len(result.checks), 'check')} of {count(len(targets), 'target')}{tail}"
+    counts = {
+        "could not be checked": sum(bool(one.error) for one in targets),
+        "not shown right": sum(not one.is_right and not one.error for one in targets),
+        "right but past a case's limit": sum(one.is_right and not one.passed for one in targets),
+    }
+    parts = [f"{number} {what}" for what, number in counts.items() if number]
+    return f"of {count(len(targets), 'target')}: {', '.join(parts)}"
+
+
+def _explain(target: TargetReport) -> Iterator[str]:
+    """The lines that say whether the code is right."""
+    word = "ERROR" if target.error else "PASS" if target.is_right else "FAIL"
+    yield f"{word}  {target.name}   {target.error or target.summary}"
+    yield from _causes(target)
+    for status, label in _LISTED.items():
+        if names := [outcome.check for outcome in target.outcomes if outcome.status == status]:
+            yield f"  {label}: {', '.join(names)}."
+    yield from (f"  {remark}" for remark in target.remarks)
+    if target.inferred:
+        yield Verbatim(f"  Its signature was worked out. Pin it with: {target.declared}")
+
+
+def _causes(target: TargetReport) -> Iterator[str]:
+    shown, repeated = target.causes[:_MOST_CAUSES], set[str]()
+    for number, cause in enumerate(shown, 1):
+        yield f"  {cause.message}"
+        if cause.option:
+            yield Verbatim(f"  If that is intended, declare it: {cause.option}")
+        if target.effect and number == len(shown):
+            yield f"  Effect: {target.effect}"
+        if cause.reproduce and cause.reproduce not in repeated:
+            repeated.add(cause.reproduce)
+            yield Verbatim(f"  Reproduce: {cause.reproduce}")
+    if rest := target.causes[_MOST_CAUSES:]:
+        yield f"  Also wrong: {', '.join(name for cause in rest for name in cause.entries[:1])}."
+
+
+def _figures(rows: Sequence[Row]) -> Iterator[str]:
+    if rows:
+        yield "  Against two-body truth, which shows whether CW itself is good enough:"
+    for case, group in grouped(rows, lambda row: row.case).items():
+        shown = [row for row in group if row.metric in _HEADLINES or row.passed is not None]
+        for number, row in enumerate(shown):
+            line = (
+                f"    {'' if number else case:<14} {row.metric:<21} {value_text(row, 'm', 6):<15}"
+            )
+            limit = "" if row.limit is None else f"limit {show(row.limit, row.unit, 6)}"
+            yield f"{line} {CHECK_WORDS[row.passed]:<4}  {limit}"
+        yield from (f"      {note}" for note in dict.fromkeys(r.note for r in shown if r.note))
+
+
+def _summary(targets: Sequence[TargetReport]) -> Table:
+    body: list[list[Cell | str]] = [
+        [
+            Cell(target.name, section=number),
+            target.error or target.summary,
+            Cell("not checked", "bad") if target.error else check_cell(target.is_right),
+            check_cell(all_passed(target.flights)),
+        ]
+        for number, target in enumerate(targets)
+    ]
+    return Table("The targets", ["Target", "Finding", "Code is right", "Case limits"], body)
+
+
+def _section(target: TargetReport) -> Section:
+    checks = [row for row in target.rows() if row not in target.flights]
+    return Section(
+        target.name,
+        Verdict.of(None if target.error else target.passed),
+        [f"Judged as {target.declared}"] * bool(target.declared),
+        listing=[*_explain(target)],
+        tables=[
+            metrics_table("Is the code right? Its relative error against exact CW", checks),
+            metrics_table("Is CW good enough? The code against two-body truth", target.flights),
+        ],
+    )
+
+
+def _suite(target: TargetReport) -> TestSuite:
+    """One test a check or limit."""
+    limits = [_limit_test(row) for row in target.flights if row.passed is not None]
+    faults = ["\n".join(filter(None, (c.message, c.option, c.reproduce))) for c in target.causes]
+    surprises = [o.check for o in target.outcomes if o.status == "unexpected-pass"]
+    return TestSuite(
+        target.name,
+        [*_tests(target), *limits],
+        details=[*_explain(target)],
+        errors=[*filter(None, [target.error]), *faults, *(t.message for t in limits if t.outcome)],
+        warnings=[f"The known failure {check} now passes." for check in surprises],
+        file=target.file,
+        line=target.line,
+    )
+
+
+def _tests(target: TargetReport) -> Iterator[Test]:
+    reason = target.causes[0].message if target.causes else ""
+    if target.error or not (target.is_right or any(o.passed is False for o in target.outcomes)):
+        yield Test("answers", "error", target.error or reason)
+    for outcome in target.outcomes:
+        if outcome.passed is False:
+            yield Test(outcome.check, "failure", reason)
+        else:
+            yield Test(outcome.check, "" if outcome.passed else "skipped", outcome.status)
+
+
+def _limit_test(row: Row) -> Test:
+    name = f"{row.case} {row.metric}"
+    message = f"{name} is {value_text(row, 'm', 6)}, and must be {requirement_text(row)}."
+    return Test(name, "" if row.passed else "failure", message)

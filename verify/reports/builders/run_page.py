@@ -1,0 +1,100 @@
+"""A run for a page: one summary line and one section a case."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+from cwverify.common.numbers import plain, readable_unit
+from cwverify.reports.builders.run_text import MOST_SHOWN_ROWS, agreements
+from cwverify.reports.document import Cell, Picture, Section, Table
+from cwverify.reports.figures import run as figures
+from cwverify.reports.row_tables import (
+    check_cell,
+    metrics_table,
+    published_table,
+)
+from cwverify.reports.values import cell_text, value_text
+from cwverify.results import Row
+from cwverify.results.result import CaseRecord
+from cwverify.results.rows import all_passed
+from cwverify.results.verdict import Verdict
+
+_BURN = re.compile(r"(corrected_)?dv_.*")
+
+
+def summary(by_case: Mapping[str, Sequence[Row]]) -> Table:
+    """For each case, what linearization costs."""
+    body: list[list[Cell | str]] = []
+    for number, (name, rows) in enumerate(by_case.items()):
+        values = {row.metric: value_text(row, digits=6) for row in rows}
+        shown = (values.get(key, "") for key in ("max_position_error", "total_dv", "miss_position"))
+        verdict = check_cell(all_passed(rows))
+        body.append([Cell(name, section=number), verdict, *shown, rows[0].model, agreements(rows)])
+    numeric = ["Largest error", "Total Δv", "Miss"]
+    caption = "Each model's position error against truth, and each plan's cost and miss under truth"
+    return Table(caption, ["Case", "Check", *numeric, "Model", "Published values"], body, numeric)
+
+
+def section(name: str, record: CaseRecord, rows: Sequence[Row]) -> Section:
+    """The paths, the error, the numbers and the source of one case."""
+    model, truth, passed = rows[0].model, rows[0].truth, all_passed(rows)
+    frame = f"Axes {record.axes}, {record.coordinates} coordinates."
+    return Section(
+        f"{name}: {record.title}" if record.title else name,
+        None if passed is None else Verdict.of(passed),
+        [f"Model {model} against truth {truth}. {frame}"],
+        pictures=list(_pictures(name, record, rows)),
+        tables=list(_tables(name, record, rows)),
+        citation=record.source,
+    )
+
+
+def _pictures(name: str, record: CaseRecord, rows: Sequence[Row]) -> Iterator[Picture]:
+    if len(record.time) == len(record.model_position) == len(record.truth_position) > 0:
+        burns = ", with the planned burns" * bool(record.burns)
+        draw = partial(figures.trajectory, record, rows[0].model, rows[0].truth)
+        yield Picture(f"{name}-trajectory", f"The chaser about the target{burns}", draw)
+    if len(record.time) == len(record.position_error) > 0:
+        noise = next((row.noise for row in rows if row.metric == "max_position_error"), None)
+        draw = partial(figures.error_history, record, noise or 0.0)
+        burns = "; dotted lines mark the burns" * bool(record.burns)
+        yield Picture(f"{name}-error", f"The distance between model and truth{burns}", draw)
+
+
+def _tables(name: str, record: CaseRecord, rows: Sequence[Row]) -> Iterator[Table]:
+    residuals = [row for row in rows if row.metric.startswith("residual_")]
+    # A burn's rows give way to the table of burns, unless one has something of its own to say.
+    tabled = [
+        row
+        for row in rows
+        if record.burns and _BURN.fullmatch(row.metric) and row.passed is not False
+        if not row.note or row.published is not None
+    ]
+    yield published_table(rows)
+    yield metrics_table("Results", [row for row in rows if row not in (*residuals, *tabled)])
+    yield _burns(record, {row.metric: row for row in rows})
+    caption = "Residuals of the plan's constraints under truth"
+    yield metrics_table(caption, residuals, record.display_unit)
+    for title, columns in record.tables.items():
+        lines = list(zip(*columns.values(), strict=False))
+        if len(lines) <= MOST_SHOWN_ROWS:
+            body = [[cell_text(cell) for cell in line] for line in lines]
+            yield Table(f"{title.capitalize()}, in SI", list(columns), body, list(columns)[1:])
+
+
+def _burns(record: CaseRecord, rows: Mapping[str, Row]) -> Table:
+    largest = max((math.hypot(*burn.dv) for burn in record.burns), default=1.0)
+    unit, size = readable_unit(largest, "m/s", record.display_unit)
+    places = max(0, 5 - math.floor(math.log10(largest / size))) if largest else 0
+
+    def speed(value: float | None) -> str:
+        return "" if value is None else f"{round(value / size, places) + 0.0:.{places}f}"
+
+    body = []
+    for burn in record.burns:
+        corrected = rows.get(f"corrected_dv_{burn.name}")
+        speeds = [*burn.dv, math.hypot(*burn.dv), corrected.value if corrected else None]
+        body.append([burn.name, plain(burn.time, 7), *map(speed, speeds)])
+    numeric = ["Time (s)", "x", "y", "z", "Size", "Corrected size"]
+    return Table(f"Burns, in {unit}", ["Burn", *numeric], body, numeric)

@@ -1,0 +1,131 @@
+"""A run for a terminal: each case in turn, and a summary if there are several."""
+
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
+
+from cwverify.common.numbers import plain, readable_unit, show
+from cwverify.reports.values import CHECK_WORDS, cell_text, requirement_text, value_text
+from cwverify.results import Result, Row
+from cwverify.results.data import DataTable
+from cwverify.results.result import CaseRecord
+from cwverify.results.rows import all_passed
+
+MOST_SHOWN_ROWS = 16
+_COLUMNS_A_LINE = 6
+_BURNS = ("dv_", "corrected_dv_")
+_MATRICES = ("A", "B")
+
+
+def lines(result: Result, by_case: dict[str, list[Row]]) -> Iterator[str]:
+    """Each block ends in an empty line."""
+    for name, rows in by_case.items():
+        yield from (*_case_block(result.cases[name], rows), "")
+    if len(by_case) > 1:
+        yield from (*_summary(by_case), "")
+
+
+def _case_block(record: CaseRecord, rows: Sequence[Row]) -> Iterator[str]:
+    title = f": {record.title}" if record.title else ""
+    yield f"{rows[0].case}{title}  [{rows[0].model} against {rows[0].truth}]"
+    components = {row.metric: _components(row, rows) for row in rows}
+    folded = {part.metric for parts in components.values() for part in parts}
+    folded |= {row.metric for row in rows if _is_shown_in_a_matrix(row, record)}
+    shown = [row for row in rows if row.metric not in folded]
+    width = max(34, *(len(row.metric) for row in shown if len(row.metric) <= 44), 0)
+    for row in shown:
+        in_source_units = _is_in_source_units(row, components)
+        unit = record.display_unit if in_source_units else "m"
+        yield from _row_lines(row, components[row.metric], unit, width)
+    for name, table in record.tables.items():
+        yield from _table_lines(name, table)
+    if record.kind == "drift" and record.time[-1]:
+        yield from _error_over_time(record)
+    if any(row.noise_limited for row in shown):
+        yield f"  ~ The noise of {rows[0].truth} is 1% or more of this value."
+
+
+def _components(row: Row, rows: Sequence[Row]) -> list[Row]:
+    """A burn's components share its line, unless one of them has something of its own to say."""
+    if not row.metric.startswith(_BURNS):
+        return []
+    parts = [part for part in rows if part.metric in {f"{row.metric}_{axis}" for axis in "xyz"}]
+    return [] if any(p.published is not None or p.passed is False for p in parts) else parts
+
+
+def _is_shown_in_a_matrix(row: Row, record: CaseRecord) -> bool:
+    """An entry gets a line of its own only if it fails, or is not the published one."""
+    is_entry = any(row.metric.startswith(f"{name}_") for name in record.tables if name in _MATRICES)
+    return is_entry and row.passed is not False and row.agreement in (None, "reproduced")
+
+
+def _is_in_source_units(row: Row, metrics: Container[str]) -> bool:
+    """Burns, residuals, published values, and a model's value beside the true one."""
+    is_paired = f"true_{row.metric}" in metrics
+    has_prefix = row.metric.startswith((*_BURNS, "residual_", "true_"))
+    return has_prefix or is_paired or row.published is not None
+
+
+def _row_lines(row: Row, parts: Sequence[Row], unit: str, width: int) -> Iterator[str]:
+    passed = True if row.passed is None and any(part.passed for part in parts) else row.passed
+    remark = _vector(row, parts, unit) if parts and row.published is None else _remark(row, unit)
+    yield f"  {row.metric:<{width}} {value_text(row, unit):<20} {CHECK_WORDS[passed]:<4}  {remark}"
+    if row.passed is False:
+        yield f"      Expected {requirement_text(row, unit) or 'an answer'}."
+    if row.note:
+        yield f"      {row.note}"
+
+
+def _vector(row: Row, parts: Sequence[Row], length_unit: str) -> str:
+    if row.value is None:
+        return ""
+    size = readable_unit(row.value, row.unit, length_unit)[1]
+    values = {part.metric[-1]: round((part.value or 0.0) / size, 5) for part in parts}
+    return "  ".join(f"{axis} {plain(value, 6)}" for axis, value in values.items())
+
+
+def _remark(row: Row, length_unit: str) -> str:
+    if row.published is not None:
+        return f"published {row.published_text}: {row.agreement or 'not compared'}"
+    return "" if row.limit is None else f"limit {show(row.limit, row.unit, 3, length_unit)}"
+
+
+def _error_over_time(record: CaseRecord) -> Iterator[str]:
+    eighths = slice((len(record.time) - 1) // 8, None, (len(record.time) - 1) // 8)
+    unit, size = readable_unit(max(record.position_error), "m")
+    series = {
+        "after, orbits": [time / record.period for time in record.time[eighths]],
+        f"position error, {unit}": [error / size for error in record.position_error[eighths]],
+    }
+    for label, values in series.items():
+        yield f"  {label:<18}" + "".join(f"{plain(value, 3):>10}" for value in values)
+
+
+def _summary(by_case: dict[str, list[Row]]) -> Iterator[str]:
+    width = min(max(16, *map(len, by_case)), 28)
+    yield f"{'case':<{width}} {'model error':<36} {'check':<5}  published values"
+    for name, rows in by_case.items():
+        metrics = {row.metric: row for row in rows}
+        headline = metrics.get("miss_position") or metrics.get("max_position_error") or rows[0]
+        check = CHECK_WORDS[all_passed(rows)]
+        error = f"{headline.metric:<19} {value_text(headline)}"
+        yield f"{name:<{width}} {error:<36} {check:<5}  {agreements(rows)}"
+
+
+def agreements(rows: Sequence[Row]) -> str:
+    """Such as "10 reproduced, 1 differs"."""
+    counts = Counter(str(row.agreement) for row in rows)
+    order = ("reproduced", "near", "differs")
+    return ", ".join(f"{counts[name]} {name}" for name in order if counts[name])
+
+
+def _table_lines(name: str, table: DataTable) -> Iterator[str]:
+    """A short table in full, with its first column repeated if it wraps. A long one is named."""
+    first, *others = ([heading, *map(cell_text, column)] for heading, column in table.items())
+    if len(first) - 1 > MOST_SHOWN_ROWS:
+        yield f"  Table {name} has {len(first) - 1} rows. --out DIR writes it as CSV."
+        return
+    yield f"  Table {name}, in SI"
+    width = max(map(len, first))
+    for start in range(0, len(others), _COLUMNS_A_LINE):
+        for label, *cells in zip(first, *others[start : start + _COLUMNS_A_LINE], strict=True):
+            yield f"    {label:<{width}}" + "".join(f" {cell:>12}" for cell in cells)

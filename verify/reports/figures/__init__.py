@@ -1,0 +1,1 @@
+"""Figures, all in one style. matplotlib is imported only when one is drawn."""

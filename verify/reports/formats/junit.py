@@ -1,0 +1,40 @@
+"""A document as JUnit XML."""
+
+from xml.etree import ElementTree
+
+from cwverify.common.text import printable
+from cwverify.reports.document import Document, Test, TestSuite, plain_text
+from cwverify.results.verdict import Verdict
+
+_COUNTED = {
+    "tests": "testcase",
+    "failures": "*/failure",
+    "errors": "*/error",
+    "skipped": "*/skipped",
+}
+
+
+def render(document: Document) -> str:
+    """It is green only if the verdict is a pass."""
+    root, suites = ElementTree.Element("testsuites", name="cwverify"), [*document.suites]
+    is_red = any(test.outcome in ("failure", "error") for one in suites for test in one.tests)
+    if document.verdict is not Verdict.PASSED and not is_red:
+        suites.append(TestSuite("cwverify", [Test("verdict", "error", document.verdict_line)]))
+    root.extend(map(_element, suites))
+    ElementTree.indent(root)
+    body = ElementTree.tostring(root, encoding="unicode")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'
+
+
+def _element(suite: TestSuite) -> ElementTree.Element:
+    name = printable(suite.name)
+    element = ElementTree.Element("testsuite", name=name)
+    for test in suite.tests:
+        case = ElementTree.SubElement(
+            element, "testcase", classname=name, name=printable(test.name)
+        )
+        if test.outcome:
+            detail = ElementTree.SubElement(case, test.outcome, message=printable(test.message))
+            detail.text = None if test.outcome == "skipped" else plain_text(suite.details).rstrip()
+    element.attrib |= {key: str(len(element.findall(path))) for key, path in _COUNTED.items()}
+    return element

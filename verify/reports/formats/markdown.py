@@ -1,0 +1,27 @@
+"""A document as Markdown. Users' text stays text."""
+
+import re
+
+from cwverify.reports.document import Document, Table
+
+
+def render(document: Document) -> str:
+    """Its tables and paragraphs."""
+    blocks = document.blocks()
+    return "\n".join(
+        table(one) if isinstance(one, Table) else f"{_escaped(one)}\n" for one in blocks
+    )
+
+
+def table(content: Table) -> str:
+    """A pipe table."""
+    headings, cells = content.shown()
+    rule = ["--:" if heading in content.numeric else "---" for heading in headings]
+    body = ([_escaped(cell.text) for cell in line] for line in cells)
+    return "".join(f"| {' | '.join(line)} |\n" for line in (map(_escaped, headings), rule, *body))
+
+
+def _escaped(text: str) -> str:
+    # An underscore between letters is no emphasis, so metric names stay readable.
+    special = r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])"
+    return re.sub(special, r"\\\g<0>", " ".join(text.split()))

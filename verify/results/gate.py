@@ -1,0 +1,126 @@
+"""What the gate found."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from cwverify.results.result import Result
+from cwverify.results.rows import EXACT, Row
+from cwverify.results.verdict import Verdict
+
+# The `case` of the rows that say whether the code is right, as against whether CW is good enough.
+IMPLEMENTATION = "implementation"
+
+Status: TypeAlias = Literal["passed", "failed", "refused", "known-failure", "unexpected-pass"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One check. `error` is its largest relative error, or None without usable answers."""
+
+    check: str
+    status: Status
+    error: float | None = None
+    tolerance: float | None = None
+
+    @property
+    def passed(self) -> bool | None:
+        """None for a check that neither supports nor opposes a pass."""
+        return {"passed": True, "unexpected-pass": True, "failed": False}.get(self.status)
+
+
+@dataclass(frozen=True)
+class Cause:
+    """One fault. `kind` is a stable id, and `entries` names the matrix entries to blame.
+
+    `option` holds the flags that would declare the behaviour, where it may be intended.
+    """
+
+    kind: str
+    message: str
+    reproduce: str = ""
+    option: str = ""
+    entries: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class TargetReport:
+    """One target. `error` says why it could not be checked at all.
+
+    `declared` holds the options that it was judged under, which were `inferred` if none were given.
+    """
+
+    name: str
+    error: str = ""
+    declared: str = ""
+    inferred: bool = False
+    summary: str = ""
+    outcomes: tuple[Outcome, ...] = ()
+    causes: tuple[Cause, ...] = ()
+    effect: str = ""
+    remarks: tuple[str, ...] = ()
+    flights: tuple[Row, ...] = ()
+    case_hashes: Mapping[str, str] = field(default_factory=dict)
+    file: str = ""
+    line: int = 0
+
+    @property
+    def is_right(self) -> bool:
+        """The first verdict: whether the code is exact CW, to the tolerance."""
+        verdicts = [outcome.passed for outcome in self.outcomes]
+        return True in verdicts and False not in verdicts
+
+    @property
+    def passed(self) -> bool:
+        """Whether it is right, and also meets the limits of the user's cases."""
+        return self.is_right and all(row.passed is not False for row in self.flights)
+
+    def rows(self) -> list[Row]:
+        """Its checks, then its two-body figures."""
+        checks = [
+            Row(
+                IMPLEMENTATION,
+                self.name,
+                EXACT,
+                outcome.check,
+                outcome.error,
+                "",
+                outcome.passed,
+                limit=outcome.tolerance,
+                note="" if outcome.status in ("passed", "failed") else outcome.status,
+            )
+            for outcome in self.outcomes
+        ]
+        unchecked = Row(
+            IMPLEMENTATION, self.name, EXACT, "answers", None, "", False, note=self.error
+        )
+        return [unchecked] if self.error else [*checks, *self.flights]
+
+
+@dataclass(frozen=True, repr=False)
+class GateResult(Result):
+    """The rows of every target, and each one's diagnosis. It prints as the command's report."""
+
+    command = "check"
+
+    targets: tuple[TargetReport, ...] = ()
+
+    @property
+    def own_verdict(self) -> Verdict:
+        """Whether every target passed."""
+        return Verdict.of(all(target.passed for target in self.targets) if self.targets else None)
+
+    @property
+    def verdict(self) -> Verdict:
+        """A target that could not be checked leaves the whole job undone."""
+        undone = any(target.error for target in self.targets)
+        return Verdict.UNVERIFIED if undone else super().verdict
+
+    def _stored(self) -> dict[str, Any]:
+        targets = [asdict(target) | {"passed": target.passed} for target in self.targets]
+        for target in targets:
+            del target["flights"], target["case_hashes"]
+        return super()._stored() | {"targets": targets}
+
+    def __repr__(self) -> str:
+        return str(self._document())

@@ -1,0 +1,104 @@
+"""`budget`: which neglected effects make CW's error in a drift case, and which model would do."""
+
+import os
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from cwverify import cases, models
+from cwverify import truth as truths
+from cwverify.cases import Case
+from cwverify.cases.kinds.drift import DriftCase
+from cwverify.common.errors import CwverifyError, InputError, PropagationError
+from cwverify.common.inputs.quantities import read_positive
+from cwverify.common.options import Option
+from cwverify.frames.bodies import body_with_mu
+from cwverify.frames.orbit import Orbit
+from cwverify.results import Row
+from cwverify.results.provenance import environment, of_cases
+from cwverify.results.validity import CHOICE, ERROR, BudgetResult
+from cwverify.studies import rows as shared
+from cwverify.studies.effects import Coast, main_cause, split
+from cwverify.truth import Truth
+from cwverify.truth.impact import hits_surface
+
+
+def budget(
+    case: Annotated[str | os.PathLike[str] | Case, Option("CASE or FILE", "A drift case.")],
+    *,
+    tolerance: Annotated[Any, Option("LENGTH", "Default: the case's own limit.")] = None,
+    truth: Annotated[str | None, Option("NAME", "Default: the fullest possible.")] = None,
+) -> BudgetResult:
+    """Split CW's error in a drift case, and name the simplest model within `tolerance`.
+
+    `tolerance` defaults to the case's limit on `max_position_error`, and `truth` to the fullest one
+    that the case has the data for. It fails if no model will do, or if two truths disagree.
+    """
+    drift = case if isinstance(case, Case) else cases.load(case)
+    if not isinstance(drift, DriftCase):
+        raise InputError(f'{drift.label} is a {drift.kind} case. A budget needs kind = "drift".')
+    allowed = (
+        _case_limit(drift) if tolerance is None else read_positive("tolerance", tolerance, "m")
+    )
+    exact = truths.get(truth or _fullest_truth(drift.orbit))
+    try:
+        rows = tuple(_rows(drift, exact, allowed))
+    except CwverifyError as error:
+        raise type(error)(f"{drift.label}: {error}") from None
+    about = of_cases((drift.id, drift.orbit.mu, drift.orbit.surface, drift.definition_hash()))
+    return BudgetResult(rows, environment(["numpy", "scipy", "boinor"]) | about)
+
+
+def _case_limit(case: DriftCase) -> float | None:
+    if ERROR not in case.limits:
+        return None
+    try:
+        return case.limits[ERROR].value.require("m")[0]
+    except InputError as error:
+        raise InputError(f"{case.label}: limits.{ERROR} {error}") from None
+
+
+def _fullest_truth(orbit: Orbit) -> str:
+    if orbit.drag:
+        return "j2-drag"
+    return "j2" if orbit.j2 or (orbit.j2 is None and body_with_mu(orbit.mu)) else "kepler"
+
+
+def _rows(case: DriftCase, exact: Truth, tolerance: float | None) -> Iterator[Row]:
+    coast, names = Coast(case.orbit, case.start, case.duration), (case.id, "cw", exact.name)
+    if case.duration > 0 and hits_surface(case.orbit, case.start[None], case.duration)[0]:
+        raise PropagationError("the chaser meets the planet's surface. Shorten the flight.")
+    noise, effects = coast.noise(exact), split(coast, exact)
+    is_flat = "inclination" not in case.orbit_table.model_fields_set
+    for name, effect in effects.items():
+        note = "The case gives no inclination, so this is for an equatorial orbit."
+        note = note if name == "j2" and is_flat else ""
+        bound = noise if effect.peak else 0.0
+        yield shared.length_row(names, f"{name}_error", effect.peak, bound, note=note)
+        yield Row(*names, f"{name}_share", effect.share, "")
+    errors = list(_model_rows(case.id, coast, exact, noise, main_cause(effects)))
+    yield from errors
+    if tolerance is not None:
+        yield _choice(errors, tolerance)
+    yield shared.cross_check(case.id, "cw", exact, coast)
+
+
+def _model_rows(case: str, coast: Coast, exact: Truth, noise: float, cause: str) -> Iterator[Row]:
+    for model in map(models.get, models.names()):
+        if exact.two_body and not model.two_body:
+            continue
+        names = case, model.name, exact.name
+        try:
+            peak = coast.largest_gap(model, exact)[0]
+        except PropagationError as error:
+            yield Row(*names, ERROR, None, "m", note=str(error))
+        else:
+            yield shared.length_row(names, ERROR, peak, noise, note=cause * (model.name == "cw"))
+
+
+def _choice(errors: list[Row], tolerance: float) -> Row:
+    """The simplest model that is within the tolerance beyond doubt, or else the closest one."""
+    bounds = [(row.value + (row.noise or 0.0), row) for row in errors if row.value is not None]
+    within = [row for bound, row in bounds if bound <= tolerance]
+    row = within[0] if within else min(bounds, key=lambda pair: pair[0])[1]
+    names = row.case, row.model, row.truth
+    return Row(*names, CHOICE, row.value, "m", bool(within), limit=tolerance, noise=row.noise)

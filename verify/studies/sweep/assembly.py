@@ -1,0 +1,159 @@
+"""From the values at each point of a study to its result, with slopes, counts and checks."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain, product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cwverify.results import Row
+from cwverify.results.provenance import environment
+from cwverify.results.rows import is_noise_limited
+from cwverify.results.study import (
+    DRIFT,
+    EMPTY,
+    MISS,
+    POWER_AXES,
+    UNDEFINED,
+    Place,
+    StudyDescription,
+    StudyResult,
+    causes,
+    slope_metric,
+)
+from cwverify.studies.sweep.checkpoint import PointValue, percentile_metric
+from cwverify.studies.sweep.definition import Study
+
+_BENT = 0.25  # the largest residual, in natural logarithms, of a line that is still straight
+
+
+def headlines(study: Study) -> list[str]:
+    """The metrics that are mapped and fitted. Of percentiles, that is the highest one asked for."""
+    if not (draws := study.monte_carlo):
+        return [DRIFT]
+    metrics = [DRIFT, MISS] if draws.transfer_time else [DRIFT]
+    return [percentile_metric(metric, draws.percentiles[-1]) for metric in metrics]
+
+
+def assemble(study: Study, points: list[list[PointValue]], checks: list[Row]) -> StudyResult:
+    """The result, from each point's values in grid order. It empties `points` to save memory."""
+    names, shape = _Names(study), study.grid.shape
+    places: list[Place] = []
+    rows: list[Row] = []
+    points.reverse()
+    for place in product(*map(range, shape)):
+        whose, values = names.of(place), points.pop()
+        places += [place] * len(values)
+        rows += [_row(whose, value) for value in values]
+    checks = [*_answer_checks(study, rows), *checks]
+    for metric in headlines(study):
+        found = np.fromiter((row for row in rows if row.metric == metric), object).reshape(shape)
+        for line, row in chain(*(_slopes(names, found, axis) for axis in POWER_AXES)):
+            places.append(line)
+            rows.append(row)
+    rows += [*_counts(study, rows), *checks]
+    places += [(None,) * len(shape)] * (len(rows) - len(places))
+    provenance: dict[str, Any] = environment(["numpy", "numba", "scipy", "boinor"]) | {
+        "constants": {study.id: {"mu": study.planet.mu, "body_radius": study.planet.surface}},
+        "study": {
+            "title": study.title,
+            "tolerance": study.tolerance,
+            "grid": names.axes,
+            "time_unit": names.time_unit,
+        },
+        "case_hashes": dict.fromkeys((row.case for row in rows), study.definition_hash()),
+    }
+    if draws := study.monte_carlo:
+        provenance["study"] |= {"samples": draws.samples, "seed": draws.seed}
+    return StudyResult(tuple(rows), provenance, study=_describe(study), places=tuple(places))
+
+
+def _describe(study: Study) -> StudyDescription:
+    grid, draws = study.grid, study.monte_carlo
+    sizes = product(grid.altitude, grid.eccentricity)
+    return StudyDescription(
+        *(study.id, study.title, study.tolerance, grid.axes, grid.time_unit),
+        periods={size: study.orbit(*size, 0.0).period for size in sizes},
+        headlines=headlines(study),
+        samples=draws.samples if draws else 0,
+        seed=draws.seed if draws else 0,
+    )
+
+
+class _Names:
+    """A row's case, model and truth. The case is the study's id and the axes that vary."""
+
+    def __init__(self, study: Study) -> None:
+        self.id, self.axes, self.time_unit = study.id, study.grid.axes, study.grid.time_unit
+
+    def of(self, place: Place) -> tuple[str, str, str]:
+        pairs = zip(self.axes.items(), place, strict=True)
+        here = {axis: values[k] for (axis, values), k in pairs if k is not None}
+        model, truth = here.pop("model"), here.pop("truth")
+        parts = (
+            self._part(axis, value) for axis, value in here.items() if len(self.axes[axis]) > 1
+        )
+        return "/".join([self.id, *parts]), model, truth
+
+    def _part(self, axis: str, value: Any) -> str:
+        if axis == "inclination":
+            return f"{axis}={math.degrees(value):.10g}deg"
+        unit = {"altitude": "m", "separation": "m", "duration": self.time_unit}.get(axis, "")
+        return f"{axis}={value if axis == 'family' else format(value, '.12g')}{unit}"
+
+
+def _row(names: tuple[str, str, str], point: PointValue) -> Row:
+    metric, value, unit, noise, note = point
+    limited = is_noise_limited(value, noise)
+    return Row(*names, metric, value, unit, noise=noise, noise_limited=limited, note=note)
+
+
+def _slopes(names: _Names, rows: NDArray[Any], axis: str) -> Iterator[tuple[Place, Row]]:
+    """The power of `axis` that fits each line of the grid, by least squares in logarithms."""
+    values, dimension = names.axes[axis], list(names.axes).index(axis)
+    if sum(value > 0 for value in values) < 2:
+        return
+    lines, metric = np.moveaxis(rows, dimension, -1), rows.flat[0].metric
+    for others in np.ndindex(lines.shape[:-1]):
+        place, line = (*others[:dimension], None, *others[dimension:]), lines[others]
+        pairs = zip(values, line, strict=True)
+        usable = [(x, row.value) for x, row in pairs if x and row.value and not row.noise_limited]
+        slope, notes = None, []
+        if len(usable) < len(values):
+            notes.append(f"{len(usable)} of {len(values)} points are defined and above the noise.")
+        if len(usable) > 1:
+            x, y = (logs - logs.mean() for logs in np.log(usable).T)
+            slope = float((x * y).sum() / (x * x).sum())
+            notes += ["It is no single power."] * bool(np.abs(y - slope * x).max() > _BENT)
+        yield (
+            place,
+            Row(*names.of(place), slope_metric(metric, axis), slope, "", note=" ".join(notes)),
+        )
+
+
+def _answer_checks(study: Study, points: list[Row]) -> Iterator[Row]:
+    """For each model and truth, the check that every metric has an answer at some point."""
+    series = defaultdict[tuple[str, str], dict[str, list[Row]]](lambda: defaultdict(list))
+    for row in points:
+        series[row.model, row.truth][row.metric].append(row)
+    for pair, metrics in series.items():
+        empty = [name for name, rows in metrics.items() if all(r.value is None for r in rows)]
+        why = causes(row for name in empty for row in metrics[name])
+        note = " ".join([f"No point has {', '.join(empty)}.", *why]) if empty else ""
+        yield Row(study.id, *pair, EMPTY, float(len(empty)), "", not empty, limit=0.0, note=note)
+
+
+def _counts(study: Study, rows: list[Row]) -> Iterator[Row]:
+    """For each model and truth, how many flights have no answer."""
+    counts = {pair: [0.0, 0.0] for pair in product(study.grid.model, study.grid.truth)}
+    for row in rows:
+        if row.metric == DRIFT and row.value is None:
+            counts[row.model, row.truth][row.note != UNDEFINED] += 1
+        elif row.metric.endswith(("_undefined", "_unanswered")):
+            counts[row.model, row.truth][row.metric.endswith("_unanswered")] += row.value or 0
+    for pair, (undefined, unanswered) in counts.items():
+        yield Row(study.id, *pair, "undefined_flights", undefined, "")
+        yield Row(study.id, *pair, "unanswered_flights", unanswered, "")

@@ -1,0 +1,156 @@
+"""What a study has found so far, kept on disk so that an interrupted one can resume."""
+
+import json
+import logging
+import math
+import os
+import time
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+from cwverify import models
+from cwverify.common.errors import InputError
+from cwverify.common.writing import write_whole
+from cwverify.models import LinearModel
+from cwverify.results.study import DRIFT, UNDEFINED
+from cwverify.studies.peak_error import Peaks
+from cwverify.studies.rows import digest
+from cwverify.studies.sweep.definition import Study
+from cwverify.studies.sweep.percentiles import Histogram
+
+_SCHEMA = 1
+_LEAST_INTERVAL = 1.0  # seconds between saves
+_SAVING_SHARE = 0.02  # of the run's time, at most
+_NO_ANSWER = "The model has no answer."
+_NOT_LINEAR = "The model is not linear, so it plans no transfer. Drop it, or drop transfer_time."
+_SINGULAR = "The transfer time is singular, as each half orbit is for CW. Change transfer_time."
+
+_log = logging.getLogger(__name__)
+
+
+class PointValue(NamedTuple):
+    """One metric at one point. `note` says why if there is no value."""
+
+    metric: str
+    value: float | None
+    unit: str
+    noise: float | None = None
+    note: str = ""
+
+
+def percentile_metric(metric: str, percent: float) -> str:
+    """Such as `miss_position_p99.9`."""
+    return f"{metric}_p{percent:.12g}"
+
+
+class Progress:
+    """The finished points, and the histograms of the one in hand. Tasks are added in order."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.tasks = study, 0
+        self.points: list[list[PointValue]] = []
+        self.histograms: dict[str, Histogram] = {}
+
+    def add(self, answer: Peaks | dict[str, Histogram]) -> None:
+        """Take in the answer to the next task."""
+        if isinstance(answer, Peaks):
+            self.points += [[_point_value(*pair)] for pair in zip(*answer, strict=True)]
+        else:
+            self._add_histograms(answer)
+        self.tasks += 1
+
+    def _add_histograms(self, histograms: dict[str, Histogram]) -> None:
+        for metric, histogram in histograms.items():
+            self.histograms.setdefault(metric, Histogram()).add(histogram)
+        if (draws := self.study.monte_carlo) and self.histograms[DRIFT].total == draws.samples:
+            levels = sorted({*draws.percentiles, 100.0})
+            self.points.append([r for name in histograms for r in self._summary(name, levels)])
+            self.histograms = {}
+
+    def _summary(self, metric: str, levels: list[float]) -> list[PointValue]:
+        histogram, values = self.histograms[metric], []
+        causes = [UNDEFINED] * bool(histogram.undefined)
+        why = " ".join(causes + [self._why_unanswered(metric)] * bool(histogram.unanswered))
+        for level in levels:
+            value, name = histogram.percentile(level), percentile_metric(metric, level)
+            values.append(
+                PointValue(name, value, "m", histogram.noise, why if value is None else "")
+            )
+        if self.study.tolerance:
+            values.append(
+                PointValue(f"{metric}_share_within", histogram.within / histogram.total, "")
+            )
+        values.append(PointValue(f"{metric}_undefined", float(histogram.undefined), ""))
+        return [*values, PointValue(f"{metric}_unanswered", float(histogram.unanswered), "")]
+
+    def _why_unanswered(self, metric: str) -> str:
+        """For the point in hand. Models are the grid's last axis but for separation."""
+        if metric == DRIFT:
+            return _NO_ANSWER
+        grid = self.study.grid
+        name = grid.model[len(self.points) // len(grid.separation) % len(grid.model)]
+        return _SINGULAR if isinstance(models.get(name), LinearModel) else _NOT_LINEAR
+
+
+def _point_value(error: float, noise: float) -> PointValue:
+    if math.isfinite(error):
+        return PointValue(DRIFT, float(error), "m", float(noise))
+    return PointValue(DRIFT, None, "m", note=UNDEFINED if math.isnan(error) else _NO_ANSWER)
+
+
+class Checkpoint:
+    """A file named after the study and the software, so that no other run can pick it up."""
+
+    def __init__(self, study: Study, folder: str | os.PathLike[str] | None) -> None:
+        versions = [version(name) for name in ("cwverify", "numpy", "numba")]
+        name = digest([_SCHEMA, study.definition_hash(), versions])[:32]
+        self.path = Path(folder or _cache_folder()) / f"{name}.json"
+        self._study, self._due, self._works = study, time.monotonic() + _LEAST_INTERVAL, True
+
+    def load(self) -> Progress:
+        """The saved progress, or none."""
+        progress = Progress(self._study)
+        try:
+            stored = json.loads(self.path.read_bytes())
+            progress.points = [[PointValue(*one) for one in point] for point in stored["points"]]
+            progress.histograms = {
+                k: Histogram.restored(one) for k, one in stored["histograms"].items()
+            }
+            progress.tasks = int(stored["tasks"])
+        except (FileNotFoundError, NotADirectoryError):
+            pass
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+            _log.warning("The checkpoint %s cannot be read, so the study starts again.", self.path)
+            return Progress(self._study)
+        return progress
+
+    def save_if_due(self, progress: Progress) -> None:
+        """Save now and then."""
+        if (start := time.monotonic()) >= self._due:
+            self.save(progress)
+            cost = time.monotonic() - start
+            self._due = start + max(_LEAST_INTERVAL, cost / _SAVING_SHARE)
+
+    def save(self, progress: Progress) -> None:
+        """A failure to save must not cost the study itself."""
+        if not self._works:
+            return
+        histograms = {metric: vars(histogram) for metric, histogram in progress.histograms.items()}
+        stored = {"schema": _SCHEMA, "tasks": progress.tasks, "points": progress.points}
+        try:
+            write_whole(self.path, json.dumps(stored | {"histograms": histograms}))
+        except InputError as error:
+            self._works = False
+            _log.warning("The study cannot be resumed if it is interrupted. %s", error)
+
+    def discard(self) -> None:
+        """Remove the file."""
+        with suppress(OSError):
+            self.path.unlink()
+
+
+def _cache_folder() -> Path:
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(base or os.path.expanduser("~/.cache")) / "cwverify" / "studies"  # noqa: PTH111

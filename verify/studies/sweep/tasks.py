@@ -1,0 +1,161 @@
+"""A study cut into tasks. The cut depends on the study alone, so all workers agree."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from cwverify import models, truth
+from cwverify.common.arrays import Array, norm, state_size, state_units
+from cwverify.frames.coordinates import Coordinates
+from cwverify.frames.orbit import Orbit
+from cwverify.models import LinearModel
+from cwverify.results.study import DRIFT, MISS
+from cwverify.studies.families import ANY, FAMILIES, start_states
+from cwverify.studies.peak_error import PeakError, Peaks
+from cwverify.studies.sweep.definition import MonteCarlo, Study
+from cwverify.studies.sweep.percentiles import Histogram
+from cwverify.studies.worst_start import worst_direction
+
+_DRAWS = 1 << 16  # in one task. Changing it would change what a seed means
+_SEPARATIONS = 256  # in one task
+_SINGULAR = 1e12  # the condition number past which a transfer has no single solution
+
+
+class Cell(NamedTuple):
+    """A place in the grid, but for the separation."""
+
+    orbit: Orbit
+    duration: float
+    family: str
+    truth: str
+    model: str
+    coordinates: Coordinates
+
+    def peak_error(self) -> PeakError:
+        """What measures its flights."""
+        return PeakError(models.get(self.model), truth.get(self.truth), self.orbit, self.duration)
+
+
+class Sweep(NamedTuple):
+    """One flight for each of several separations."""
+
+    cell: Cell
+    separations: tuple[float, ...]
+
+    def run(self) -> Peaks:
+        """Their peak errors."""
+        peak_error, system, sizes = (
+            self.cell.peak_error(),
+            self.cell.coordinates,
+            np.array(self.separations),
+        )
+        direction = FAMILIES[self.cell.family]
+        if direction is None:
+            direction = np.array([worst_direction(peak_error, size, system) for size in sizes])
+        return peak_error.peaks(start_states(peak_error.orbit, sizes[:, None] * direction, system))
+
+
+class Draw(NamedTuple):
+    """One chunk of the random starts at one point. Every point gets the same random numbers."""
+
+    cell: Cell
+    separation: float
+    settings: MonteCarlo
+    chunk: int
+    tolerance: float
+
+    def run(self) -> dict[str, Histogram]:
+        """The histogram of each metric."""
+        peak_error, starts = self.cell.peak_error(), self._starts()
+        found = {DRIFT: peak_error.peaks(starts)}
+        if span := self.settings.transfer_time:
+            found[MISS] = _misses(peak_error, starts, span.seconds(peak_error.orbit))
+        return {
+            metric: Histogram.of(errors, float(noise.max()), self.tolerance)
+            for metric, (errors, noise) in found.items()
+        }
+
+    def _starts(self) -> Array:
+        settings, orbit = self.settings, self.cell.orbit
+        random = np.random.default_rng(
+            np.random.SeedSequence(settings.seed, spawn_key=[self.chunk])
+        )
+        count = min(_DRAWS, settings.samples - self.chunk * _DRAWS)
+        aims, scatter = random.standard_normal((count, 2, 6)).swapaxes(0, 1)
+        direction = FAMILIES[self.cell.family]
+        if direction is None:
+            direction = aims / norm(aims)[:, None]
+        sigma = (settings.position_sigma + settings.velocity_sigma) / state_units(orbit.mean_motion)
+        scaled = self.separation * direction + sigma * scatter
+        return start_states(orbit, scaled, self.cell.coordinates)
+
+
+Task = Sweep | Draw
+
+
+def cells(study: Study) -> Iterator[Cell]:
+    """Every cell, in the order of the grid."""
+    grid = study.grid
+    for place in product(grid.altitude, grid.eccentricity, grid.inclination):
+        orbit = study.orbit(*place)
+        for span, *names in product(grid.duration, grid.family, grid.truth, grid.model):
+            family, exact, model = names
+            yield Cell(orbit, span.seconds(orbit), family, exact, model, study.coordinates)
+
+
+def tasks(study: Study) -> Iterator[Task]:
+    """Every task, in the order of the grid."""
+    sizes, draws = study.grid.separation, study.monte_carlo
+    for cell in cells(study):
+        if draws:
+            for size, chunk in product(sizes, range(_chunks(draws))):
+                yield Draw(cell, size, draws, chunk, study.tolerance or math.inf)
+        else:
+            step = _stride(cell.family)
+            yield from (Sweep(cell, sizes[k : k + step]) for k in range(0, len(sizes), step))
+
+
+def task_count(study: Study) -> int:
+    """How many there are."""
+    grid = study.grid
+    points, sizes = math.prod(grid.shape), len(grid.separation)
+    if study.monte_carlo:
+        return points * _chunks(study.monte_carlo)
+    per_family = points // sizes // len(grid.family)
+    return per_family * sum(math.ceil(sizes / _stride(family)) for family in grid.family)
+
+
+def perform(task: Task) -> Peaks | dict[str, Histogram]:
+    """What a worker does."""
+    return task.run()
+
+
+def _chunks(draws: MonteCarlo) -> int:
+    return -(-draws.samples // _DRAWS)
+
+
+def _stride(family: str) -> int:
+    return 1 if family == ANY else _SEPARATIONS
+
+
+def _misses(peak_error: PeakError, starts: Array, time: float) -> Peaks:
+    """How far from the target the model's departure burn really takes each chaser."""
+    model, orbit, no_plan = (
+        peak_error.model,
+        peak_error.orbit,
+        Peaks(np.full(len(starts), np.inf), np.zeros(1)),
+    )
+    if not isinstance(model, LinearModel):
+        return no_plan
+    matrix = model.transition(orbit, time)[:3]
+    if np.linalg.cond(matrix[:, 3:]) > _SINGULAR:
+        return no_plan
+    own = model.coordinates.from_rectilinear(orbit, starts).copy()
+    own[:, 3:] = own[:, :3] @ np.linalg.solve(matrix[:, 3:], -matrix[:, :3]).T
+    leaving, ends = model.coordinates.to_rectilinear(orbit, own), np.empty((len(own), 1, 6))
+    peak_error.truth.coast_or_nan(orbit, leaving, np.array([time]), ends)
+    size = float(state_size(leaving, orbit.mean_motion).max())
+    return Peaks(norm(ends[:, 0, :3]), np.array([peak_error.truth.noise(orbit, size, time)]))
