@@ -1,6 +1,6 @@
 """`python -m cwverify`."""
 
-from cwverify.cli.app import main
+from cwverify.cli import main
 
 if __name__ == "__main__":
     main()
