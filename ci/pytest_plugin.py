@@ -40,10 +40,9 @@ def _require_pass(result: Any) -> Any:
     import warnings
 
     for target in result.targets:
-        for outcome in (o for o in target.outcomes if o.status == "unexpected-pass"):
-            warnings.warn(
-                f"{target.name}: the known failure {outcome.check} now passes.", stacklevel=3
-            )
+        for caveat in target.caveats:
+            # Shown whatever the filters say: one that made it an error would fail right code.
+            warnings.showwarning(f"{target.name}: {caveat}", UserWarning, target.file, target.line)
     if not result.passed:
         pytest.fail(repr(result), pytrace=False)
     return result

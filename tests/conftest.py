@@ -50,3 +50,9 @@ def fly(write_case):
         return {row.metric: row for row in result.rows}
 
     return run
+
+
+@pytest.fixture
+def one_flight(monkeypatch):
+    """Skip all but one core case, in tests that are only about the first verdict."""
+    monkeypatch.setattr("cwverify.gate.flights.cases.names", lambda core_only: ["thesis-150s"])

@@ -54,14 +54,14 @@ def time_target(job: Job, against: Against | None = None) -> Result:
     """Time a user's code. Whether it is right is for the gate to say."""
     name = name_of(job.options)
     with _blaming(name):
-        declaration = subjects.declare(job)
+        calls = subjects.calls_for(job)
         if against is None:
-            return _measure({TARGET: (IMPLEMENTATION, name)}, subjects.target(job, declaration))
+            return _measure({TARGET: (IMPLEMENTATION, name)}, subjects.target(job, calls))
         file = job.folder / job.options.target.rpartition(":")[0]
         with versions(file.parent if file.is_file() else job.folder, against.reference) as both:
-            new = subjects.target(job, declaration, both[1])
+            new = subjects.target(job, calls, both[1])
             with _blaming(f"at {against.reference}"):
-                old = subjects.target(job, declaration, both[0])
+                old = subjects.target(job, calls, both[0])
             return _measure({TARGET: (IMPLEMENTATION, name)}, new, (old, against, both[0].commit))
 
 

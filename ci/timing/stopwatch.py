@@ -11,7 +11,6 @@ import sys
 if __name__ == "__main__":
     del sys.path[0]  # this folder's modules must not shadow the candidate's
 
-import copy
 import gc
 import json
 import math
@@ -30,7 +29,6 @@ if TYPE_CHECKING:
 
 YARDSTICK, TARGET = "yardstick", "target"
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
-_STYLES = ("arrays", "times", "columns", "lists")
 _SCHEDULER = Path("/proc/thread-self/schedstat")
 
 
@@ -94,56 +92,22 @@ def _queued() -> float:
         return 0.0
 
 
-def _target_batches(worker: dict[str, Any], subject: Any, request: dict[str, Any]) -> Batches:
+def _target_batches(subject: Any, request: dict[str, Any]) -> Batches:
     """The gate's calls, without the gate's own overhead."""
-    keywords, place = request["keywords"], request["time"]
-    style = _accepted_style(subject, request)
-    calls: list[tuple[Any, ...]] = []
-    collector = worker["Subject"](lambda *values: calls.append(values))
-    for arguments in request["calls"]:
-        collector.call(arguments, [], place, style)
-    bind = partial(_bind, subject, keywords, _constructor_share(worker, subject, len(calls[0])))
-    scratch = copy.deepcopy(calls)
-    bound = [bind(values) for values in scratch]
-    for call in bound:
-        call()
-    if repr(scratch) == repr(calls):
-        return lambda loops: bound * loops
-    # It changes its arguments, so each call gets new ones.
-    return lambda loops: [bind(copy.deepcopy(values)) for values in calls * loops]
 
+    def bound() -> list[Callable[[], object]]:
+        given = (subject.prepare(values, request) for values in request["calls"])
+        return [subject.bind(arguments, request["specs"]) for arguments in given]
 
-def _accepted_style(subject: Any, request: dict[str, Any]) -> str:
-    replies = []
-    for style in _STYLES:
-        replies += [subject.call(request["calls"][0], request["keywords"], request["time"], style)]
-        if "value" in replies[-1]:
-            return style
-    raise RuntimeError(f"a trial call gave {replies[0].get('error', 'no answer')}")
-
-
-def _constructor_share(worker: dict[str, Any], subject: Any, given: int) -> int:
-    if subject.owner is None:
-        return 0
-    own = worker["Subject"](subject.owner).describe()["parameters"] or []
-    later = len(subject.describe()["parameters"] or own) - len(own)
-    return int(max(sum(required for _, required, _ in own), given - later))
-
-
-def _bind(subject: Any, keywords: list[str], share: int, values: Any) -> Callable[[], object]:
-    pairs = list(zip(keywords or [""] * len(values), values))  # noqa: B905
-    (args, named), (later, later_named) = (
-        ([value for key, value in part if not key], {key: value for key, value in part if key})
-        for part in (pairs[:share], pairs[share:])
-    )
-    if subject.owner is None:
-        return partial(subject.thing, *later, **later_named)
-
-    def call() -> object:
-        member = getattr(subject.owner(*args, **named), subject.member)
-        return member(*later, **later_named) if callable(member) else member
-
-    return call
+    replies = list(subject.serve(request))
+    if failure := next((reply for reply in replies if "value" not in reply), None):
+        raise RuntimeError(f"a trial call gave {failure.get('error', 'no answer')}")
+    if any(
+        reply["effect"] for reply in replies
+    ):  # it changes its arguments, so each call gets new ones
+        return lambda loops: [call for _ in range(loops) for call in bound()]
+    once = bound()
+    return lambda loops: once * loops
 
 
 def _belongs_to(tree: str, path: object) -> bool:
@@ -163,7 +127,7 @@ def _require_origin(home: str, tree: str, module: str) -> None:
     """Timing the same installed code on both sides would pass any slowdown."""
     for name, loaded in list(sys.modules.items()):
         file = getattr(loaded, "__dict__", {}).get("__file__")
-        if name == "__main__" or _belongs_to(tree, file):
+        if name.startswith(("__main__", "_cwverify_worker")) or _belongs_to(tree, file):
             continue
         if name == module or (_belongs_to(home, file) and not _belongs_to(sys.prefix, file)):
             raise RuntimeError(
@@ -182,8 +146,8 @@ def _load(request: dict[str, Any]) -> Stopwatch:
         )
     if request["tree"]:
         _redirect(request["home"], request["tree"])
-    worker = runpy.run_path(request["worker"])
-    batches = _target_batches(worker, worker["load"](request["where"], request["name"]), request)
+    loading = runpy.run_path(request["worker"])["sibling"]("loading")
+    batches = _target_batches(loading.load(request["where"], request["name"]), request)
     if request["tree"]:
         _require_origin(request["home"], request["tree"], request["where"])
     return Stopwatch({TARGET: lambda: batches})

@@ -21,13 +21,15 @@ from cwverify.ci.timing.checkout import Checkout
 from cwverify.ci.timing.rounds import Watch
 from cwverify.common.errors import InputError
 from cwverify.common.text import excerpt
-from cwverify.gate.candidates import open_candidate, worker
+from cwverify.gate.candidates import open_candidate
 from cwverify.gate.candidates.base import BreakdownError
 from cwverify.gate.candidates.child import Child
+from cwverify.gate.candidates.python import Python
 from cwverify.gate.config import Job
-from cwverify.gate.declaration import Declaration, call_at
+from cwverify.gate.declaration import call_at
 from cwverify.gate.forms import form_of
-from cwverify.gate.inference import infer
+from cwverify.gate.inference import Reading, infer
+from cwverify.gate.worker import start
 
 _SUITE_PATIENCE = 600.0  # seconds; a fresh copy must compile its kernels
 _PROGRAM_LINES = 1000
@@ -56,7 +58,7 @@ class _Script:
 
     @contextmanager
     def start(self) -> Iterator[Started]:
-        child = Child([self.python, stopwatch.__file__], self.folder, 0.0, self.patience)
+        child = Child([self.python, stopwatch.__file__], self.folder, self.patience)
         with closing(child):
             python = self._ask(child, self.request)
             yield Started(lambda *job: tuple(self._ask(child, job)), python)
@@ -129,42 +131,53 @@ def package(parent: Path) -> Subject:
     return _Script(sys.executable, parent, request, _SUITE_PATIENCE)
 
 
-def declare(job: Job) -> Declaration:
+class Calls(NamedTuple):
+    """The gate's ordinary probes: as a program's lines, or as a request to Python's worker."""
+
+    lines: list[str]
+    request: dict[str, Any]
+
+
+def calls_for(job: Job) -> Calls:
     """How to call a target: as stated, or as the gate works it out."""
-    with closing(open_candidate(job.options, job.folder)) as candidate:
+    options = job.options
+    with closing(open_candidate(options, job.folder)) as candidate, np.errstate(all="ignore"):
         if not candidate.can_be_asked_anything:
             raise InputError("a sheet of answers cannot be timed. Give the code itself.")
-        if job.options.signature:
-            return Declaration.of(job.options.signature, job.options)
         try:
-            with np.errstate(all="ignore"):
-                return infer(candidate, job.options)
+            reading = (
+                Reading.of(options.signature, options)
+                if options.signature
+                else infer(candidate, options)
+            )
+            declaration = reading.declarations[0]
+            every = form_of(declaration).probes(declaration)
+            probes = list(takewhile(lambda probe: probe.check == "entries", every))
+            encoded = declaration.encode(probes)
+            calls = [call_at(encoded, k) for k in range(len(probes))]
+            request = (
+                candidate.request(declaration, probes, calls)
+                if isinstance(candidate, Python)
+                else {}
+            )
         except BreakdownError as error:
             raise InputError(f"it could not be timed. {error}") from None
+    return Calls([json.dumps(call) + "\n" for call in calls], request)
 
 
-def target(job: Job, declaration: Declaration, checkout: Checkout | None = None) -> Subject:
-    """A user's code on the gate's ordinary probes, as it stands or as it is in a checkout."""
-    options, names = job.options, declaration.signature.arguments
-    every = form_of(declaration).probes(declaration)
-    probes = list(takewhile(lambda probe: probe.check == "entries", every))
-    encoded = declaration.encode(probes)
-    calls = [call_at(encoded, k) for k in range(len(probes))]
-    folder = checkout.twin(job.folder) if checkout else job.folder
+def target(job: Job, calls: Calls, checkout: Checkout | None = None) -> Subject:
+    """A user's code, as it stands or as it is in a checkout."""
+    options, folder = job.options, checkout.twin(job.folder) if checkout else job.folder
     if options.exec:
         command = checkout.command(options.exec, job.folder) if checkout else options.exec
-        lines = [json.dumps(call) + "\n" for call in calls]
-        return _Program(command, folder, lines, options.timeout)
+        return _Program(command, folder, calls.lines, options.timeout)
+    if not calls.request:
+        raise InputError("only Python functions and programs can be timed. Give one with --exec.")
     where, _, name = options.target.rpartition(":")
-    if checkout and where.endswith(".py"):
+    if checkout and where.endswith((".py", ".ipynb")):
         where = str(checkout.file(job.folder / where))
-    request = {
-        "worker": worker.__file__,
-        "where": where,
-        "name": name,
-        "calls": [list(call.values()) for call in calls],
-        "keywords": declaration.signature.keywords,
-        "time": names.index("t") if "t" in names else -1,
+    request = calls.request | {"worker": start.__file__, "where": where, "name": name}
+    request |= {
         "home": str(checkout.home) if checkout else "",
         "tree": str(checkout.tree) if checkout else "",
     }

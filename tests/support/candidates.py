@@ -136,18 +136,19 @@ _SWAP = {"sin": "cos", "cos": "sin"}
 MUTATIONS = {
     "negated": lambda c, f, p: (-c, f, p),
     "dropped": lambda c, f, p: (0, f, p),
-    "scaled": lambda c, f, p: (c * (1 + 1e-6), f, p),
     "times n": lambda c, f, p: (c, f, p + 1),
     "over n": lambda c, f, p: (c, f, p - 1),
     "sine and cosine swapped": lambda c, f, p: (c, _SWAP.get(f, f), p),
 }
 
 
-def mutants(table):
+def mutants(table, nudge=1e-6):
     """Every distinct table with one term, or one whole entry, changed: (place, how, table)."""
     for place, terms in table.items():
         seen = [terms]
-        for how, mutate in MUTATIONS.items():
+        for how, mutate in (
+            MUTATIONS | {"scaled": lambda c, f, p: (c * (1 + nudge), f, p)}
+        ).items():
             for chosen in [*([k] for k in range(len(terms))), range(len(terms))]:
                 changed = [mutate(*term) if k in chosen else term for k, term in enumerate(terms)]
                 if changed not in seen:

@@ -14,10 +14,11 @@ import typer
 import cwverify
 from cwverify.cli.errors import EXIT_CODES, reporting_errors, tell
 from cwverify.cli.options import Command, command, option, with_parameters
-from cwverify.common.errors import InputError
+from cwverify.common.errors import CwverifyError, InputError
 from cwverify.common.options import options_of
 from cwverify.common.writing import write_whole
 from cwverify.reports.builders import document_of
+from cwverify.reports.builders.check import unfinished
 from cwverify.reports.document import Document
 from cwverify.reports.formats import render
 from cwverify.results import Result
@@ -107,6 +108,16 @@ class GateOutput(Output):
     """The gate also reports to CI systems."""
 
     junit: Annotated[Path | None, option("FILE", "Also write JUnit XML.")] = None
+
+    def deliver(self, work: Callable[[], Result | None]) -> None:
+        """Whatever ends the job, no green file of an earlier one is left to speak for it."""
+        if self.junit:
+            write_whole(self.junit, render(unfinished("cwverify did not finish."), "junit"))
+        try:
+            super().deliver(work)
+        except CwverifyError as error:
+            self.announce(unfinished(str(error)))
+            raise
 
     def announce(self, document: Document) -> None:
         """Write JUnit if it was asked for, and what GitHub can show if this runs there."""

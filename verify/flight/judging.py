@@ -9,11 +9,12 @@ from cwverify.cases import Case
 from cwverify.cases.expectations import Figure, Reference
 from cwverify.common.errors import InputError, suggest
 from cwverify.flight.base import Measurement
+from cwverify.results.metrics import Better, direction_of
 from cwverify.results.rows import Agreement, Row, is_noise_limited
 from cwverify.truth import Truth
 
 _NEAR = 0.05
-_MORE_IS_BETTER = {
+_LIMITED_INSTEAD = {
     "min_distance": "keep_out_depth",
     "min_sampled_distance": "keep_out_depth",
     "stays_inside": "max_distance_after_docking",
@@ -85,12 +86,14 @@ def _require_matching_metrics(case: Case, measurements: Sequence[Measurement]) -
 
 def _require_limits_that_can_fail(case: Case) -> None:
     for name in case.limits:
-        for ending, instead in _MORE_IS_BETTER.items():
-            if name.lower().endswith(ending):
-                raise InputError(
-                    f"limits.{name} would pass a bad flight: a limit is an upper bound, and here "
-                    f"more is better. Limit {instead} instead."
-                )
+        if direction_of(name.lower()) is Better.HIGHER:
+            others = [
+                other for end, other in _LIMITED_INSTEAD.items() if name.lower().endswith(end)
+            ]
+            raise InputError(
+                f"limits.{name} would pass a bad flight: a limit is an upper bound, and here "
+                f"more is better. Limit {next(iter(others), 'another metric')} instead."
+            )
 
 
 def _unjudged(case: str, model: str, truth: str, item: Measurement) -> Row:

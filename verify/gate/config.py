@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -48,10 +49,14 @@ def jobs_for(given: Mapping[str, Any], config: Path | None = None) -> list[Job]:
 
 
 def _read_jobs(path: Path, overrides: Mapping[str, Any]) -> list[Job]:
-    tools = read_toml(path, exact=True).get("tool", {})
+    content = read_toml(path, exact=True)
+    _require_no_stray_table(path, content)
+    tools = content.get("tool", {})
     shared = tools.get("cwverify", {}) if isinstance(tools, dict) else {}
     jobs = []
-    for label, table in _tables(path, shared).items():
+    tables = _tables(path, shared)
+    _require_no_lost_target(path, shared, tables)
+    for label, table in tables.items():
         try:
             options = Options.read(
                 _normalised(shared, "targets") | _normalised(table) | {**overrides}
@@ -65,6 +70,42 @@ def _read_jobs(path: Path, overrides: Mapping[str, Any]) -> list[Job]:
         if count > 1:
             raise InputError(f'{path}: two targets are called "{name}". Give each its own name.')
     return jobs
+
+
+def _require_no_stray_table(path: Path, content: Mapping[str, Any]) -> None:
+    """A misspelt table is valid TOML, and its targets would never be checked."""
+    places: list[tuple[tuple[str, ...], Any]] = [
+        ((key,), table) for key, table in content.items() if isinstance(table, dict)
+    ]
+    places += [
+        ((*at, key), {})
+        for at, table in places
+        if at[0].lower().startswith("tool")
+        for key in table
+    ]
+    for place, _ in places:
+        if (
+            place != ("tool", "cwverify")
+            and SequenceMatcher(None, place[-1].lower(), "cwverify").ratio() > 0.8
+        ):
+            raise InputError(
+                f"{path}: [{'.'.join(place)}] would be ignored. Write [tool.cwverify]."
+            )
+
+
+def _require_no_lost_target(
+    path: Path, shared: Any, tables: Mapping[str, Mapping[str, Any]]
+) -> None:
+    """A shared key that every target replaces is never read, so nothing else would notice it."""
+    for key in ("target", "exec") if isinstance(shared, dict) and "targets" in shared else ():
+        is_table = isinstance(shared.get(key), dict) or any(
+            isinstance(one, dict) for one in _listed(shared.get(key))
+        )
+        if is_table or (key in shared and all(key in table for table in tables.values())):
+            raise InputError(
+                f"{path}: the {key} under [tool.cwverify] would never be checked. "
+                "Give it a table of its own, as in [tool.cwverify.targets.NAME]."
+            )
 
 
 def name_of(options: Options) -> str:
@@ -88,3 +129,7 @@ def _tables(path: Path, shared: Any) -> dict[str, dict[str, Any]]:
 
 def _normalised(table: Mapping[str, Any], without: str = "") -> dict[str, Any]:
     return {k.lower().replace("-", "_"): value for k, value in table.items() if k != without}
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []

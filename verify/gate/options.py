@@ -1,5 +1,6 @@
 """Everything that a user can say about one target, by flag, keyword or `[tool.cwverify]`."""
 
+import math
 import shlex
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self
@@ -20,12 +21,13 @@ from cwverify.common.errors import InputError
 from cwverify.common.inputs.units import parse_quantity
 from cwverify.common.options import SERVICE, Option
 from cwverify.frames.axes import RTN
+from cwverify.gate.probes.ranges import Range, parse_ranges
 from cwverify.gate.signatures.layout import parse_order
 from cwverify.gate.signatures.signature import Signature
 
 # Where else an option is taken. The service's `ANSWERS` takes more than its probes do.
 PROBES, BENCH, ANSWERS = "probes", "bench", "answers"
-SUITE = 1
+SUITE = 2
 # expm(A·t) in SI is right code, and is off by 3e-11 of its largest entry after ten orbits.
 TOLERANCE = 1e-9
 
@@ -68,6 +70,21 @@ def _joined(items: object) -> str:
     if not isinstance(items, list | tuple) or not all(isinstance(item, str) for item in items):
         raise InputError("is not text. Put it in quotes.")
     return ",".join(items)
+
+
+def _known_failures(written: object) -> dict[str, float]:
+    """The largest error that each may have. With none given, any is excused."""
+    if isinstance(written, Mapping):
+        written = [f"{check}={size}" for check, size in written.items()]
+    if not isinstance(written, list | tuple | set | frozenset):
+        raise InputError('is not a list. Write it like ["negative-time = 0.5"].')
+    sizes = {}
+    for item in written:
+        check, equals, size = str(item).partition("=")
+        sizes[check.strip(" <")] = parse_quantity(size).require("")[0] if equals else math.inf
+    if not all(size > 0 for size in sizes.values()):
+        raise InputError("has a size that is not positive. Give the largest error to excuse.")
+    return sizes
 
 
 def _usable_tolerance(value: float) -> float:
@@ -115,6 +132,11 @@ class Options(Table):
     mass: Annotated[
         float | None, _positive("kg"), _built_in("mass, which makes u a force", "12kg")
     ] = None
+    range: Annotated[
+        dict[str, Range],
+        PlainValidator(parse_ranges),
+        _stating("R", "What it is built for. Repeatable.", list[str], "t = 0 s .. 20 s"),
+    ] = Field(default_factory=dict)
     tolerance: Annotated[
         Tolerance, Option("", "The relative error allowed. Default: 1e-9.", float, also=(ANSWERS,))
     ] = TOLERANCE
@@ -122,9 +144,16 @@ class Options(Table):
         dict[str, Tolerance], Option("", "The same, by check.", dict[str, float], also=(ANSWERS,))
     ] = Field(default_factory=dict)
     known_failures: Annotated[
-        tuple[str, ...],
-        Option("CHECK", "A check that may fail.", list[str], "--known-failure", (ANSWERS,)),
-    ] = ()
+        dict[str, float],
+        PlainValidator(_known_failures),
+        Option(
+            "CHECK[=X]",
+            "A check that may fail, by up to X.",
+            list[str],
+            "--known-failure",
+            (ANSWERS,),
+        ),
+    ] = Field(default_factory=dict)
     cases: Annotated[
         tuple[str, ...],
         Option("FILE", "Also run this case, and gate its limits.", list[str], "--case", (PROBES,)),
@@ -141,6 +170,10 @@ class Options(Table):
             name, space, rest = describe(error, data).partition(" ")
             raise InputError(name.replace("_", "-") + space + rest) from None
 
+    def changed(self, **values: Any) -> Self:
+        """A copy with some values, already read, in place of its own."""
+        return self.model_copy(update=values)
+
     @property
     def stated_orbit(self) -> list[str]:
         """The options that state a built-in orbit."""
@@ -148,8 +181,11 @@ class Options(Table):
         return [name for name in names if getattr(self, name) is not None]
 
     def tolerance_for(self, check: str) -> float:
-        """A check's own tolerance, or else the common one."""
-        return self.tolerances.get(check, self.tolerance)
+        """A check's own tolerance, or else the common one. Those new in suite 2 follow `entries`."""
+        is_new = check in ("goal", "integers", "defaults")
+        return self.tolerances.get(
+            check, self.tolerance_for("entries") if is_new else self.tolerance
+        )
 
     @field_validator("exec", mode="before")
     @classmethod
@@ -170,8 +206,10 @@ class Options(Table):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if self.suite != SUITE:
+        if not 1 <= self.suite <= SUITE:
             raise FieldError("suite", f"is not in this release. Upgrade cwverify, or use {SUITE}.")
+        if self.range and self.suite == 1:
+            raise FieldError("range", "would change the probes of suite 1. Use suite 2.")
         if len(self.stated_orbit) > 1:
             self.exactly_one_of(*self.stated_orbit)
         if self.target and self.exec:

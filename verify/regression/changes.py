@@ -9,6 +9,8 @@ from cwverify.regression.timings import read_any
 from cwverify.results import Result
 from cwverify.results.diff import Diff, Status, gravest_first
 
+_CAME_OR_WENT = (Status.NEW, Status.MISSING)
+
 
 def diff(old: Result | str | os.PathLike[str], new: Result | str | os.PathLike[str]) -> Diff:
     """Compare two results, results files or pytest-benchmark files, metric by metric."""
@@ -19,7 +21,9 @@ def diff(old: Result | str | os.PathLike[str], new: Result | str | os.PathLike[s
     # A redefined case may gain and lose metrics, such as those of a renamed burn.
     redefined = {change.key[:3] for change in changes if change.status is Status.REDEFINED}
     changes = [
-        replace(change, status=Status.REDEFINED) if change.key[:3] in redefined else change
+        replace(change, status=Status.REDEFINED)
+        if change.key[:3] in redefined and change.status in _CAME_OR_WENT
+        else change
         for change in changes
     ]
     return Diff(tuple(gravest_first(changes)))

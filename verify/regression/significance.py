@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from cwverify.results import Result, Row
 from cwverify.results.diff import Change, Key, Status
+from cwverify.results.metrics import Better
 from cwverify.results.rows import CLOCK, CROSS_CHECK, EXACT, NOISE_SHARE
 from cwverify.results.timing import RELATIVE_TIME, SLOWDOWN, TIME
 
@@ -94,10 +95,12 @@ def _shift(key: Key, old: MetricValue, new: MetricValue) -> Status:
         return Status.WORSE if new.value is None else Status.BETTER
     if abs(new.value - old.value) <= _allowance(key, old, new):
         return Status.SAME
-    if key.is_error and abs(new.value) > abs(old.value):
+    if key.better is Better.HIGHER:
+        return Status.BETTER if new.value > old.value else Status.WORSE
+    if key.better is Better.LOWER and abs(new.value) > abs(old.value):
         return Status.WORSE
     turned = new.value * old.value < 0 and abs(new.value) > old.noise
-    return Status.BETTER if key.is_error and not turned else Status.CHANGED
+    return Status.BETTER if key.better is Better.LOWER and not turned else Status.CHANGED
 
 
 def _allowance(key: Key, old: MetricValue, new: MetricValue) -> float:
@@ -112,7 +115,7 @@ def _allowance(key: Key, old: MetricValue, new: MetricValue) -> float:
 
 
 def _most_allowed(key: Key, value: float | None) -> float:
-    return _ALWAYS_A_SHIFT * abs(value or 0.0) if key.is_error else math.inf
+    return _ALWAYS_A_SHIFT * abs(value or 0.0) if key.better is Better.LOWER else math.inf
 
 
 def _vector(row: Row) -> Hashable:
@@ -136,6 +139,8 @@ def _noise(row: Row, scale: float) -> float:
 
 
 def _definition(row: Row, result: Result) -> str:
+    if (row.truth, row.metric) == (EXACT, "answers"):  # it means the same in every suite
+        return ""
     if row.truth == EXACT and result.provenance.get("suite"):
         return f"suite {result.provenance['suite']}"
     return str(result.provenance.get("case_hashes", {}).get(row.case, ""))

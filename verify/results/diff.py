@@ -1,17 +1,16 @@
 """What `diff` returns: what became of each metric between two results."""
 
 import json
-import re
 from collections import Counter
 from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from cwverify.results.rows import CLOCK, EXACT
+from cwverify.results.metrics import Better, direction_of
+from cwverify.results.rows import CLOCK
 from cwverify.results.verdict import Verdict
 
 SCHEMA = 1
-_ERROR = re.compile(r"(^|_)(error|miss|residual|disagreement)(_|$)")
 
 
 class Status(StrEnum):
@@ -45,10 +44,9 @@ class Key(NamedTuple):
         return self.truth == CLOCK
 
     @property
-    def is_error(self) -> bool:
-        """Whether less is better. The time at which an error peaks is not an error."""
-        named = bool(_ERROR.search(self.metric)) and not self.metric.endswith("_time")
-        return named or self.truth in (CLOCK, EXACT)
+    def better(self) -> Better:
+        """Which way it should move."""
+        return direction_of(self.metric, self.truth)
 
 
 @dataclass(frozen=True)

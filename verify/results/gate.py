@@ -48,6 +48,7 @@ class TargetReport:
     """One target. `error` says why it could not be checked at all.
 
     `declared` holds the options that it was judged under, which were `inferred` if none were given.
+    `guessed` says what in them the code left open. `warnings` say what else the verdict leaves out.
     """
 
     name: str
@@ -63,6 +64,9 @@ class TargetReport:
     case_hashes: Mapping[str, str] = field(default_factory=dict)
     file: str = ""
     line: int = 0
+    suite: int = 1
+    guessed: str = ""
+    warnings: tuple[str, ...] = ()
 
     @property
     def is_right(self) -> bool:
@@ -74,6 +78,17 @@ class TargetReport:
     def passed(self) -> bool:
         """Whether it is right, and also meets the limits of the user's cases."""
         return self.is_right and all(row.passed is not False for row in self.flights)
+
+    @property
+    def caveats(self) -> list[str]:
+        """All that stands beside its verdict in every format."""
+        guess = f"The verdict rests on a guess at {self.guessed}. Confirm it with: {self.declared}"
+        return [*[guess] * bool(self.guessed), *self.warnings]
+
+    def _note(self, outcome: Outcome) -> str:
+        if outcome.check == "answers":
+            return " ".join(self.caveats)
+        return "" if outcome.status in ("passed", "failed") else outcome.status
 
     def rows(self) -> list[Row]:
         """Its checks, then its two-body figures."""
@@ -87,7 +102,7 @@ class TargetReport:
                 "",
                 outcome.passed,
                 limit=outcome.tolerance,
-                note="" if outcome.status in ("passed", "failed") else outcome.status,
+                note=self._note(outcome),
             )
             for outcome in self.outcomes
         ]

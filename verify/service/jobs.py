@@ -49,17 +49,14 @@ def limit(request: LimitRequest) -> str:
 def probes(request: ProbesRequest) -> str:
     """The gate's inputs, as CSV or JSON."""
     from cwverify.gate.config import Job
-    from cwverify.gate.declaration import Declaration, call_at
-    from cwverify.gate.flights import Flights
+    from cwverify.gate.declaration import call_at
     from cwverify.gate.options import Options
-    from cwverify.gate.runner import all_probes, probe_sheet, require_stated_constants
+    from cwverify.gate.runner import probe_sheet, probes_for
 
     options = Options.read(request.model_dump(exclude={"format"}, exclude_none=True))
-    if request.format == "csv" or options.signature is None:
+    if request.format == "csv":
         return probe_sheet(Job(options, Path()))
-    declaration = Declaration.of(options.signature, options)
-    require_stated_constants(declaration)
-    every = all_probes(declaration, Flights(declaration, Path()))
+    declaration, every = probes_for(Job(options, Path()))
     calls = declaration.encode(every)
     asked = [Probe(id=probe.id, arguments=call_at(calls, k)) for k, probe in enumerate(every)]
     found = Probes(suite=options.suite, outputs=len(declaration.slots), probes=asked)

@@ -36,9 +36,3 @@ def project(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write("my_cw.py", RIGHT)
     return write
-
-
-@pytest.fixture
-def one_flight(monkeypatch):
-    """Skip all but one core case, in tests that are only about the first verdict."""
-    monkeypatch.setattr("cwverify.gate.flights.cases.names", lambda core_only: ["thesis-150s"])

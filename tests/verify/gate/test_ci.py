@@ -34,13 +34,13 @@ def configure(project, name, extra=""):
 @pytest.mark.parametrize(
     ("name", "extra", "code", "words"),
     [
-        ("stm", "", 0, "of 2 targets"),
-        ("wrong_sign", "", 1, "1 not shown right"),
-        ("absent", "", 2, "1 could not be checked"),
-        ("forward_only", "", 1, "Failed checks: negative-time."),
+        ("stm", "", 0, "of 2 functions"),
+        ("wrong_sign", "", 1, "1 of 2 functions failed"),
+        ("absent", "", 2, "1 of 2 functions could not be checked"),
+        ("forward_only", "", 1, "Failed checks: terms, negative-time."),
         ("forward_only", 'known-failures = ["negative-time"]', 0, "apart from 1 known failure"),
         ("wrong_sign", 'known-failures = ["negative-time"]', 1, "wrong sign"),
-        ("stm", 'known-failures = ["many-orbits"]', 0, "Unexpected passes"),
+        ("stm", 'known-failures = ["many-orbits"]', 0, "many-orbits now passes"),
         ("rough", "", 1, "float32"),
         ("rough", "tolerance = 1e-6", 0, "passes under the stated tolerance"),
         ("rough", "tolerances = { entries = 1e-6 }", 1, "Failed checks: orbits"),
@@ -62,7 +62,7 @@ def test_configured_targets(cli, project, one_flight, name, extra, code, words):
         ("tolerence = 1e-6", "tolerance"),
         ("tolerance = 1", "could fail"),
         ("tolerance = nan", "tolerance"),
-        ("suite = 2", "not in this release"),
+        ("suite = 3", "not in this release"),
         ('signature = "n, t -> matrix"', "unknown"),
         ('axes = "+r,+r,+n"', "axes"),
         ('step = "10"', "has no unit"),
@@ -139,7 +139,7 @@ def test_a_users_case_gates_the_second_verdict(cli, project, limit, code):
     outcome = cli("check", "my_cw.py:stm", "--case", "drift.toml", "--junit", "junit.xml")
     assert outcome.code == code
     assert outcome.out.startswith("PASS")
-    assert ("right but past a case's limit" in outcome.out) == bool(code)
+    assert ("did not meet a case's limits" in outcome.out) == bool(code)
     assert len(ElementTree.parse("junit.xml").findall(".//failure")) == code
 
 

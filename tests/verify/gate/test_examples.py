@@ -63,7 +63,7 @@ def test_the_github_actions_check_step(tmp_path, target, code):
     inputs = {"TARGET": target, "SIGNATURE": "n, t -> stm", "JUNIT": "out.xml"}
     assert inputs.keys() == step["env"].keys()
     assert shell(step["run"], RUNNER_TEMP=str(tmp_path), **inputs) == code
-    assert Path("out.xml").exists() == (code < 2)
+    assert Path("out.xml").exists()
     assert not Path("made").exists()
 
 

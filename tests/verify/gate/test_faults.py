@@ -23,6 +23,7 @@ from support.candidates import (
     stm,
     system,
 )
+from support.verdicts import exit_code
 
 MU, EARTH = 3.986004418e14, 6378137.0
 FAULTS = {}
@@ -38,7 +39,7 @@ def fault(signature, kind, *words, **options):
     return register
 
 
-@fault("x, n, t -> state", "mirrored", "Coriolis", "--axes +r,-t,-n")
+@fault("x, n, t -> state", "mirrored", "Coriolis", "in the axes +r,-t,-n")
 def coriolis_signs_reversed(x, n, t):
     table = SYSTEM | {(3, 4): [(-2, "1", 1)], (4, 3): [(2, "1", 1)]}
     return expm(system(n, table) * t) @ x
@@ -101,7 +102,7 @@ def term_where_none_belongs(n, t):
     return stm(n, t, PHI | {(0, 1): [(1e-6, "sin", 0)]})
 
 
-@fault("x, t -> state", "wrong-constant", "radius of 7275 km", "--altitude 896.86", altitude=405e3)
+@fault("x, t -> state", "wrong-constant", "radius of 7275 km", altitude=405e3)
 def radius_of_6870_km(x, t):
     return stm(math.sqrt(MU / (405e3 + 6870e3) ** 3), t) @ x
 
@@ -116,7 +117,7 @@ def radius_taken_as_altitude(radius, t):
     return stm(math.sqrt(MU / (EARTH + radius) ** 3), t)
 
 
-@fault("period, t -> stm", "wrong-constant", "0.159154943 times")
+@fault("period, t -> stm", "wrong-constant", "0.159155 times")
 def frequency_for_mean_motion(period, t):
     return stm(1 / period, t)
 
@@ -146,7 +147,7 @@ def velocity_ignored(r, v, n, t):
     return np.split(stm(n, t)[:, :3] @ r, 2)
 
 
-@fault("x, n -> state", "wrong-time", "--step 5s", step=10)
+@fault("x, n -> state", "wrong-time", "step is 5 s", step=10)
 def another_step(x, n):
     return stm(n, 5.0) @ x
 
@@ -168,7 +169,8 @@ def thrust_as_an_impulse(n, t):
 
 @fault("x, u, n -> derivative", "mass", "--mass 12kg")
 def force_for_acceleration(x, u, n):
-    return evaluate(SYSTEM, n) @ np.r_[x, u / 12]
+    mass = 12
+    return evaluate(SYSTEM, n) @ np.r_[x, u / mass]
 
 
 @fault("n -> A", "kinematic-rows", "top left")
@@ -313,12 +315,12 @@ def four_decimals(n, t):
     return np.round(stm(n, t), 4)
 
 
-@fault("x, n -> state", "integrator", "order 1 (Euler), in one step", "--tolerance", step=10)
+@fault("x, n -> state", "integrator", "Euler (order 1), in one step", "--tolerance", step=10)
 def one_euler_step(x, n):
     return x + 10 * system(n) @ x
 
 
-@fault("x, n, t -> state", "integrator", "order 4 (Runge-Kutta), in 20 equal steps")
+@fault("x, n, t -> state", "integrator", "Runge-Kutta (order 4), in 20 equal steps")
 def runge_kutta(x, n, t):
     a, h = system(n), t / 20
     for _ in range(20):
@@ -336,7 +338,7 @@ def heun_with_a_fixed_step(n, t):
     return np.linalg.matrix_power(np.eye(6) + step + step @ step / 2, count)
 
 
-@fault("x, n, t -> state", "approximate", "adaptive integrator")
+@fault("x, n, t -> state", "integrator", "adaptive integrator")
 def adaptive_integrator(x, n, t):
     a = system(n)
     return solve_ivp(lambda _, y: a @ y, (0, t), x, rtol=1e-5).y[:, -1]
@@ -389,13 +391,13 @@ def test_the_reproducing_call_gives_what_it_says(name):
     ],
 )
 def test_a_right_first_part_does_not_pass_for_a_wrong_whole(code):
-    assert not cwverify.check(code).passed
+    assert exit_code(code) != 0
 
 
 def test_what_a_stated_signature_leaves_unchecked_is_said():
     result = cwverify.check(lambda n, t: (stm(n, t), np.zeros((6, 3))), "n, t -> stm")
     assert result.passed
-    assert "It returns 54 numbers. Only the signature's 36 were checked." in repr(result)
+    assert "It returns 18 numbers more than the signature names, unchecked." in repr(result)
 
 
 def test_two_faults_are_both_named():

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 import shlex
 from collections import namedtuple
 from dataclasses import dataclass
@@ -243,7 +244,7 @@ def test_a_recognised_earth_passes_and_is_named(mu, radius):
         length_unit="km",
     )
     assert result.passed
-    assert f"radius {radius} km, mu {mu} km3/s2" in repr(result)
+    assert re.search(rf"mu = {mu} km3/s2 .* radius = {radius} km", " ".join(repr(result).split()))
 
 
 @pytest.mark.parametrize("signature", forms(PHI))
@@ -255,7 +256,7 @@ def test_feet_are_as_good_as_metres(signature):
 
 def test_a_pass_says_what_it_cannot_tell():
     report = " ".join(repr(cwverify.check(exponential)).split())
-    assert "both in-plane axes reversed; the normal axis reversed; the length unit" in report
+    assert "x and y both flipped; z flipped; the length unit" in report
 
 
 def test_axes_are_never_guessed():

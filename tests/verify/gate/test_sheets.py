@@ -57,7 +57,8 @@ def test_a_sheet_gets_the_same_rows_as_the_function(cli, project, signature):
     save(fill(probes(cli, "--signature", signature, *flags), signature, code))
     by_sheet = cwverify.check("answers.csv", signature, name="code", **options)
     assert by_sheet.passed, by_sheet
-    assert by_sheet.rows == cwverify.check(code, signature, name="code", **options).rows
+    rows = cwverify.check(code, signature, name="code", **options).rows
+    assert [*by_sheet.rows] == [r for r in rows if r.metric not in ("integers", "side-effects")]
 
 
 def test_a_fault_points_to_its_cell(cli, project):

@@ -1,5 +1,6 @@
 """The three ways in: a Python callable, an executable, and a filled-in sheet."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,7 @@ def open_candidate(
     if options.target.lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")):
         return Sheet(folder / options.target)
     where, _, name = options.target.rpartition(":")
-    if not where or not all(word.isidentifier() for word in name.split(".")):
+    if not where or not all(word.isidentifier() for word in re.split("[.,] ?", name)):
         raise InputError(
             "this is not a target. Write file.py:name, package.module:name or answers.csv, "
             'or use --exec "COMMAND".'

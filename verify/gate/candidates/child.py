@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import IO
 
 from cwverify.common.errors import InputError
-from cwverify.common.text import excerpt
 from cwverify.gate.candidates.base import BreakdownError
+from cwverify.gate.candidates.crashes import crash_in, telling_line
 
 _LONGEST_LINE = 1 << 20
 _LINES_AHEAD = 64
@@ -24,9 +24,9 @@ _ENVIRONMENT = {"MPLBACKEND": "Agg", "PYTHONDONTWRITEBYTECODE": "1"}
 
 
 class Child:
-    """No shell is involved. `deadline` is on the monotonic clock, and `limit` is for messages."""
+    """No shell is involved. It has `limit` seconds, unless its monotonic `deadline` is moved."""
 
-    def __init__(self, command: Sequence[str], folder: Path, deadline: float, limit: float) -> None:
+    def __init__(self, command: Sequence[str], folder: Path, limit: float) -> None:
         try:
             self._process = subprocess.Popen(
                 command,
@@ -42,7 +42,8 @@ class Child:
                 f'"{command[0]}" cannot be started: {error.strerror}. Check its name and path; '
                 "the command goes through no shell."
             ) from None
-        self.deadline, self._limit, self._log, self._closed = deadline, limit, b"", False
+        self.deadline = time.monotonic() + limit
+        self._limit, self._log, self._closed = limit, b"", False
         self._lines: queue.Queue[bytes] = queue.Queue(_LINES_AHEAD)
         self._logger = threading.Thread(
             target=self._keep_log, args=[self._process.stderr], daemon=True
@@ -75,19 +76,14 @@ class Child:
 
     def last_words(self) -> str:
         """The end of what it wrote to standard error."""
-        lines = self._log.decode("utf-8", "replace").strip().splitlines()
-        return excerpt(
-            next((line for line in reversed(lines) if "error" in line.lower()), "".join(lines[-1:]))
-        )
+        return telling_line(self._log.decode("utf-8", "replace"))
 
     def ending(self) -> BreakdownError:
         """How it ended, as a failure."""
         code, said = self.exit_code(), self.last_words()
         tail = f" Its last message: {said}" if said else ""
-        if code < 0:
-            return BreakdownError(
-                "crash", f"It crashed: {signal.strsignal(-code)} (signal {-code}).{tail}"
-            )
+        if how := crash_in(code, self._log.decode("utf-8", "replace")):
+            return BreakdownError("crash", f"It crashed: {how}.{tail}")
         return BreakdownError("exit", f"It exited with code {code}.{tail}")
 
     def close(self) -> None:

@@ -3,18 +3,23 @@
 import json
 import re
 import shlex
-import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from cwverify.common.text import excerpt
-from cwverify.gate.answers import Reply
-from cwverify.gate.candidates.base import BreakdownError, Candidate
+from cwverify.gate.candidates.base import (
+    BreakdownError,
+    Call,
+    Candidate,
+    Pick,
+    place_in_flat_answer,
+)
 from cwverify.gate.candidates.child import Child
-from cwverify.gate.declaration import Calls, Declaration, call_at
+from cwverify.gate.candidates.crashes import is_a_fault
+from cwverify.gate.declaration import Declaration
 from cwverify.gate.options import Options
-from cwverify.gate.probe import Probe
+from cwverify.gate.probes.probe import Probe
+from cwverify.gate.signatures.answers import Reply
 
 # As C, Fortran and MATLAB print them, so that they are reported as what they are.
 _NOT_FINITE = re.compile(r"[+-]?\b(nan|inf(inity)?)\b", re.IGNORECASE)
@@ -27,12 +32,18 @@ class Command(Candidate):
         super().__init__()
         self._command, self._folder, self._limit = options.exec, folder, options.timeout
 
-    def ask(self, declaration: Declaration, probes: Sequence[Probe], calls: Calls) -> list[Reply]:
+    def ask(
+        self, declaration: Declaration, probes: Sequence[Probe], calls: Sequence[Call]
+    ) -> list[Reply]:
         """Ending with an error on a probe that may be refused is a refusal."""
-        lines = [json.dumps(call_at(calls, k)) + "\n" for k in range(len(probes))]
+        lines = [self._line(declaration, call) + "\n" for call in calls]
         replies: dict[int, Reply] = {}
         for refusable in (False, True):
-            waiting = [k for k, probe in enumerate(probes) if probe.may_refuse == refusable]
+            waiting = [
+                k
+                for k, probe in enumerate(probes)
+                if (probe.may_refuse or bool(probe.beyond)) == refusable
+            ]
             while waiting:
                 got, ending = self._run([lines[k] for k in waiting])
                 if ending and refusable and ending.kind == "exit" and len(got) < len(waiting):
@@ -49,15 +60,23 @@ class Command(Candidate):
         return [replies[k] for k in range(len(probes))]
 
     def quote(
-        self, declaration: Declaration, probe: Probe, call: dict[str, Any], slot: int | None
+        self, declaration: Declaration, probe: Probe, call: Call, pick: Pick | None = None
     ) -> str:
         """A line for a shell."""
-        piped = f"echo '{json.dumps(call)}' | {shlex.join(self._command)}"
-        return piped if slot is None else f"number {slot + 1} of: {piped}"
+        piped = f"echo {shlex.quote(self._line(declaration, call))} | {shlex.join(self._command)}"
+        if pick is None:
+            return piped
+        row = "" if pick.row < 0 else f" of row {pick.row + 1}"
+        return f"number {place_in_flat_answer(declaration, pick.slot)}{row} of: {piped}"
+
+    def _line(self, declaration: Declaration, call: Call) -> str:
+        """A literal goes under its keyword, after the numbers."""
+        literals = (item for item in declaration.signature.inputs if item.literal and item.keyword)
+        return json.dumps(call | {item.keyword: item.value for item in literals})
 
     def _run(self, lines: list[str]) -> tuple[list[Reply], BreakdownError | None]:
         """The replies to one start, and what went wrong, if anything did."""
-        child = Child(self._command, self._folder, time.monotonic() + self._limit, self._limit)
+        child = Child(self._command, self._folder, self._limit)
         replies: list[Reply] = []
         try:
             child.send("".join(lines), last=True)
@@ -88,7 +107,9 @@ def _parse(line: str) -> Reply:
         except (ValueError, RecursionError):
             continue
         if isinstance(value, dict) and value.get("error"):
-            return Reply(error=excerpt(str(value["error"])))
+            return Reply(
+                error=excerpt(str(value["error"])), crashed=is_a_fault(str(value["error"]))
+            )
         return Reply(value)
     raise BreakdownError(
         "printing",

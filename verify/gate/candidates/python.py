@@ -12,101 +12,135 @@ from typing import Any
 
 from cwverify.common.errors import InputError
 from cwverify.common.text import excerpt
-from cwverify.gate.answers import Reply
-from cwverify.gate.candidates import worker
-from cwverify.gate.candidates.base import BreakdownError, Candidate, Description
+from cwverify.gate.candidates.base import BreakdownError, Call, Candidate, Description, Pick
 from cwverify.gate.candidates.child import Child
-from cwverify.gate.declaration import Calls, Declaration, call_at
+from cwverify.gate.declaration import Declaration
 from cwverify.gate.options import Options
-from cwverify.gate.probe import Probe
-from cwverify.gate.signatures.parameter_names import Parameter
+from cwverify.gate.probes.probe import Probe
+from cwverify.gate.signatures.answers import Reply, path_to
+from cwverify.gate.signatures.signature import ARGUMENTS, Item
+from cwverify.gate.signatures.words import Parameter, words_in
+from cwverify.gate.worker import start
+from cwverify.gate.worker.arguments import STYLES
 
-# The ways of passing the same numbers that real code insists on, in the order they are tried.
-_STYLES = {
-    "arrays": "",
-    "times": "It needs an array of times, so it got five from 0 to t. Its last answer was read.",
-    "columns": "It needs column vectors, so it got those.",
-    "lists": "It needs lists rather than arrays, so it got those.",
+_NEEDS = {
+    "times": "an array of times, so it got five from the start to t. Each row was checked",
+    "columns": "column vectors, so it got those",
+    "lists": "lists rather than arrays, so it got those",
+    "objects": "its state as an object or a dict, so it got that",
+    "tensors": "torch tensors, so it got those",
+    "quantities": "astropy quantities, so it got those",
 }
+_SLOW_IMPORT = 15.0  # s; after that, only what the function needs is run
 
 
 class Python(Candidate):
     """What both ways of running Python share."""
 
-    _style = "arrays"
+    shares_memory = True
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._styles: dict[object, str] = {}
 
     def describe(self) -> Description:
-        """From the function's own signature."""
+        """From the function's own signature and source."""
         facts = self._facts
-        parameters = facts["parameters"] and tuple(Parameter(*p) for p in facts["parameters"])
+        known = facts["parameters"] is not None
+        parameters = tuple(Parameter(*one) for one in facts["parameters"]) if known else None
+        place = facts["file"], facts["line"]
         return Description(
-            facts["name"], () if parameters == [] else parameters, facts["file"], facts["line"]
+            facts["name"], parameters, *place, facts["doc"], tuple(facts["returned"])
         )
 
-    def ask(self, declaration: Declaration, probes: Sequence[Probe], calls: Calls) -> list[Reply]:
+    def ask(
+        self, declaration: Declaration, probes: Sequence[Probe], calls: Sequence[Call]
+    ) -> list[Reply]:
         """Call it once a probe, in the first style that it accepts."""
-        self.describe()
-        arguments = [list(call_at(calls, k).values()) for k in range(len(probes))]
-        self._style = self._choose_style(declaration, arguments[0])
-        self.remarks["style"] = _STYLES[self._style]
-        return self._replies(declaration, arguments, self._style)
+        return self._replies(self.request(declaration, probes, calls))
+
+    def request(
+        self, declaration: Declaration, probes: Sequence[Probe], calls: Sequence[Call]
+    ) -> dict[str, Any]:
+        """What the worker needs to make these calls."""
+        values = [_values(declaration, *pair) for pair in zip(probes, calls, strict=True)]
+        specs = [_spec(declaration, item) for item in declaration.signature.inputs]
+        request = {"specs": specs, "length": declaration.unit_name}
+        if (key := repr(specs)) not in self._styles:
+            self._styles[key] = self._choose_style(declaration, request | {"calls": values[:1]})
+        style = self._styles[key]
+        self.notes["style"] = f"It needs {_NEEDS[style]}." if style in _NEEDS else ""
+        return request | {"style": style, "calls": values}
 
     def quote(
-        self, declaration: Declaration, probe: Probe, call: dict[str, Any], slot: int | None
+        self, declaration: Declaration, probe: Probe, call: Call, pick: Pick | None = None
     ) -> str:
-        """Such as stm(0.0011, 750.0)[5][2]."""
-        keywords = declaration.signature.keywords or ("",) * len(call)
-        items = [
-            f"{keyword}={self._literal(name, value)}".removeprefix("=")
-            for keyword, (name, value) in zip(keywords, call.items(), strict=True)
-        ]
-        path = () if slot is None else declaration.slots[slot].path
-        return f"{self.describe().name}({', '.join(items)}){''.join(f'[{k}]' for k in path)}"
+        """Such as stm(0.0011, 750.0)[5][2]. The index is that of what really came back."""
+        try:
+            request, path = self.request(declaration, [probe], [call]), ()
+            if pick is not None:
+                (reply,) = self._replies(request)
+                path = path_to(
+                    reply, declaration.parts, declaration.time_in(call), pick.row, pick.slot
+                )
+            return str(self._replies(request | {"path": path})[0].value)
+        except (BreakdownError, InputError):
+            return ""
 
     @property
     @abstractmethod
     def _facts(self) -> dict[str, Any]: ...
 
     @abstractmethod
-    def _run(self, calls: list[list[Any]], **batch: Any) -> Iterator[dict[str, Any]]: ...
+    def _serve(self, request: dict[str, Any]) -> Iterator[dict[str, Any]]: ...
 
-    def _literal(self, name: str, value: Any) -> str:
-        if name == "t" and self._style == "times":
-            return f"np.linspace(0, {value!r}, 5)"
-        if not isinstance(value, list) or self._style == "lists":
-            return repr(value)
-        return f"np.{'vstack' if self._style == 'columns' else 'array'}({value})"
-
-    def _choose_style(self, declaration: Declaration, arguments: list[Any]) -> str:
-        for style in _STYLES:
-            (reply,) = self._replies(declaration, [arguments], style)
+    def _choose_style(self, declaration: Declaration, request: dict[str, Any]) -> str:
+        """Code that says it takes many times gets them, even if it can do with one."""
+        parameters, names = (
+            self.describe().parameters or (),
+            [i.name for i in declaration.signature.inputs],
+        )
+        said = [
+            words_in(f"{p.name} {p.annotation}")
+            for p, name in zip(parameters, names, strict=False)
+            if name == "t"
+        ]
+        takes_many = any(
+            {"times", "array", "ndarray", "vec", "eval", "grid"} & {*words} for words in said
+        )
+        for style in ("times", *STYLES) if takes_many else STYLES:
+            (reply,) = self._replies(request | {"style": style})
             if not reply.error:
                 return style
         return "arrays"
 
-    def _replies(self, declaration: Declaration, calls: list[list[Any]], style: str) -> list[Reply]:
-        names, replies = declaration.signature.arguments, list[Reply]()
-        place = names.index("t") if "t" in names else -1
+    def _replies(self, request: dict[str, Any]) -> list[Reply]:
+        self.describe()
+        replies = list[Reply]()
         try:
-            for raw in self._run(
-                calls, keywords=list(declaration.signature.keywords), time=place, style=style
-            ):
+            for raw in self._serve(request):
                 if "exit" in raw:
                     called = f"It called sys.exit({excerpt(raw['exit'])})."
                     raise BreakdownError("exit", f"{called} Return the answer, or raise an error.")
                 replies.append(Reply(**raw))
         except BreakdownError as error:
             error.probe = len(replies)
+            self._after_a_breakdown()
             raise
         return replies
+
+    def _after_a_breakdown(self) -> None:
+        """Replies that were still to come must not be taken for those of the next request."""
 
 
 class LocalPython(Python):
     """A callable of this process. Nothing can stop it if it hangs."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
+        from cwverify.gate.worker.subject import Subject
+
         super().__init__()
-        self._subject = worker.Subject(function)
+        self._subject = Subject(function)
 
     def close(self) -> None:
         """Release the stand-in for standard output."""
@@ -116,12 +150,11 @@ class LocalPython(Python):
     def _facts(self) -> dict[str, Any]:
         return self._subject.describe()
 
-    def _run(self, calls: list[list[Any]], **batch: Any) -> Iterator[dict[str, Any]]:
+    def _serve(self, request: dict[str, Any]) -> Iterator[dict[str, Any]]:
         with warnings.catch_warnings():
             # Under "warnings are errors", a division by zero would pass for a refusal.
             warnings.simplefilter("ignore")
-            replies = [self._subject.call(arguments, **batch) for arguments in calls]
-        return iter(replies)
+            return iter([*self._subject.serve(request)])
 
 
 class ChildPython(Python):
@@ -129,42 +162,114 @@ class ChildPython(Python):
 
     def __init__(self, where: str, name: str, options: Options, folder: Path) -> None:
         super().__init__()
-        command = [options.python or sys.executable, worker.__file__, where, name]
-        self._limit = options.timeout
-        self._child = Child(command, folder, time.monotonic() + self._limit, self._limit)
+        self._command = [options.python or sys.executable, start.__file__, where, name]
+        self._folder, self._limit = folder, options.timeout
+        self._child: Child | None = Child(self._command, folder, self._limit)
 
     def close(self) -> None:
         """End the process."""
-        self._child.close()
+        if self._child:
+            self._child.close()
+        self._child = None
+
+    _after_a_breakdown = close
 
     @cached_property
     def _facts(self) -> dict[str, Any]:
-        self._child.deadline = time.monotonic() + self._limit
-        try:
-            facts = self._next()
-        except BreakdownError as error:
-            raise InputError(f"it could not be imported. {error}") from None
-        if "unloadable" in facts:
-            raise InputError(facts["unloadable"])
-        if "raised" in facts:
-            raise InputError(
-                f"importing it raised {excerpt(facts['raised'])}. Install what it needs or name "
-                'its interpreter with --python, and put scripts under if __name__ == "__main__".'
-            )
+        facts = self._load()
+        self.warnings += filter(None, [facts["loading"]])
         return facts
 
-    def _run(self, calls: list[list[Any]], **batch: Any) -> Iterator[dict[str, Any]]:
-        self._child.deadline = time.monotonic() + self._limit
-        self._child.send(json.dumps({"calls": calls, **batch}) + "\n")
-        return (self._next() for _ in calls)
-
-    def _next(self) -> dict[str, Any]:
-        line = self._child.line()
-        if line is None:
-            raise self._child.ending()
+    def _load(self) -> dict[str, Any]:
+        self._child = child = self._child or Child(self._command, self._folder, self._limit)
+        can_retry = self._command[2].endswith(".py") and "--in-part" not in self._command[4:]
+        child.deadline = time.monotonic() + (
+            min(self._limit, _SLOW_IMPORT) if can_retry else self._limit
+        )
         try:
-            return dict(json.loads(line))
-        except (ValueError, TypeError):
-            raise BreakdownError(
-                "shape", f"Its answer is too large or garbled: {excerpt(line)}"
-            ) from None
+            facts = _next(child)
+        except BreakdownError as error:
+            if not can_retry:
+                raise InputError(f"it could not be imported. {error}") from None
+            self.close()
+            self._command.append("--in-part")
+            return self._load()
+        if "unloadable" in facts:
+            raise InputError(facts["unloadable"])
+        return facts
+
+    def _serve(self, request: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        if self._child is None:
+            self._load()
+        assert self._child is not None
+        self._child.deadline = time.monotonic() + self._limit
+        self._child.send(json.dumps(request) + "\n")
+        return (_next(self._child) for _ in request["calls"])
+
+
+def _next(child: Child) -> dict[str, Any]:
+    line = child.line()
+    if line is None:
+        raise child.ending()
+    try:
+        return dict(json.loads(line))
+    except (ValueError, TypeError):
+        raise BreakdownError(
+            "shape", f"Its answer is too large or garbled: {excerpt(line)}"
+        ) from None
+
+
+def _values(declaration: Declaration, probe: Probe, call: Call) -> list[Any]:
+    """One for each input of the signature."""
+    call = {name: _whole(value) for name, value in call.items()} if probe.integers else call
+    blank = [0.0] * len(declaration.parts[0].rows)
+    if columns := declaration.parts[0].columns:
+        blank = [[0.0] * len(columns) for _ in blank]  # type: ignore[misc]
+    return [
+        call.get(item.name, blank) if item.name else item.value
+        for item in declaration.signature.inputs
+    ]
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, list):
+        return [*map(_whole, value)]
+    return int(value) if value == int(value) and abs(value) < 1e9 else value
+
+
+def _spec(declaration: Declaration, item: Item) -> dict[str, Any]:
+    """What the worker must know of one argument to pass it in any style."""
+    layout, length = declaration.layout, declaration.unit_name
+    components = [*layout.carried_by(item.name), *layout.aimed_by(item.name)]
+    kind = next(iter(ARGUMENTS.get(item.name, ())), "")
+    if kind in ("length", "speed") and components:
+        kind = (
+            ""
+            if min(components) < 3 <= max(components)
+            else ("length", "speed")[components[0] // 3]
+        )
+    usual = {
+        "length": length,
+        "speed": f"{length}/s",
+        "acceleration": f"{length}/s2",
+        "mu": f"{length}3/s2",
+    }
+    usual |= {"time": "s", "rate": "rad/s", "mass": "kg"}
+    is_vector = len(components) > 1 or item.name in (
+        "chief",
+        "deputy",
+        "rc",
+        "vc",
+        "rd",
+        "vd",
+        "out",
+    )
+    return {
+        "name": item.name,
+        "keyword": item.keyword,
+        "components": components if len(components) > 1 else [],
+        "size": max(len(components), 1 + is_vector),
+        "unit": ""
+        if item.name in ("x", "xf", "chief", "deputy")
+        else item.unit or usual.get(kind, ""),
+    }

@@ -1,34 +1,43 @@
 """Probes as CSV, for code that runs elsewhere, and that sheet once it is filled in."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.common.inputs.sheets import Record, read_sheet
 from cwverify.common.text import excerpt
-from cwverify.common.writing import csv_table
-from cwverify.gate.answers import Reply
-from cwverify.gate.candidates.base import BreakdownError, Candidate, Description
-from cwverify.gate.declaration import Calls, Declaration
-from cwverify.gate.probe import Probe
-from cwverify.gate.signatures.parameter_names import Parameter
+from cwverify.gate.candidates.base import (
+    BreakdownError,
+    Call,
+    Candidate,
+    Description,
+    Pick,
+    place_in_flat_answer,
+)
+from cwverify.gate.candidates.crashes import is_a_fault
+from cwverify.gate.declaration import Declaration, call_at
+from cwverify.gate.probes.probe import Probe
+from cwverify.gate.signatures.answers import Reply
+from cwverify.gate.signatures.words import Parameter
 
 _SAME_INPUT = 1e-12  # spreadsheets keep fifteen digits
 
 
-def sheet_text(declaration: Declaration, probes: Sequence[Probe], calls: Calls) -> str:
-    """The id, the arguments, and empty columns for the answers."""
-    columns, blanks = _columns(calls), [f"out{k + 1}" for k in range(len(declaration.slots))]
-    lines: list[list[Any]] = [["id", *columns, *blanks]]
-    for k, probe in enumerate(probes):
-        numbers = [float(values[k]) for values in columns.values()]
-        lines.append([probe.id, *numbers, *[""] * len(blanks)])
-    return csv_table(lines[0], lines[1:])
+def sheet_text(declaration: Declaration, probes: Sequence[Probe]) -> str:
+    """The id, the arguments, and empty columns for the answers.
+
+    Each id is in quotes, since Fortran's list-directed read would stop at its slash.
+    """
+    calls = declaration.encode(probes)
+    rows = [_cells(call_at(calls, k)) for k in range(len(probes))]
+    blanks = place_in_flat_answer(declaration, -1)
+    lines = [["id", *rows[0], *(f"out{k + 1}" for k in range(blanks))]]
+    lines += [
+        [f'"{p.id}"', *map(repr, row.values()), *[""] * blanks]
+        for p, row in zip(probes, rows, strict=True)
+    ]
+    return "".join(",".join(line) + "\n" for line in lines)
 
 
 class Sheet(Candidate):
@@ -40,7 +49,9 @@ class Sheet(Candidate):
         super().__init__()
         self._path, self._rows = path, dict[str, Record]()
         for record in read_sheet(path, required=("id", "out1")):
-            if (earlier := self._rows.setdefault(record.text("id").lower(), record)) is not record:
+            if (
+                earlier := self._rows.setdefault(record.text("id").strip('"').lower(), record)
+            ) is not record:
                 raise InputError(
                     f"lines {earlier.line} and {record.line} have the same id. Keep one."
                 )
@@ -50,17 +61,25 @@ class Sheet(Candidate):
     def describe(self) -> Description:
         """The arguments are the headings."""
         headings = next((list(record.cells) for record in self._rows.values()), [])
-        names = dict.fromkeys(heading.rstrip("0123456789") for heading in headings)
+        names = dict.fromkeys(
+            name if name == "t0" else name.rstrip("0123456789") for name in headings
+        )
         parameters = tuple(Parameter(name) for name in names if name not in ("id", "out"))
         return Description(self._path.stem, parameters, str(self._path))
 
-    def ask(self, declaration: Declaration, probes: Sequence[Probe], calls: Calls) -> list[Reply]:
+    def has_any_of(self, probes: Iterable[Probe]) -> bool:
+        """Whether it has a row for one of these."""
+        return any(probe.id.lower() in self._rows for probe in probes)
+
+    def ask(
+        self, declaration: Declaration, probes: Sequence[Probe], calls: Sequence[Call]
+    ) -> list[Reply]:
         """Look each probe up, once it is certain that its row asked the same question."""
         records = [self._rows.get(probe.id.lower()) for probe in probes]
-        for name, values in _columns(calls).items():
-            for record, value in zip(records, values, strict=True):
+        for record, call in zip(records, calls, strict=True):
+            for name, value in _cells(call).items():
                 if record and name in record.cells:
-                    _require_same_input(record, name, float(value))
+                    _require_same_input(record, name, value)
         missing = [k for k, record in enumerate(records) if not record or not _outputs(record)]
         if missing:
             raise BreakdownError(
@@ -73,20 +92,22 @@ class Sheet(Candidate):
         return [_reply(record) for record in records if record]
 
     def quote(
-        self, declaration: Declaration, probe: Probe, call: dict[str, Any], slot: int | None
+        self, declaration: Declaration, probe: Probe, call: Call, pick: Pick | None = None
     ) -> str:
         """The row, and the column in it."""
         record = self._rows.get(probe.id.lower())
         row = f"row {probe.id}" + (f" (line {record.line})" if record else "")
-        return row if slot is None else f"out{slot + 1} of {row}"
+        return (
+            row if pick is None else f"out{place_in_flat_answer(declaration, pick.slot)} of {row}"
+        )
 
 
-def _columns(calls: Calls) -> dict[str, Array]:
-    columns: dict[str, Array] = {}
-    for name, values in calls.items():
-        numbered = [f"{name}{k + 1}" for k in range(values.shape[1])] if values.ndim > 1 else [name]
-        columns |= dict(zip(numbered, np.atleast_2d(values.T), strict=True))
-    return columns
+def _cells(call: Call) -> dict[str, float]:
+    cells: dict[str, float] = {}
+    for name, value in call.items():
+        is_vector = isinstance(value, list)
+        cells |= {f"{name}{k}": x for k, x in enumerate(value, 1)} if is_vector else {name: value}
+    return cells
 
 
 def _require_same_input(record: Record, name: str, value: float) -> None:
@@ -113,7 +134,7 @@ def _reply(record: Record) -> Reply:
     for name in _outputs(record):
         text, number = record.text(name), record.number(name)
         if text.lower().startswith(("error", "#")):  # such as a spreadsheet's #DIV/0!
-            return Reply(error=excerpt(text))
+            return Reply(error=excerpt(text), crashed=is_a_fault(text))
         if number is None:
             raise InputError(
                 f'line {record.line} has {name} = "{excerpt(text)}", which is not a number. '

@@ -5,47 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from cwverify.common.arrays import Array, Mask
+from cwverify.common.arrays import Array
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.diagnosis.evidence import EXPLAINED, Evidence, told_apart
-from cwverify.gate.forms.base import INPUT_POWERS
-from cwverify.gate.observations import Observations
+from cwverify.gate.diagnosis.evidence import Evidence, told_apart
+from cwverify.gate.judging.observations import Observations
+from cwverify.gate.judging.own_rate import EXPLAINED, describe_orbit, implied_factor
+from cwverify.gate.probes.planets import MUS, is_real_mu, is_real_radius
 from cwverify.results.gate import Cause
 
-_FACTORS = np.geomspace(1e-4, 1e4, 1201)
 _SAME = 1e-7
-
-
-def implied_factor(seen: Observations, settings: Mask, *, of_n: bool) -> float | None:
-    """The factor on n, or on t, under which the matrices at these settings are exact."""
-    angles, got = seen.recovered.angles[settings], seen.recovered.matrices[settings]
-    powers = of_n * (np.array(seen.form.output_powers)[:, None] - INPUT_POWERS)
-    shown, shortest = ~np.isnan(got[0]), int(np.abs(angles).argmin())
-
-    def predicted(factors: Array, at: Array) -> Array:
-        return np.asarray(seen.exact_at(factors * at) * factors[:, None, None] ** powers)[:, shown]
-
-    # The shortest time has the widest valley. Gauss-Newton then brings in the others.
-    grid = _FACTORS if of_n else np.concatenate([_FACTORS, -_FACTORS])
-    if of_n:
-        grid = np.append(grid, _read_off(seen, got[shortest]))
-    scan, wanted = predicted(grid, angles[shortest]), got[:, shown]
-    misfit = np.abs(scan - wanted[shortest]) / (np.abs(scan) + np.abs(wanted[shortest]) + 1e-12)
-    factor = grid[[np.nan_to_num(misfit, nan=1.0).sum(axis=1).argmin()]]
-    for _ in range(12):
-        now = predicted(factor, angles)
-        nudge = 1e-7 / max(1.0, abs(factor[0]) * 1e-3)  # the phase must barely move
-        slope = (predicted(factor * (1 + nudge), angles) - now) / nudge
-        factor = factor * (1 + (slope * (wanted - now)).sum() / (slope * slope).sum())
-    exact = np.abs(predicted(factor, angles) - wanted).max() <= EXPLAINED * np.abs(wanted).max()
-    return float(factor[0]) if exact else None
-
-
-def _read_off(seen: Observations, matrix: Array) -> list[float]:
-    """The factor on n that the cross-track entries give, however far off it is."""
-    k = seen.declaration.layout.axes.directions.index(2)
-    square = -matrix[k + 3, k] / matrix[k, k + 3]
-    return [math.sqrt(square)] if 0 < square < math.inf else []
 
 
 def wrong_constant(evidence: Evidence) -> Cause | None:
@@ -53,16 +21,6 @@ def wrong_constant(evidence: Evidence) -> Cause | None:
     seen = evidence.seen
     cause = _wrong_orbit(seen) or _wrong_time(seen)
     return cause and replace(cause, reproduce=evidence.reproduce(seen.alone))
-
-
-def describe_orbit(seen: Observations, n: float) -> str:
-    """A mean motion, with the radius and altitude that it implies."""
-    mu, surface = seen.declaration.earth
-    radius = math.cbrt(mu / n**2)
-    return (
-        f"n = {n:.10g} rad/s, which implies an orbit radius of {radius / 1e3:.7g} km "
-        f"(altitude {(radius - surface) / 1e3:.6g} km)"
-    )
 
 
 def _wrong_orbit(seen: Observations) -> Cause | None:
@@ -76,26 +34,66 @@ def _wrong_orbit(seen: Observations) -> Cause | None:
         return None
     first = describe_orbit(seen, rates[0])
     if not declaration.takes_orbit:
-        message = f"It is CW for {first}. The stated orbit has {describe_orbit(seen, given[0])}."
-        return Cause("wrong-constant", message, option=_stating(declaration, rates[0]))
+        return _built_in_cause(seen, rates[0], given[0])
     if len(rates) > 1 and np.ptp(rates) <= _SAME * rates[0]:
         return Cause("ignored-input", f"The orbit that it is given is ignored. It uses {first}.")
     sized = declaration.signature.takes("radius", "altitude")
     if sized and (planet := _own_planet(seen, given, rates)):
         return planet
-    ratio = f"{rates[0] / given[0]:.9g} times the {given[0]:.9g} rad/s that it was given"
+    ratio = f"{told_apart(rates[0] / given[0], 1.0)[0]} times the {given[0]:.9g} rad/s that it was given"
     return Cause("wrong-constant", f"It is CW for {first}. That n is {ratio}.")
 
 
-def _stating(declaration: Declaration, n: float) -> str:
-    """The flag that the user gave for the orbit, with the value that the code has."""
-    radius = math.cbrt(declaration.earth.mu / n**2)
-    return {
-        "mean_motion": f"--mean-motion {n:.12g}rad/s",
-        "period": f"--period {math.tau / n:.12g}s",
-        "radius": f"--radius {radius / 1e3:.12g}km",
-        "altitude": f"--altitude {(radius - declaration.earth.radius) / 1e3:.12g}km",
-    }[declaration.options.stated_orbit[0]]
+def _built_in_cause(seen: Observations, n: float, stated: float) -> Cause:
+    """Either mu or the radius may be off. The one that comes out a round number is to blame.
+
+    No flag is offered for the orbit, since stating the code's own value would pass any mistake.
+    """
+    options, mu = seen.declaration.options, seen.declaration.earth.mu
+    own_mu, radius = mu * (n / stated) ** 2, math.cbrt(mu / stated**2)
+    message = "It is CW for n = {} rad/s, not the stated orbit's {}.".format(*told_apart(n, stated))
+    own_radius = min((math.cbrt(one / n**2) for one in ([mu] if options.mu else MUS)), key=_digits)
+    radii = told_apart(own_radius / 1e3, radius / 1e3)
+    by_radius = f"an orbit radius of {radii[0]} km, not {radii[1]}"
+    by_mu = "mu = {} km3/s2, not {}".format(*told_apart(own_mu / 1e9, mu / 1e9))
+    if not (options.radius or options.altitude) or _digits(own_radius) < _digits(own_mu) - 1:
+        return Cause("wrong-constant", f"{message} That implies {by_radius}.")
+    if _digits(own_mu) < _digits(own_radius) - 1 or is_real_mu(own_mu):
+        option = f"--mu {own_mu / 1e9:.12g}km3/s2" * (is_real_mu(own_mu) and not options.mu)
+        return Cause("wrong-constant", f"{message} It has {by_mu}.", option=option)
+    return Cause("wrong-constant", f"{message} That implies either {by_radius}, or {by_mu}.")
+
+
+def _digits(value: float) -> int:
+    return next((d for d in range(1, 11) if abs(float(f"{value:.{d}g}") / value - 1) < 2e-12), 12)
+
+
+def _planet_cause(declaration: Declaration, mu: float, shift: float) -> Cause:
+    """`shift` is what the code adds to the radius that it should use."""
+    takes, options, surface = (
+        declaration.signature.takes,
+        declaration.options,
+        declaration.earth.radius,
+    )
+    if abs(shift) > 1 and not takes("altitude"):
+        message = f"It adds {shift / 1e3:.7g} km to the radius, as if that were an altitude."
+        return Cause("wrong-constant", message)
+    if abs(shift + surface) < 1:
+        return Cause(
+            "wrong-constant", "It uses the altitude as the orbit's radius. Add the planet's."
+        )
+    if takes("body_radius"):
+        return Cause("wrong-constant", "It does not use the planet's radius as it is given.")
+    constants = {} if takes("mu") else {"mu": f"{mu / 1e9:.11g} km3/s2"}
+    constants |= {"body-radius": f"{(surface + shift) / 1e3:.9g} km"} if takes("altitude") else {}
+    told = " and ".join(f"{key.replace('-', ' ')} {value}" for key, value in constants.items())
+    option = " ".join(f"--{key} {value.replace(' ', '')}" for key, value in constants.items())
+    is_real = (takes("mu") or is_real_mu(mu)) and (
+        not takes("altitude") or is_real_radius(surface + shift)
+    )
+    message = f"It is CW about a planet with {told}: neither a recognised Earth nor the stated one."
+    is_open = is_real and not (options.mu or options.body_radius)
+    return Cause("wrong-constant", message, option=option * is_open)
 
 
 def _own_planet(seen: Observations, given: Array, rates: Array) -> Cause | None:
@@ -110,6 +108,8 @@ def _own_planet(seen: Observations, given: Array, rates: Array) -> Cause | None:
         slope, offset = np.polyfit(radii, sizes, 1)
         if not np.allclose(slope * radii + offset, sizes, rtol=1e-8, atol=0):
             continue
+        if takes_mu and abs(offset / slope) < 1 and np.ptp(scales) > 0:
+            return None  # its mean motion is off by a factor, which is no planet's doing
         if takes_mu and np.ptp(scales) == 0:
             used = f"{slope**-3 / 1e9:.10g} km3/s2"
             return Cause("ignored-input", f"The mu that it is given is ignored. It uses {used}.")
@@ -117,27 +117,13 @@ def _own_planet(seen: Observations, given: Array, rates: Array) -> Cause | None:
     return None
 
 
-def _planet_cause(declaration: Declaration, mu: float, shift: float) -> Cause:
-    """`shift` is what the code adds to the radius that it should use."""
-    takes = declaration.signature.takes
-    if abs(shift) > 1 and not takes("altitude"):
-        message = f"It adds {shift / 1e3:.7g} km to the radius, as if that were an altitude."
-        return Cause("wrong-constant", message)
-    constants = {} if takes("mu") else {"mu": f"{mu / 1e9:.12g} km3/s2"}
-    if takes("altitude"):
-        constants["body-radius"] = f"{(declaration.earth.radius + shift) / 1e3:.10g} km"
-    told = " and ".join(f"{key.replace('-', ' ')} {value}" for key, value in constants.items())
-    option = " ".join(f"--{key} {value.replace(' ', '')}" for key, value in constants.items())
-    message = f"It is CW about a planet with {told}: neither a recognised Earth nor the stated one."
-    return Cause("wrong-constant", message, option=option)
-
-
 def _wrong_time(seen: Observations) -> Cause | None:
     found, step = seen.recovered, seen.declaration.options.step
     if seen.declaration.signature.form == "system":
         return None
     lowest = found.n == found.n.max()
-    if lowest.sum() > 1 and np.nanmax(np.ptp(found.matrices[lowest], axis=0)) <= EXPLAINED:
+    spread = np.nanmax(np.ptp(found.matrices[lowest], axis=0))
+    if lowest.sum() > 1 and spread <= EXPLAINED * np.ptp(found.angles[lowest]):
         return _ignored_time(seen, int(np.where(lowest, found.angles, np.inf).argmin()))
     factor = implied_factor(seen, lowest, of_n=False)
     if factor is None or abs(factor - 1) < 1e-11:
@@ -146,8 +132,11 @@ def _wrong_time(seen: Observations) -> Cause | None:
         return Cause("wrong-time", "It runs backward: it gives the answer for -t.")
     if step:
         message = "Its step is {} s, not the stated {} s.".format(*told_apart(factor * step, step))
-        return Cause("wrong-time", message, option=f"--step {factor * step:.10g}s")
-    return Cause("wrong-time", f"It gives the answer for {factor:.9g} times t, which is in s.")
+        return Cause("wrong-time", message)
+    return Cause(
+        "wrong-time",
+        f"It gives the answer for {told_apart(factor, 1.0)[0]} times t, which is in s.",
+    )
 
 
 def _ignored_time(seen: Observations, setting: int) -> Cause:

@@ -1,14 +1,17 @@
 """Say what is wrong with single entries of the candidate's matrix, or with groups of them."""
 
+import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
 from cwverify.common.arrays import Array, Mask
 from cwverify.gate.diagnosis.evidence import Evidence, told_apart
-from cwverify.gate.diagnosis.terms import Terms, fit_terms, has_sine_and_cosine_swapped, spell
+from cwverify.gate.diagnosis.formulas import Terms, fit_terms, has_sine_and_cosine_swapped, spell
 from cwverify.gate.forms.base import INPUT_POWERS
 from cwverify.gate.signatures.layout import NAMES
 from cwverify.results.gate import Cause
@@ -77,7 +80,7 @@ def ratio_fault(n: Array, got: Array, wanted: Array) -> str:
     for power in (-1, 1, -2, 2) if np.abs(wanted).max() > _NOTHING else ():
         if np.allclose(got.T, wanted.T * n**power, rtol=_SAME_RATIO, atol=_NOTHING):
             return "has the wrong power of n"
-    return "" if ratio is None else f"is scaled by {ratio:.9g}"
+    return "" if ratio is None else f"is scaled by {ratio:.{9 if abs(ratio - 1) > 1e-7 else 13}g}"
 
 
 def entry_causes(evidence: Evidence, wrong: Mask) -> Iterator[Cause]:
@@ -121,17 +124,40 @@ def group_cause(evidence: Evidence, wrong: Mask) -> tuple[Cause, Mask] | None:
                     "ignored-input",
                     f"{subject} is ignored: it has no effect on the answer.",
                 )
-            elif (
-                subject == "Thrust"
-                and fault.startswith("is scaled")
-                and (ratio := common_ratio(got, wanted) or 0) > 0
-            ):
-                mass = seen.declaration.mass / ratio
-                kind, option = "mass", f"--mass {mass:.9g}kg"
-                message = f"Thrust {fault}: u is a force on {mass:.9g} kg, or is in another unit."
+            elif subject == "Thrust" and (ratio := common_ratio(got, wanted) or 0) > 0:
+                kind, (message, option) = "mass", _about_mass(evidence, fault, ratio)
             reproduce = evidence.reproduce_entry(*np.argwhere(members & wrong)[0].tolist())
             return Cause(kind, message, reproduce, option, names), members
     return None
+
+
+def _about_mass(evidence: Evidence, fault: str, ratio: float) -> tuple[str, str]:
+    """Any factor on thrust could be passed off as a mass, so the code must have that mass in it."""
+    declaration = evidence.seen.declaration
+    if declaration.signature.takes("mass") and math.isclose(ratio, declaration.mass, rel_tol=1e-6):
+        return "The mass that it is given is ignored: it takes the force for an acceleration.", ""
+    if declaration.signature.takes("mass") or declaration.options.mass:
+        return f"Thrust {fault}, given the mass.", ""
+    advice = "If u is a force, state the spacecraft's mass with --mass."
+    stated = [
+        mass
+        for mass in _masses_in(evidence.candidate.describe().file)
+        if math.isclose(mass * ratio, 1, rel_tol=1e-6)
+    ]
+    return f"Thrust {fault}. {advice}", f"--mass {stated[0]:.9g}kg" if stated else ""
+
+
+def _masses_in(file: str) -> list[float]:
+    try:
+        source = Path(file).read_text("utf-8", "replace")
+    except OSError:
+        return []
+    return [
+        float(text)
+        for text in re.findall(
+            r"(?i)(?:mass\w*|\bm)(?:: *float)? *= *(\d+\.?\d*(?:e-?\d+)?)", source
+        )
+    ]
 
 
 def _groups(evidence: Evidence) -> Iterator[tuple[str, Mask]]:

@@ -1,4 +1,4 @@
-"""What a diagnosis works from, and what it gives."""
+"""What a diagnosis works from."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,31 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cwverify.common.arrays import Array, Mask
-from cwverify.gate.candidates.base import Candidate
+from cwverify.gate.candidates.base import Candidate, Pick
 from cwverify.gate.declaration import call_at
-from cwverify.gate.observations import Observations
-
-# An explanation must account for the answers this well. It is looser than the gate's tolerance,
-# since fitted constants carry some rounding, and far tighter than any fault worth naming.
-EXPLAINED = 2e-8
-_SPILL = 1e-10
+from cwverify.gate.judging.checks import wrong_entries
+from cwverify.gate.judging.observations import Observations
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """A candidate's usable answers, less those of checks that are known to fail."""
+    """Usable answers, and each output's error (O, 6) as a multiple of what is allowed."""
 
     candidate: Candidate
     seen: Observations
+    excess: Array
+
+    def where(self, keep: Mask) -> "Evidence":
+        """Only some of the observations."""
+        return Evidence(self.candidate, self.seen.where(keep), self.excess[keep])
 
     @cached_property
-    def excess(self) -> Array:
-        """Each output's error (O, 6), as a multiple of its check's tolerance."""
-        seen, excess = self.seen, np.zeros((len(self.seen), 6))
-        for check in set(seen.checks.tolist()):
-            tolerance, chosen = seen.declaration.options.tolerance_for(check), seen.checks == check
-            excess[chosen] = seen.errors(tolerance)[chosen] / tolerance
-        return excess
+    def wrong(self) -> Mask:
+        """Which observations fail."""
+        return np.asarray((self.excess > 1).any(axis=1))
 
     @cached_property
     def basis(self) -> Observations:
@@ -41,13 +38,7 @@ class Evidence:
     @cached_property
     def wrong_entries(self) -> Mask:
         """Which entries (6, 9) of the matrix are wrong at some setting."""
-        wrong = np.zeros((9, 6), dtype=bool)
-        np.logical_or.at(wrong, self._columns[self.seen.alone], self.excess[self.seen.alone] > 1)
-        # An entry that is far too large also magnifies the rounding of the others in its row.
-        found = self.seen.recovered
-        gaps = np.nan_to_num(np.abs(found.matrices - self.seen.exact_at(found.angles)))
-        gaps = gaps.max(axis=0, initial=0.0)
-        return np.asarray(wrong.T & (gaps >= _SPILL * gaps.max(axis=1, keepdims=True)))
+        return wrong_entries(self.seen, self.excess)
 
     def reproduce_entry(self, row: int, column: int) -> str:
         """The first call that shows this entry clearly wrong."""
@@ -55,17 +46,21 @@ class Evidence:
 
     def reproduce(self, among: Mask | None = None, row: int | None = None) -> str:
         """The first call, of these, whose error is among the largest."""
-        excess = self.excess * (True if among is None else among[:, None])
-        excess = np.nan_to_num(excess * (True if row is None else np.arange(6) == row))
+        excess = np.nan_to_num(self.excess) * (True if among is None else among[:, None])
+        excess = excess * (True if row is None else np.arange(6) == row)
+        if not excess.max(initial=0.0) > 0:
+            return ""
         index = int(np.argmax(excess.max(axis=1) >= min(excess.max() / 10, 1e7)))
         return self._quote(index, int(excess[index].argmax()))
 
     def call(self, index: int, slot: int | None = None) -> str:
         """One observation's call, as the user would repeat it."""
-        seen, k = self.seen, int(self.seen.probe_index[index])
-        return self.candidate.quote(
-            seen.declaration, seen.probes[index], call_at(seen.transcript.calls, k), slot
+        seen, probe = self.seen, self.seen.probes[index]
+        call = call_at(seen.transcript.calls, int(seen.probe_index[index]))
+        pick = (
+            None if slot is None else Pick(slot, probe.main_row if probe.row is None else probe.row)
         )
+        return self.candidate.quote(seen.declaration, probe, call, pick)
 
     @cached_property
     def _columns(self) -> NDArray[np.intp]:
@@ -75,13 +70,11 @@ class Evidence:
         seen, declaration = self.seen, self.seen.declaration
         column = int(self._columns[index]) if declaration.signature.returns_matrices else None
         places = [slot[:2] for slot in declaration.slots]
-        if (row, column) not in places:
+        got, expected = seen.raw[index, row], seen.expected[index, row] / seen.units[index, row]
+        if (row, column) not in places or got == expected or not np.isfinite(expected):
             return self.call(index)
-        slot = places.index((row, column))
-        scale = declaration.unit if column is None else declaration.mass if column >= 6 else 1.0
-        expected = seen.expected[index, row] * seen.n[index] ** seen.form.output_powers[row] / scale
-        got = seen.transcript.values[seen.probe_index[index], slot]
-        return "{} gives {}, expected {}".format(self.call(index, slot), *told_apart(got, expected))
+        call = self.call(index, places.index((row, column)))
+        return call and "{} gives {}, expected {}".format(call, *told_apart(got, expected))
 
 
 def told_apart(first: float, second: float) -> tuple[str, str]:

@@ -10,9 +10,10 @@ from cwverify.common.numerics.matrix_functions import taylor
 from cwverify.frames.coordinates import to_curvilinear
 from cwverify.frames.inertial import rtn_frame
 from cwverify.frames.orbit import Orbit
-from cwverify.gate.diagnosis.evidence import EXPLAINED, Evidence
+from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.forms.base import unit_system
-from cwverify.gate.observations import Observations
+from cwverify.gate.judging.observations import Observations
+from cwverify.gate.judging.own_rate import EXPLAINED
 from cwverify.results.gate import Cause
 
 # The kind, the message, and the outputs that such code would give.
@@ -22,7 +23,10 @@ _Suspect = tuple[str, str, Array]
 def known_wrong_model(evidence: Evidence) -> Cause | None:
     """The first that accounts for every answer."""
     seen = evidence.basis
-    if seen.declaration.signature.returns_matrices and (seen.transcript.values == 1).mean() > 0.5:
+    if (
+        seen.declaration.signature.returns_matrices
+        and (seen.raw == 1)[~np.isnan(seen.raw)].mean() > 0.5
+    ):
         message = "It takes exp of each entry of A t. Use the matrix exponential, expm."
         return Cause("elementwise", message, evidence.reproduce(evidence.seen.alone))
     suspects = {
@@ -32,7 +36,8 @@ def known_wrong_model(evidence: Evidence) -> Cause | None:
         "conversion": _conversions,
     }
     for kind, message, outputs in suspects[seen.declaration.signature.form](seen):
-        if seen.distance_to(outputs) <= EXPLAINED:
+        # What tells a suspect from exact CW must be what is wrong, and not lost in the tolerance.
+        if seen.distance_to(outputs) <= min(EXPLAINED, 1e-3 * seen.distance_to(seen.expected)):
             return Cause(kind, message, evidence.reproduce(evidence.seen.alone))
     return None
 
@@ -45,7 +50,9 @@ def _transitions(seen: Observations) -> Iterator[_Suspect]:
         yield "not-cw", message, seen.apply(matrices)
     message = "The time is ignored: the state comes back unchanged."
     yield "ignored-input", message, seen.inputs[:, :6]
-    for name, free in (("B t", kicked), ("[t^2/2, t]", straight)):
+    for name, free in (
+        (("B t", kicked), ("[t^2/2, t]", straight)) if seen.inputs[:, 6:].any() else ()
+    ):
         message = f"Its thrust response is {name}, without the orbital terms. Integrate Phi B."
         matrices = np.concatenate([seen.exact[..., :6], free[..., 6:]], axis=-1)
         yield "thrust-response", message, seen.apply(matrices)
@@ -55,7 +62,7 @@ def _transitions(seen: Observations) -> Iterator[_Suspect]:
         yield "in-place", message, _overwritten(seen, steps)
     rotation = layout.rotation
     rates = rotation[:6, :6] @ unit_system() @ rotation.T
-    message = "It returns the state's derivative. Declare that with -> derivative or -> A."
+    message = "It returns the equations of motion, and not their solution over t."
     yield "not-cw", message, seen.apply(rates) * seen.n[:, None]
 
 
@@ -89,7 +96,7 @@ def _systems(seen: Observations) -> Iterator[_Suspect]:
 
 def _targetings(seen: Observations) -> Iterator[_Suspect]:
     velocity = -seen.inputs[:, :3] / seen.angles[:, None]
-    is_burn = seen.declaration.signature.returns != "v0"
+    is_burn = not seen.declaration.signature.gives("v0")
     straight = np.hstack([velocity - is_burn * seen.inputs[:, 3:6], -velocity])
     yield "not-cw", "It is not CW: it aims in a straight line, at -r/t.", straight
     other = seen.expected + np.hstack([seen.inputs[:, 3:6], 0 * velocity]) * (1 if is_burn else -1)

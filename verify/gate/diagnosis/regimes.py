@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from cwverify.common.arrays import Mask, norm
+from cwverify.common.arrays import Array, Mask, norm
 from cwverify.common.text import listed
-from cwverify.gate.diagnosis.evidence import EXPLAINED, Evidence
+from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.forms.targeting import Targeting
-from cwverify.gate.identities import nonlinearity
-from cwverify.gate.observations import Observations
+from cwverify.gate.judging.identities import nonlinearity
+from cwverify.gate.judging.observations import Observations
+from cwverify.gate.judging.own_rate import EXPLAINED
 from cwverify.gate.signatures.layout import NAMES
 from cwverify.results.gate import Cause
 
@@ -21,8 +23,11 @@ _REGIMES = {
     "negative-time": "at negative times, and silently. Answer rightly, or raise an error",
     "many-orbits": "after more than one orbit",
     "singular-times": "exactly at half orbits, whole orbits, or another singular time",
-    "scales": "for very small or very large states",
-    "thrust": "when thrust is combined with other inputs or times",
+    "scales": "for states of another size or sign",
+    "thrust": "when thrust is combined with other inputs, times or masses",
+    "orbits": "on other orbits, or elsewhere along the orbit",
+    "entries": "when it is called again",
+    "integers": "for arrays of integers. Look for zeros_like or a copy that keeps their type",
 }
 
 
@@ -32,6 +37,8 @@ def nonlinear(evidence: Evidence) -> tuple[Cause, Mask] | None:
     tolerance = seen.declaration.options.tolerance_for("linearity")
     if gaps is None or not (gaps > tolerance).any():
         return None
+    if not _grows_with_size(seen, gaps) and gaps.max() < 1e-3:
+        return None  # as an adaptive integrator's steps depend on the state
     curved = gaps > tolerance
     rows, observations = np.asarray(curved.any(axis=0)), np.asarray(curved.any(axis=1))
     # Nonlinear gravity also leaves a little rounding at zero, but is far worse for large states.
@@ -46,24 +53,66 @@ def nonlinear(evidence: Evidence) -> tuple[Cause, Mask] | None:
     return Cause("nonlinear", message, evidence.reproduce(observations)), rows
 
 
+def _grows_with_size(seen: Observations, gaps: Array) -> bool:
+    errors = {probe.label: gap for probe, gap in zip(seen.probes, gaps.max(axis=1), strict=True)}
+    return bool(errors.get("mixed-300km", 0) > 100 * errors.get("mixed-1m", 0))
+
+
 def regime_causes(evidence: Evidence) -> Iterator[Cause]:
     """One cause for each kind of probe that fails, unless one explanation covers several."""
-    seen = evidence.seen
+    seen, wrong = evidence.seen, evidence.wrong
     regimes = np.array([probe.check for probe in seen.probes])
-    wrong = np.asarray((evidence.excess > 1).any(axis=1))
-    if message := _mangled_time(seen.where(wrong)):
-        yield Cause("wrong-time", message, evidence.reproduce())
+    if message := _in_common(seen, wrong):
+        yield Cause(*message, evidence.reproduce())
         return
+    if (chosen := wrong & (regimes == "goal")).any():
+        yield Cause("goal", _wrong_aim(seen.where(regimes == "goal")), evidence.reproduce(chosen))
     for regime, where in _REGIMES.items():
         chosen = wrong & (regimes == regime)
         if chosen.any() and regime == "singular-times" and isinstance(seen.form, Targeting):
             yield _singular_targeting(evidence, seen.form, chosen)
         elif chosen.any():
-            message = (
-                _mangled_time(seen.where(chosen))
-                or f"It is right at ordinary times, but wrong {where}."
+            general = f"It is right on ordinary probes, but wrong {where}."
+            yield Cause(
+                regime,
+                _mangled_time(seen.where(regimes == regime)) or general,
+                evidence.reproduce(chosen),
             )
-            yield Cause(regime, message, evidence.reproduce(chosen))
+
+
+def _in_common(seen: Observations, wrong: Mask) -> tuple[str, str] | None:
+    """The kind and the message of one cause for all that is wrong."""
+    if all(probe.row is not None for probe in seen.where(wrong).probes):
+        return "trajectory", "Its answer at t is right, but other rows of its trajectory are not."
+    values, index = seen.transcript.values, seen.probe_index[wrong]
+    if (
+        index.all()
+        and values[index].any(axis=1).all()
+        and (values[index] == values[index - 1]).all()
+    ):
+        return (
+            "side-effect",
+            "It repeats its last answer when an argument changes. Look for a stale cache.",
+        )
+    return ("wrong-time", message) if (message := _mangled_time(seen)) else None
+
+
+def _wrong_aim(seen: Observations) -> str:
+    coasting = seen.apply(seen.exact)
+    for sign, words in ((0, "is ignored"), (-1, "has the wrong sign")):
+        for part, name in (
+            (slice(6), "aim point"),
+            (slice(3), "aim point's position"),
+            (slice(3, 6), "arrival velocity"),
+        ):
+            goals = seen.goals.copy()
+            goals[:, part] *= sign
+            if (
+                seen.distance_to(coasting + seen.form.aimed(replace(seen, goals=goals)))
+                <= EXPLAINED
+            ):
+                return f"The {name} {words}."
+    return "It is right for a transfer to the origin, but wrong for any other aim point."
 
 
 def _mangled_time(seen: Observations) -> str:
@@ -80,7 +129,8 @@ def _mangled_time(seen: Observations) -> str:
     fitting = (
         text
         for text, used in suspects.items()
-        if seen.distance_to(seen.apply(seen.exact_at(used))) <= EXPLAINED
+        if seen.distance_to(seen.apply(seen.exact_at(used)))
+        <= min(EXPLAINED, 1e-3 * seen.distance_to(seen.expected))
     )
     return next(fitting, "")
 

@@ -7,9 +7,10 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.numerics.matrix_functions import exponential, logarithm
 from cwverify.gate.diagnosis.entries import Entry
-from cwverify.gate.diagnosis.evidence import EXPLAINED, Evidence
+from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.forms.base import INPUT_POWERS, unit_system, unit_transition
-from cwverify.gate.observations import Observations
+from cwverify.gate.judging.observations import Observations
+from cwverify.gate.judging.own_rate import EXPLAINED
 from cwverify.gate.signatures.layout import NAMES
 from cwverify.results.gate import Cause
 
@@ -20,30 +21,42 @@ def wrong_equations(evidence: Evidence) -> list[Cause]:
     """A propagator that exactly solves the wrong equations of motion, as expm(A·t) does."""
     seen, wrong = evidence.seen, int(evidence.wrong_entries.sum())
     rates = np.unique(seen.recovered.n)
-    systems = [_system_at(seen, rate) for rate in rates]
-    if wrong < 3 or any(system is None for system in systems):
+    systems = [system_at(seen, rate) for rate in rates]
+    if (
+        wrong < 3
+        or not seen.declaration.signature.takes("t")
+        or any(one is None for one in systems)
+    ):
         return []
     rotation = seen.declaration.layout.rotation
     got, wanted = np.array(systems)[:, :6], rotation[:6, :6] @ unit_system() @ rotation.T
     faults = np.argwhere((np.abs(got - wanted) > 10 * EXPLAINED).any(axis=0)).tolist()
     causes = []
-    for row, column in faults if len(faults) < wrong else ():
-        name, power = (
-            f"{'AB'[column >= 6]}[{NAMES[row]}, {NAMES[column]}]",
-            1 + row // 3 - column // 3,
-        )
-        entry = Entry(
-            name, rates, None, got[:, row, column], np.full(len(rates), wanted[row, column]), power
-        )
-        message = f"It solves the wrong equations of motion. {entry.describe()}"
-        causes.append(Cause("equations", message, evidence.reproduce(seen.alone), entries=(name,)))
+    for row, column in faults if len(faults) < min(wrong, 7) else ():
+        causes.append(equation_cause(evidence, rates, got[:, row, column], (row, column)))
     return causes
 
 
-def _system_at(seen: Observations, rate: float) -> Array | None:
+def equation_cause(evidence: Evidence, rates: Array, got: Array, place: tuple[int, int]) -> Cause:
+    """One wrong term of the equations of motion, from its value on each of these orbits."""
+    (row, column), seen = place, evidence.seen
+    name, wanted = (
+        f"{'AB'[column >= 6]}[{NAMES[row]}, {NAMES[column]}]",
+        seen.in_own_axes(unit_system()),
+    )
+    entry = Entry(
+        name, rates, None, got, np.full(len(rates), wanted[place]), 1 + row // 3 - column // 3
+    )
+    message = f"It solves the wrong equations of motion. {entry.describe()}"
+    return Cause("equations", message, evidence.reproduce(seen.alone), entries=(name,))
+
+
+def system_at(seen: Observations, rate: float) -> Array | None:
     """The 9-by-9 system whose exponential the candidate is on one orbit. NaN where it is unseen."""
     found, columns = seen.recovered, seen.declaration.columns
     chosen = np.flatnonzero(found.n == rate)
+    if not {*columns} >= {*seen.declaration.layout.order} <= {*seen.declaration.rows}:
+        return None
     square = np.tile(np.eye(9), (len(chosen), 1, 1))
     square[:, :6] = found.matrices[chosen]
     square, angles = square[:, columns][:, :, columns], found.angles[chosen]

@@ -13,17 +13,19 @@ from cwverify.cases import Case
 from cwverify.cases.case import ChaserCase
 from cwverify.common.errors import InputError, PlanError, PropagationError
 from cwverify.common.numbers import plain
+from cwverify.common.text import listed
 from cwverify.flight.base import Measurement
 from cwverify.flight.judging import judge
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.flights.burns import PlannedFlight, TargetedFlight
 from cwverify.gate.flights.drift import DriftFlight
-from cwverify.gate.observations import Observations
-from cwverify.gate.probe import Probe
+from cwverify.gate.judging.observations import Observations
+from cwverify.gate.probes.probe import Probe
 from cwverify.results import Row
 
 _NOTICEABLE = 1e-4
+_SAMPLING = 1e-6  # of a figure: the gate asks for a peak only at the nearest whole second
 _built_in = cache(cases.load)
 
 
@@ -33,7 +35,7 @@ def core_cases() -> list[Case]:
 
 
 class Flights:
-    """The core cases that this code's form allows, and the user's own, whose limits are gated."""
+    """The core cases that this code's form allows, and the user's own, which are gated."""
 
     def __init__(self, declaration: Declaration, folder: Path) -> None:
         core = [_flight(case, declaration) for case in core_cases()]
@@ -45,6 +47,7 @@ class Flights:
         self._core = {f.case.id: f for f in core if isinstance(f, CandidateFlight)}
         self._own = {flight.case.id: flight for flight in own}
         self._all = self._core | self._own
+        self.warnings: list[str] = []
         reasons = [flight for flight in core if isinstance(flight, str)]
         self.remark = (
             "" if self._all else f"It flies no core case: {max(reasons, key=reasons.count)}."
@@ -63,15 +66,35 @@ class Flights:
         """The two-body figures of the target called `name`."""
         rows = []
         for key, flight in self._all.items():
-            limits = flight.case.limits if key in self._own else {}
-            case = flight.case.model_copy(
-                update={"limits": limits, "reference": {}, "published": {}}
-            )
+            unjudged = ["published", *["limits", "reference"] * (key not in self._own)]
+            case: Case = flight.case.model_copy(update={table: {} for table in unjudged})
+            case, found = self._with_references(case, _measure(flight, case, seen), seen)
             try:
-                rows += judge(case, name, KEPLER, _measure(flight, case, seen), {})
+                judged = judge(case, case.default_model, KEPLER, found, {})
+                rows += [replace(row, model=name) for row in judged]
             except InputError as error:
                 raise InputError(f"{case.label}: {error}") from None
         return rows
+
+    def _with_references(
+        self, case: Case, found: list[Measurement], seen: Observations
+    ) -> tuple[Case, list[Measurement]]:
+        """The case with those of its references that the gate measures, and how surely it does."""
+        is_cw = case.default_model in ("cw", "cw-curvilinear")
+        names = {item.metric for item in found if is_cw}
+        kept = {metric: value for metric, value in case.reference.items() if metric in names}
+        if left := [metric for metric in case.reference if metric not in kept]:
+            self.warnings.append(
+                f"Not checked, since only cwverify run measures them: the references {listed(left)} of {case.id}."
+            )
+        blur = max(_SAMPLING, seen.declaration.options.tolerance)
+        blurred = [
+            replace(item, noise=(item.noise or 0.0) + blur * abs(item.value or 0.0))
+            if item.metric in kept
+            else item
+            for item in found
+        ]
+        return case.model_copy(update={"reference": kept}), blurred
 
     def effect(self, rows: list[Row]) -> str:
         """What a fault does to a core case, beside that case's pinned value for exact CW."""
@@ -136,5 +159,7 @@ def _measure(flight: CandidateFlight, case: Case, seen: Observations) -> list[Me
     except (PlanError, PropagationError, InputError, np.linalg.LinAlgError) as error:
         reason = f"Its answers cannot be flown: {error}"
     units = {"max_position_error" if case.kind == "drift" else "miss_position": "m"}
-    units |= {metric: limit.value.unit or "" for metric, limit in case.limits.items()}
+    units |= {
+        metric: one.value.unit or "" for metric, one in {**case.limits, **case.reference}.items()
+    }
     return [Measurement(metric, None, unit, note=reason) for metric, unit in units.items()]

@@ -12,10 +12,12 @@ from cwverify.common.arrays import Array, state_units
 from cwverify.common.numerics.matrix_functions import exponential
 from cwverify.flight.base import Measurement
 from cwverify.frames.orbit import Orbit
-from cwverify.gate import suite
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.observations import Observations
-from cwverify.gate.probe import Probe, Site
+from cwverify.gate.forms import suite
+from cwverify.gate.judging.observations import Observations
+from cwverify.gate.probes.probe import Probe, ProbeOrbit
+from cwverify.gate.probes.ranges import within
+from cwverify.gate.signatures.signature import ORBIT_SIZES
 
 KEPLER = truth.get("kepler")
 
@@ -26,7 +28,7 @@ class CandidateFlight(ABC):
     def __init__(self, case: ChaserCase, declaration: Declaration) -> None:
         self.case, self.declaration, self.signature = case, declaration, declaration.signature
         mu = case.orbit.mu if self.signature.takes("mu") else declaration.earth.mu
-        self.site = Site(case.orbit.mean_motion, mu)
+        self.site = ProbeOrbit(case.orbit.mean_motion, mu)
         self.own_start = case.coordinates.from_rectilinear(case.orbit, case.start)
 
     @abstractmethod
@@ -39,6 +41,10 @@ class CandidateFlight(ABC):
 
     def obstacle(self) -> str:
         """Why this code cannot fly this case, or nothing."""
+        if not self._shows_enough():
+            return "it gives only a part of the motion"
+        if self.declaration.options.range and not self._is_in_range():
+            return "the case is outside its range"
         built_in = suite.sites(self.declaration)[0].n
         if not self.declaration.takes_orbit and not math.isclose(
             built_in, self.site.n, rel_tol=1e-6
@@ -47,6 +53,22 @@ class CandidateFlight(ABC):
         if len(self.declaration.layout.order) < 6 and not self._is_planar():
             return "it is planar, and the case is not"
         return ""
+
+    def _shows_enough(self) -> bool:
+        declaration, layout = self.declaration, self.declaration.layout
+        if self.signature.gives("steps") or not {*layout.positions} <= {*declaration.columns}:
+            return False
+        if self.signature.returns_matrices:
+            return (
+                len([s for s in declaration.slots if (s.column or 0) < 6]) == len(layout.order) ** 2
+            )
+        return {*layout.positions} <= {*declaration.rows} or self.signature.gives("acceleration")
+
+    def _is_in_range(self) -> bool:
+        ranges, rates = self.declaration.options.range, [s.n for s in suite.sites(self.declaration)]
+        if {*ranges} & {*ORBIT_SIZES} and not min(rates) <= self.site.n <= max(rates):
+            return False
+        return all(within(ranges, probe, self.declaration.mass) is probe for probe in self.probes())
 
     def _is_planar(self) -> bool:
         goal = getattr(self.case, "goal", np.zeros(6))
@@ -85,7 +107,7 @@ class CandidateFlight(ABC):
         ]
         rotation = self.declaration.layout.rotation[:6, :6]
         matrix = rotation.T @ np.nan_to_num(found.matrices[k][:, :6]) @ rotation
-        if self.signature.returns == "acceleration":
+        if self.signature.gives("acceleration"):
             matrix[:3, 3:] = np.eye(3)
         if is_system:
             matrix = exponential(matrix * found.n[k] * time)

@@ -13,8 +13,8 @@ from cwverify.frames.orbit import Orbit
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.flights.candidate_model import candidate_model
 from cwverify.gate.forms.base import CW
-from cwverify.gate.observations import Observations
-from cwverify.gate.probe import Probe
+from cwverify.gate.judging.observations import Observations
+from cwverify.gate.probes.probe import Probe
 
 _AS_PLANNED = ("total_dv", "miss_position", "miss_velocity")
 
@@ -24,10 +24,8 @@ class PlannedFlight(CandidateFlight):
 
     def obstacle(self) -> str:
         """Planning needs all four blocks, at times of the plan's choosing."""
-        if (
-            self.signature.returns in ("position", "v0", "dv1, dv2")
-            or self.declaration.options.step
-        ):
+        is_partial = self.signature.form == "targeting" or max(self.declaration.rows) < 3
+        if is_partial or self.declaration.options.step:
             return "it does not give the whole transition matrix at any time"
         return super().obstacle()
 
@@ -69,7 +67,7 @@ class TargetedFlight(CandidateFlight):
         if self.case.goal.any() or (step and not math.isclose(step, self.case.duration)):
             return "it aims only at the origin" + " after its built-in time" * bool(step)
         if (
-            self.signature.returns != "v0"
+            self.signature.gives("dv1")
             and 3 not in self.declaration.columns
             and self.own_start[3:].any()
         ):
@@ -82,9 +80,9 @@ class TargetedFlight(CandidateFlight):
 
     def measure(self, seen: Observations, orbit: Orbit) -> Iterator[Measurement]:
         """The miss under truth, and with both burns also the cost."""
-        case, both = self.case, self.signature.returns != "v0"
+        case, both = self.case, self.signature.gives("dv2")
         first, second = np.split(self._answer_at(seen, case.duration), 2)
-        first = first if both else first - self.own_start[VELOCITY]
+        first = first - self.own_start[VELOCITY] * self.signature.gives("v0")
         start = case.start + np.append(
             np.zeros(3), first @ case.coordinates.burn_axes(orbit, case.start, 0)
         )

@@ -12,8 +12,8 @@ from cwverify.flight.sampling import sample_times
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.forms.base import CW
-from cwverify.gate.observations import Observations
-from cwverify.gate.probe import Probe
+from cwverify.gate.judging.observations import Observations
+from cwverify.gate.probes.probe import Probe
 
 _SAMPLES = 16
 _TIE = 1e-7
@@ -29,7 +29,7 @@ class DriftFlight(CandidateFlight):
         step = self.declaration.options.step
         if self.signature.form == "targeting":
             return "it does not propagate"
-        if step and (self.signature.returns == "position" or not step <= self.case.duration):
+        if step and (max(self.declaration.rows) < 3 or not step <= self.case.duration):
             return "its steps cannot be chained over that duration"
         return super().obstacle()
 
@@ -54,7 +54,7 @@ class DriftFlight(CandidateFlight):
         distances = norm(errors[:, POSITION])
         yield Measurement("max_position_error", float(distances.max()), "m", noise)
         yield Measurement("final_position_error", float(distances[-1]), "m", noise)
-        if self.signature.returns != "position":
+        if max(self.declaration.rows) >= 3:
             speed = float(norm(errors[:, VELOCITY]).max())
             yield Measurement("max_velocity_error", speed, "m/s", noise * orbit.mean_motion)
 

@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from cwverify.common.arrays import Array, norm
-from cwverify.gate import suite
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.forms.base import Form
+from cwverify.gate.forms import suite, suite_two
+from cwverify.gate.forms.base import Form, Precision
 from cwverify.gate.forms.samples import Samples
-from cwverify.gate.probe import Probe, Site
+from cwverify.gate.probes.probe import Probe, ProbeOrbit
 from cwverify.gate.signatures.layout import NAMES
 
 # Periapsis in m, eccentricity, and in degrees: true anomaly, inclination, node, periapsis angle.
@@ -24,6 +25,13 @@ _TARGETS = {
     "orbits/retrograde": (7.2e6, 0.0, 130, 180, 0, 0),
     "orbits/polar": (7.1e6, 0.01, 90, 90, 0, 0),
     "orbits/geostationary": (42.164e6, 0.0, 250, 0, 0, 0),
+}
+_SPECIAL_TARGETS = {
+    "equatorial-west": (6.9e6, 0.02, 200, 0, 0, 0),
+    "equatorial-retrograde": (6.9e6, 0.02, 290, 180, 0, 0),
+    "south-pole": (7.1e6, 0.0, 270, 90, 40, 0),
+    "apoapsis": (7e6, 0.3, 180, 40, 160, 100),
+    "lunar": (3.6e8, 0.05, 300, 25, 10, 40),
 }
 _LARGER = 50.0  # single inputs of kilometres stand well clear of the inertial states' rounding
 # Times the default tolerance, this share of the orbit's radius is that rounding.
@@ -45,15 +53,38 @@ class Conversion(Form):
         matrix[3, 1], matrix[4, 0] = 1, -1
         return np.broadcast_to(matrix, (*np.shape(angles), 6, 9))
 
-    def probes(self, declaration: Declaration) -> Iterator[Probe]:
+    def first_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """Each difference alone, about circular, eccentric and inclined targets."""
-        site = Site(1e-3, declaration.earth.mu)
+        site = ProbeOrbit(1e-3, declaration.earth.mu)
         for setting, elements in _TARGETS.items():
             chief = _inertial_state(site.mu, *elements)
             for probe in suite.each_alone(declaration, setting, site, 1.0):
                 yield replace(probe, inputs=probe.inputs * _LARGER, chief=chief)
             if setting == "entries/1":
                 yield from (replace(p, chief=chief) for p in suite.scales(declaration, site, 1.0))
+
+    def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
+        """Targets in every octant, with the node, the periapsis and the anomaly in every quadrant."""
+        site = ProbeOrbit(1e-3, declaration.earth.mu)
+        (base,) = suite.mixed(declaration, "", site, 1.0)
+        base = replace(base, inputs=base.inputs * _LARGER)
+        for number, (node, latitude, tilt) in enumerate(product(range(4), range(4), (57, 118))):
+            anomaly = 25 + 90 * ((node + latitude + number) % 4)
+            angles = (anomaly, tilt, 20 + 90 * node, 50 + 90 * latitude - anomaly)
+            chief = _inertial_state(site.mu, 7e6, 0.05, *angles)
+            yield replace(base, setting=f"orbits/quadrant.{number + 1}", chief=chief)
+        for name, elements in _SPECIAL_TARGETS.items():
+            chief, beyond = (
+                _inertial_state(site.mu, *elements),
+                suite_two.FAR_ORBITS * (name == "lunar"),
+            )
+            yield replace(base, setting=f"orbits/{name}", chief=chief, beyond=beyond)
+        chief = _inertial_state(site.mu, *_TARGETS["entries/1"])
+        yield from (replace(p, chief=chief) for p in suite_two.states(declaration, site, 1.0))
+
+    def rounding(self, seen: Samples, precision: Precision) -> Array:
+        """That of the inertial states, whose difference is taken."""
+        return np.asarray(precision.rounding * norm(seen.chiefs[:, :3])[:, None] * np.ones(6))
 
     def entry_name(self, declaration: Declaration, row: int, column: int) -> str:
         """Such as C[vx, y], the effect on vx of the inertial difference along y."""

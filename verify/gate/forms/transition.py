@@ -6,15 +6,17 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.common.numerics.matrix_functions import exponential
-from cwverify.gate import suite
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.forms.base import Form, unit_system, unit_transition
+from cwverify.gate.forms import suite, suite_two
+from cwverify.gate.forms.base import Form, Precision, system_powers, unit_system, unit_transition
 from cwverify.gate.forms.samples import Samples
-from cwverify.gate.probe import Probe
+from cwverify.gate.probes.probe import Probe
 from cwverify.gate.signatures.layout import NAMES
 
 # Times the default tolerance, this is the rounding of a formula such as 1 - cos nt.
 _ROUNDING_SIZE = 1e-5
+# In s, on the lowest and the highest orbit. Each is whole in microseconds, and nt stays above 1e-7.
+_SHORT_TIMES = [1e-4, 0.008, 0.25, 4.0], [0.008, 4.0, 64.0]
 
 
 class Transition(Form):
@@ -26,7 +28,7 @@ class Transition(Form):
         """[Φ, Γ]."""
         return unit_transition(angles)
 
-    def probes(self, declaration: Declaration) -> Iterator[Probe]:
+    def first_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """The whole matrix on every orbit, then the awkward times."""
         timed = declaration.signature.takes("t")
         yield from suite.matrix_probes(declaration, timed)
@@ -39,9 +41,38 @@ class Transition(Form):
             yield from suite.at_times(declaration, "zero-time", [0.0])
             yield from suite.at_times(declaration, "negative-time", [-0.11, -1.3], orbits=True)
 
+    def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
+        """Other starts and orbits, and times from 0.1 ms to a month."""
+        timed, site = declaration.signature.takes("t"), suite.sites(declaration)[0]
+        time = suite_two.first_time(declaration, site)
+        yield from suite_two.neighbours(declaration, site, time)
+        yield from suite_two.states(declaration, site, time)
+        yield from suite_two.far_orbits(declaration, timed)
+        if timed:
+            yield from suite_two.short_times(declaration, _SHORT_TIMES, 1 / 64)
+            yield from suite.mixed(declaration, "negative-time/short", site, -2.0)
+            yield from suite_two.long_times(declaration)
+
+    def rounding(self, seen: Samples, precision: Precision) -> Array:
+        """That of the textbook formulae: I + S sin nt + T nt + Q (nt)² + V (1 - cos nt).
+
+        A cosine that rounds to 1 loses all of 1 - cos nt, but never more than that.
+        """
+        identity, first, second, third, fourth = system_powers(4)
+        angle = np.abs(seen.angles)[:, None, None]
+        sine, versine = np.minimum(angle, 1.0), np.minimum(angle**2 / 2, 2.0)
+        terms = identity + np.abs(third) * (sine + angle) + np.abs(first + third) * angle
+        terms = (
+            terms
+            + np.abs(second + fourth) / 2 * angle**2
+            + np.abs(fourth) * (versine + sine * angle)
+        )
+        lost = np.abs(fourth) * np.minimum(4 * precision.unit, 1.001 * versine)
+        return seen.apply_sizes(seen.in_own_axes(precision.rounding * terms + lost))
+
     def entry_name(self, declaration: Declaration, row: int, column: int) -> str:
         """Such as Phi[vz, z]."""
-        symbols = ("Ad", "Bd") if declaration.signature.returns == "Ad, Bd" else ("Phi", "Gamma")
+        symbols = ("Ad", "Bd") if declaration.signature.gives("Ad", "Bd") else ("Phi", "Gamma")
         return f"{symbols[column >= 6]}[{NAMES[row]}, {NAMES[column]}]"
 
     def sizes(self, seen: Samples, strict: bool) -> Array:

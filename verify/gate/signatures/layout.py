@@ -4,9 +4,9 @@ The gate numbers components in the candidate's declared axes: x, y, z, vx, vy, v
 the accelerations ux, uy, uz are 6 to 8.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.frames.axes import Axes
+from cwverify.gate.signatures.signature import BLOCKS, COMPONENTS, GOALS, UNCHECKED, Item
 
 NAMES = ("x", "y", "z", "vx", "vy", "vz", "ux", "uy", "uz")
 FULL_ORDER = (0, 1, 2, 3, 4, 5)
@@ -25,6 +26,7 @@ class Part(NamedTuple):
     name: str
     rows: tuple[int, ...]
     columns: tuple[int, ...] = ()
+    unit: str = ""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -33,11 +35,11 @@ class Part(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """One returned number: its component, its matrix column or None, and how to index it."""
+    """One returned number: its component, its matrix column or None, and its own unit if it has one."""
 
     row: int
     column: int | None
-    path: tuple[int, ...]
+    unit: str
 
 
 def parse_order(text: str) -> tuple[int, ...]:
@@ -99,33 +101,37 @@ class Layout:
         return matrix
 
     def carried_by(self, argument: str) -> tuple[int, ...]:
-        """The components that an argument holds, if it holds any."""
-        if argument[1:].isdigit():
-            return (self.order[int(argument[1:]) - 1],)
+        """The components of the start that an argument holds, if it holds any."""
+        if argument in COMPONENTS:
+            return (self.order[COMPONENTS.index(argument)],)
         vectors = {"x": self.order, "r": self.positions, "v": self.velocities, "u": self.thrusts}
         return vectors.get(argument, ())
 
-    def parts(self, returns: str) -> tuple[Part, ...]:
-        """The vectors or matrices that make up an answer."""
-        state, r, v = self.order, self.positions, self.velocities
-        if returns == "blocks":
-            halves = product((("r", r), ("v", v)), repeat=2)
-            return tuple(Part(a + b, rows, columns) for (a, rows), (b, columns) in halves)
-        rows = dict.fromkeys(("r", "position", "v0", "dv1"), r)
-        rows |= dict.fromkeys(("v", "acceleration", "dv2"), v)
-        columns = dict.fromkeys(("stm", "A", "Ad"), state) | dict.fromkeys(
-            ("B", "Bd"), self.thrusts
-        )
-        names = returns.split(", ")
-        return tuple(Part(name, rows.get(name, state), columns.get(name, ())) for name in names)
+    def aimed_by(self, argument: str) -> tuple[int, ...]:
+        """The components of the aim point that an argument holds, if it holds any."""
+        return self.carried_by(argument[0]) if argument in GOALS else ()
+
+    def parts(self, outputs: Iterable[Item]) -> tuple[Part, ...]:
+        """The vectors or matrices that make up an answer. One that is not checked has no rows."""
+        names = [(n, o.unit) for o in outputs for n in (BLOCKS if o.name == "blocks" else [o.name])]
+        return tuple(Part(name, *self._rows_and_columns(name), unit) for name, unit in names)
+
+    def _rows_and_columns(self, name: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        state, halves = self.order, {"r": self.positions, "v": self.velocities}
+        if name in BLOCKS:
+            return halves[name[0]], halves[name[1]]
+        rows = dict.fromkeys(("r", "position", "v0", "dv1"), self.positions) | {UNCHECKED: ()}
+        rows |= dict.fromkeys(("v", "acceleration", "dv2"), self.velocities)
+        columns = dict.fromkeys(("stm", "A", "Ad"), state)
+        columns |= dict.fromkeys(("B", "Bd"), self.thrusts)
+        return rows.get(name, state), columns.get(name, ())
 
 
 def slots_of(parts: tuple[Part, ...]) -> list[Slot]:
     """Every returned number, rows first."""
-    slots = []
-    for number, part in enumerate(parts):
-        lead = (number,) if len(parts) > 1 else ()
-        for i, row in enumerate(part.rows):
-            slots += [Slot(row, column, (*lead, i, j)) for j, column in enumerate(part.columns)]
-            slots += [] if part.columns else [Slot(row, None, (*lead, i))]
-    return slots
+    return [
+        Slot(row, column, part.unit)
+        for part in parts
+        for row in part.rows
+        for column in part.columns or (None,)
+    ]

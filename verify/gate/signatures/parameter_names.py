@@ -1,113 +1,167 @@
-"""What the names of a function's parameters suggest about its signature."""
+"""What a parameter can mean, going by its name, its annotation and its default."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Sequence
 
-from cwverify.gate.signatures.layout import NAMES
-from cwverify.gate.signatures.signature import COMPONENTS, ORBIT_SIZES
+from cwverify.gate.signatures.signature import ARGUMENTS, COMPONENTS, INERTIAL
+from cwverify.gate.signatures.words import Parameter, split_unit, words_in
+from cwverify.gate.worker.states import components_named
 
-_SPELLINGS = {
-    "n": "n omega w om meanmotion mm orbitalrate orbitrate rate angularrate angularvelocity",
-    "t": "t dt time times tof tf dts deltat deltatime duration tau ts step timestep transfertime h",
-    "x": "x state statevector s y",
-    "r": "r pos position dr rho deltar",
-    "v": "v vel velocity dv rhodot deltav",
-    "radius": "radius r a sma semimajoraxis orbitradius orbitalradius",
-    "altitude": "altitude alt h height",
-    "period": "period orbitalperiod",
-    "mu": "mu gm",
-    "u": "u a acc accel acceleration control thrust f force",
-    "mass": "mass m",
+# Roles that are not arguments of a signature: a number of steps, and the angle nt in place of t.
+COUNT, ANGLE, ORBITS = "count", "angle", "orbits"
+VECTORS = {"x": 6, "xf": 6, "chief": 6, "deputy": 6}
+VECTORS |= dict.fromkeys(("r", "v", "u", "rf", "vf", "rc", "vc", "rd", "vd"), 3)
+# What a parameter whose name says nothing may be.
+ANYTHING = ("n", "t", "x", "r", "v", "u", "radius", "altitude", *INERTIAL)
+
+_WHOLE_NAMES = {
+    "T": "t period",
+    "R": "radius r",
+    "N": "n count",
+    "m": "mass",
+    "h": "altitude t",
+    "a": "radius u",
+    "f": "u",
+    "r": "r radius",
+    "x": "x r",
+    "out": "out",
+    "tau": "t angle",
+    "ts": "t",
+    "t0": "t0 t",
+    "t1": "t0 t",
+    "r1": "r rf rc",
+    "r2": "rf rd",
+    "v1": "v vf vc",
+    "v2": "vf vd",
+    "rc": "rc radius",
+    **{name: name for name in ("vc", "rd", "vd", "rf", "vf", "xf")},
+    **dict.fromkeys(("s", "y", "statevector"), "x"),
+    **dict.fromkeys(("ti", "epoch", "tinit", "tstart"), "t0"),
+    **dict.fromkeys(("re", "req", "rearth", "earthradius"), "body_radius"),
+    **dict.fromkeys(("nt", "theta", "angle"), ANGLE),
+    **dict.fromkeys(("orbits", "norbits", "numorbits", "nperiods", "numperiods", "nrevs"), ORBITS),
 }
-_FILLER = re.compile(r"^(initial|init|rel|relative)|(rel|init|km|sec|seconds|rads|eci|vec)$|0$")
-_CRAFT = {"c": "chief|target|tgt|leader|ref", "d": "deputy|chaser|follower|dep"}
-_ANYTHING = (
-    "n",
-    "t",
-    "x",
-    "r",
-    "v",
-    "u",
-    "radius",
-    "altitude",
-    "chief",
-    "deputy",
-    "rc",
-    "vc",
-    "rd",
-    "vd",
-)
-_MOST_GUESSES = 20_000
+# The first line that has one of a name's words gives its role.
+_NOUNS = {
+    "": "max min limit std sigma noise cov scale gain dir direction fn func law callback frame unit "
+    "units flag use include return with tol method mode",
+    COUNT: "steps nsteps substeps points npoints npts samples num count",
+    "mu": "mu gm gravitational",
+    "mass": "mass",
+    "altitude": "altitude alt height",
+    "period": "period",
+    "n": "omega om w mm meanmotion motion rate orbitrate orbitalrate angular angularrate ω",
+    "t": "t dt dts time times tof tf tspan duration step timestep deltat deltatime transfertime "
+    "elapsed horizon interval seconds minutes hours days",
+    "u": "u thrust thruster force control ctrl acc accel acceleration action command cmd input "
+    "disturbance perturbation push",
+    "radius": "radius sma semi semimajor semimajoraxis orbitradius orbitalradius",
+    "v": "v vel velocity dv deltav rhodot rdot dot",
+    "x": "state",
+    "r": "pos position dr rho deltar point location",
+}
+_FILLERS = "0 initial init start rel relative delta vec vector the lvlh rtn ric rsw hill eci i o"
+_CRAFT = {"c": "chief target tgt leader ref reference c t", "d": "deputy chaser follower dep d"}
+_AIMS = "f final goal aim des desired end target tgt ref waypoint arrival dest destination t"
+_STARTS = "0 start initial init begin from"
+_PLANETS = "earth planet body central equatorial e eq"
+_STEPS = "dt dts step timestep deltat delta h ts"
+_DURATIONS = "tof tf duration elapsed horizon transfer flight interval"
+_FRAMES = "rel relative lvlh rtn ric rsw hill"
 
 
-class Parameter(NamedTuple):
-    """One of the candidate's own parameters, from which to work out a signature."""
-
-    name: str
-    required: bool = True
-    by_position: bool = True
+def roles_of(parameter: Parameter) -> tuple[str, ...] | None:
+    """The likeliest first. None if its name says nothing; empty if it is not for the gate to pass."""
+    named = _named_roles(parameter.name)
+    return named and tuple(role for role in named if fits_shape(parameter, role))
 
 
-def argument_lists(
-    parameters: Sequence[Parameter],
-) -> Iterator[tuple[tuple[str, ...], tuple[str, ...]]]:
-    """Each plausible list of arguments and their keywords, the likeliest first.
-
-    An optional parameter with a known meaning is always passed, since leaving it out would leave
-    its part of the code untested.
-    """
-    scalars = component_parameters(parameters)
-    numbered = dict(zip(scalars, COMPONENTS, strict=False))
-    choices = [
-        (numbered[p.name],)
-        if p.name in numbered
-        else _roles(p.name) or (_ANYTHING if p.required else ("",))
-        for p in parameters
-    ]
-    for roles, _ in zip(product(*choices), range(_MOST_GUESSES), strict=False):
-        taken = [role for role, p in zip(roles, parameters, strict=True) if p.required]
-        arguments, keywords, skipped = [], [], False
-        for role, parameter in zip(roles, parameters, strict=True):
-            if not parameter.required and _is_spare(role, taken):
-                skipped = True
-                continue
-            taken.append(role)
-            arguments.append(role)
-            keywords.append(parameter.name if skipped or not parameter.by_position else "")
-        if len(set(arguments)) == len(arguments):
-            yield tuple(arguments), tuple(keywords) if any(keywords) else ()
+def fits_shape(parameter: Parameter, role: str) -> bool:
+    """Whether its annotation and its default allow this role."""
+    default, size = parameter.default, VECTORS.get(role, 1)
+    if isinstance(default, list):
+        return size > 1 and len(default) in (size, size * 2 // 3)
+    if default in ("bool", "str", "function") or re.fullmatch("bool|str", parameter.annotation):
+        return False
+    is_scalar = re.fullmatch("float|int", parameter.annotation) or isinstance(default, int | float)
+    return size == 1 or not is_scalar or (default == 0 and not parameter.annotation)
 
 
 def component_parameters(parameters: Sequence[Parameter]) -> dict[str, int]:
     """The parameters that are single components of the state, if there are four or six."""
-    found = {}
-    for parameter in parameters:
-        name = re.sub(r"[_0]", "", parameter.name.lower())
-        if match := re.fullmatch(r"([vd]?)([xyz])(d|dot|p|v)?", name):
-            found[parameter.name] = NAMES.index(match[2]) + 3 * bool(match[1] or match[3])
-        elif name in COMPONENTS:
-            found[parameter.name] = COMPONENTS.index(name)
+    names = [parameter.name for parameter in parameters]
+    found = {name: COMPONENTS.index(name) for name in names if name in COMPONENTS}
+    found = found if len(found) in (4, 6) else components_named(names)
     return found if len(set(found.values())) == len(found) in (4, 6) else {}
 
 
-def _is_spare(role: str, taken: Sequence[str]) -> bool:
-    if role in ORBIT_SIZES:
-        return any(other in ORBIT_SIZES for other in taken)
-    return not role or role in taken or (role == "mass" and "u" not in taken)
+def is_step(name: str) -> bool:
+    """Whether a time's name says that it is one step, as `dt` does."""
+    return _has(words_in(name), _STEPS)
 
 
-def _roles(name: str) -> tuple[str, ...]:
-    if name in ("T", "R"):
-        return ("t", "period") if name == "T" else ("radius", "r")
-    word = re.sub(r"[^a-z0-9]", "", re.sub(r"_(m|s|ms|mps|kms)$", "", name.lower()))
-    word = _FILLER.sub("", word) or word
-    if word in ("rc", "vc", "rd", "vd"):
-        return (word, "radius") if word == "rc" else (word,)
-    for craft, pattern in _CRAFT.items():
-        if (rest := re.sub(pattern, "", word)) != word:
-            halves = {"r": f"r{craft}", "v": f"v{craft}", "x": pattern.partition("|")[0]}
-            roles = _roles(rest) if rest else ("x",)
-            return tuple(halves.get(role, role) for role in roles)
-    return tuple(role for role, words in _SPELLINGS.items() if word in words.split())
+def is_duration(name: str) -> bool:
+    """Whether a time's name says that it is a length of time, and so must matter."""
+    return is_step(name) or _has(words_in(name), _DURATIONS)
+
+
+def is_initial(name: str) -> bool:
+    """Whether a state's name says that it is the one to start from."""
+    return _has(words_in(name), _STARTS)
+
+
+def _named_roles(name: str) -> tuple[str, ...] | None:
+    """A unit at the end of a name keeps only the roles that can have it."""
+    if whole := _WHOLE_NAMES.get(name) or _WHOLE_NAMES.get("".join(words_in(name))):
+        return tuple(whole.split())
+    with_unit = [
+        role
+        for role, kinds in ARGUMENTS.items()
+        if (split := split_unit(name, kinds))[1] and role in (_roles_in(split[0]) or ())
+    ]
+    return tuple(with_unit) or _roles_in(words_in(name))
+
+
+def _roles_in(words: list[str]) -> tuple[str, ...] | None:
+    core = [word for word in words if word not in _FILLERS.split()] or words
+    if _has(core, _PLANETS) and _has(core, "r radius") and not _has(core, "orbit"):
+        return ("body_radius",)
+    if (
+        _has(words, "t time epoch")
+        and _has(words, _STARTS)
+        and not _has(core, "r v x pos vel state")
+    ):
+        return ("t0", "t")
+    if len(core) == 1 and core[0] in _WHOLE_NAMES:
+        return tuple(_WHOLE_NAMES[core[0]].split())
+    nouns = [word for k, word in enumerate(core) if not (k and word == "t" and core[0] in "rvx")]
+    role = next((role for role, known in _NOUNS.items() if _has(nouns, known)), None)
+    if role is None and core:
+        role = {"n": "n", "r": "r", "x": "x", "s": "x", "a": "a", "f": "u", "h": "altitude"}.get(
+            core[0]
+        )
+    if role == "a":
+        return ("radius",) if _has(core, f"orbit {_CRAFT['c']}") else ("u", "radius")
+    if role in ("r", "v", "x", None):
+        return _vector_roles(role, words)
+    return (role,) if role else ()
+
+
+def _vector_roles(role: str | None, words: list[str]) -> tuple[str, ...] | None:
+    """Whose it is: the chaser's start, the aim point, or either spacecraft in inertial space."""
+    if role == "r" and _has(words, "orbit orbital"):
+        return ("radius",)
+    inertial = {"c": {"r": "rc radius", "v": "vc"}, "d": {"r": "rd r", "v": "vd v"}}
+    found = ""
+    for craft, whole in (("c", "chief"), ("d", "deputy x")):
+        if _has(words, _CRAFT[craft]):
+            found += f" {inertial[craft].get(role or '', whole)}"
+    if _has(words, _AIMS):
+        found += {"r": " rf", "v": " vf", "x": " xf rf"}.get(role or "", " rf xf")
+    roles = found.split() or [role or ""]
+    kept = tuple(one for one in roles if one and not (one in INERTIAL and _has(words, _FRAMES)))
+    return kept or (None if role is None else (role,))
+
+
+def _has(words: Sequence[str], known: str) -> bool:
+    return not set(words).isdisjoint(known.split())

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cwverify.common.numbers import show
 from cwverify.common.text import count
 from cwverify.reports.builders.rows import from_rows
 from cwverify.reports.document import Cell, Document, Section, Table, Test, TestSuite, Verbatim
 from cwverify.reports.row_tables import check_cell, grouped, metrics_table
 from cwverify.reports.values import CHECK_WORDS, requirement_text, value_text
+from cwverify.results import Result
 from cwverify.results.gate import GateResult, TargetReport
 from cwverify.results.rows import Row, all_passed
 from cwverify.results.verdict import Verdict
@@ -18,7 +18,6 @@ _HEADLINES = ("max_position_error", "total_dv", "miss_position")
 _LISTED = {
     "failed": "Failed checks",
     "known-failure": "Known failures",
-    "unexpected-pass": "Unexpected passes, to take off the known failures",
 }
 
 
@@ -28,35 +27,57 @@ def build(result: GateResult) -> Document:
     lines = [line for one in targets for line in (*_explain(one), *_figures(one.flights), "")]
     page = _summary(targets), [*map(_section, targets)]
     document = from_rows(result, "CW code against exact CW", _conclusion(result), lines, page)
-    return replace(document, suites=[*map(_suite, targets)])
+    notes = [f"Warning: {one.name}: {caveat}" for one in targets for caveat in one.caveats]
+    return replace(
+        document,
+        suites=[*map(_suite, targets)],
+        notes=notes,
+        blocks=lambda: [*document.blocks(), *notes],
+    )
 
 
 def _conclusion(result: GateResult) -> str:
     targets = result.targets
     if result.own_verdict.passed:
         known = sum(o.status == "known-failure" for target in targets for o in target.outcomes)
-        tail = f", apart from {count(known, 'known failure')}" * bool(known)
-        return f"{count(len(result.checks), 'check')} of {count(len(targets), 'target')}{tail}"
+        guessed, warned = (
+            sum(bool(one.guessed) for one in targets),
+            sum(len(one.warnings) for one in targets),
+        )
+        tails = [f"apart from {count(known, 'known failure')}"] * bool(known)
+        tails += [f"with {count(guessed, 'guessed signature')}"] * bool(guessed)
+        tails += [f"with {count(warned, 'warning')}"] * bool(warned)
+        return ", ".join(
+            [f"{count(len(result.checks), 'check')} of {count(len(targets), 'function')}", *tails]
+        )
     counts = {
         "could not be checked": sum(bool(one.error) for one in targets),
-        "not shown right": sum(not one.is_right and not one.error for one in targets),
-        "right but past a case's limit": sum(one.is_right and not one.passed for one in targets),
+        "failed": sum(not one.is_right and not one.error for one in targets),
+        "passed, but did not meet a case's limits or references": sum(
+            one.is_right and not one.passed for one in targets
+        ),
     }
-    parts = [f"{number} {what}" for what, number in counts.items() if number]
-    return f"of {count(len(targets), 'target')}: {', '.join(parts)}"
+    total = count(len(targets), "function")
+    return "; ".join(f"{number} of {total} {what}" for what, number in counts.items() if number)
 
 
 def _explain(target: TargetReport) -> Iterator[str]:
     """The lines that say whether the code is right."""
     word = "ERROR" if target.error else "PASS" if target.is_right else "FAIL"
-    yield f"{word}  {target.name}   {target.error or target.summary}"
+    guess = " (signature guessed)" * bool(target.guessed)
+    yield f"{word}  {target.name}   {target.error or target.summary}{guess}"
     yield from _causes(target)
     for status, label in _LISTED.items():
         if names := [outcome.check for outcome in target.outcomes if outcome.status == status]:
             yield f"  {label}: {', '.join(names)}."
+    yield from (f"  Warning: {warning}" for warning in target.warnings)
     yield from (f"  {remark}" for remark in target.remarks)
-    if target.inferred:
-        yield Verbatim(f"  Its signature was worked out. Pin it with: {target.declared}")
+    if target.guessed:
+        yield Verbatim(
+            f"  The code does not state {target.guessed}. Pin it with: {target.declared}"
+        )
+    elif target.inferred:
+        yield Verbatim(f"  Signature read from its names. Pin it with: {target.declared}")
 
 
 def _causes(target: TargetReport) -> Iterator[str]:
@@ -83,8 +104,7 @@ def _figures(rows: Sequence[Row]) -> Iterator[str]:
             line = (
                 f"    {'' if number else case:<14} {row.metric:<21} {value_text(row, 'm', 6):<15}"
             )
-            limit = "" if row.limit is None else f"limit {show(row.limit, row.unit, 6)}"
-            yield f"{line} {CHECK_WORDS[row.passed]:<4}  {limit}"
+            yield f"{line} {CHECK_WORDS[row.passed]:<4}  {requirement_text(row)}"
         yield from (f"      {note}" for note in dict.fromkeys(r.note for r in shown if r.note))
 
 
@@ -119,13 +139,12 @@ def _suite(target: TargetReport) -> TestSuite:
     """One test a check or limit."""
     limits = [_limit_test(row) for row in target.flights if row.passed is not None]
     faults = ["\n".join(filter(None, (c.message, c.option, c.reproduce))) for c in target.causes]
-    surprises = [o.check for o in target.outcomes if o.status == "unexpected-pass"]
     return TestSuite(
         target.name,
         [*_tests(target), *limits],
         details=[*_explain(target)],
         errors=[*filter(None, [target.error]), *faults, *(t.message for t in limits if t.outcome)],
-        warnings=[f"The known failure {check} now passes." for check in surprises],
+        warnings=target.caveats,
         file=target.file,
         line=target.line,
     )
@@ -146,3 +165,10 @@ def _limit_test(row: Row) -> Test:
     name = f"{row.case} {row.metric}"
     message = f"{name} is {value_text(row, 'm', 6)}, and must be {requirement_text(row)}."
     return Test(name, "" if row.passed else "failure", message)
+
+
+def unfinished(reason: str) -> Document:
+    """For CI systems, when there is no result."""
+    suite = TestSuite("cwverify", [Test("check", "error", reason)], [reason], [reason])
+    document = from_rows(Result(()), "CW code against exact CW", reason, [])
+    return replace(document, suites=[suite])

@@ -29,7 +29,9 @@ def render(document: Document) -> str:
 def _element(suite: TestSuite) -> ElementTree.Element:
     name = printable(suite.name)
     element = ElementTree.Element("testsuite", name=name)
-    for test in suite.tests:
+    # A skipped test is the only warning that every CI system shows.
+    warned = [Test(f"warning {k}", "skipped", text) for k, text in enumerate(suite.warnings, 1)]
+    for test in (*suite.tests, *warned):
         case = ElementTree.SubElement(
             element, "testcase", classname=name, name=printable(test.name)
         )

@@ -16,6 +16,7 @@ from cwverify.gate.forms import Form, form_of
 from cwverify.gate.forms.base import INPUT_POWERS
 from cwverify.gate.forms.samples import Samples, Transcript
 from cwverify.gate.options import TOLERANCE
+from cwverify.gate.signatures.units import size_of
 
 
 class Recovered(NamedTuple):
@@ -36,19 +37,22 @@ class Observations(Samples):
     """Samples, with the form that knows their exact answers and judges them."""
 
     @classmethod
-    def read(
-        cls, declaration: Declaration, transcript: Transcript, n: Any = None, time: Any = None
-    ) -> Self:
-        """The transcript under a declaration. `n` or `time` overrides what each call meant."""
-        count = len(transcript.probes)
+    def read(cls, declaration: Declaration, transcript: Transcript, n_factor: Any = 1.0) -> Self:
+        """The transcript under a declaration, and for a mean motion that is off by a factor."""
+        count, powers = len(transcript.probes), np.array(form_of(declaration).output_powers)
         physics = declaration.decode(transcript.calls, count)
-        index, inputs, outputs = _unpack(declaration, physics.inputs, transcript.values)
-        rate = (physics.n if n is None else n * np.ones(count))[index]
-        angles = rate * (physics.time if time is None else time * np.ones(count))[index]
-        inputs = inputs / rate[:, None] ** INPUT_POWERS
-        outputs = outputs / rate[:, None] ** np.array(form_of(declaration).output_powers)
-        chiefs = np.zeros((count, 6)) if physics.chiefs is None else physics.chiefs
-        return cls(declaration, transcript, index, rate, angles, inputs, outputs, chiefs[index])
+        index, inputs, raw, units = _unpack(declaration, transcript, physics.inputs)
+        rate = (physics.n * n_factor)[index]
+        angles = rate * (physics.time * transcript.shares)[index]
+        inputs, units = inputs / rate[:, None] ** INPUT_POWERS, units / rate[:, None] ** powers
+        goals = physics.goals[index] / rate[:, None] ** INPUT_POWERS[:6]
+        numbers = inputs, raw * units, goals, physics.chiefs[index], raw, units
+        return cls(declaration, transcript, index, rate, angles, *numbers)
+
+    @cached_property
+    def expected(self) -> Array:
+        """The right outputs."""
+        return self.apply(self.exact) + self.form.aimed(self)
 
     @property
     def form(self) -> Form:
@@ -57,13 +61,12 @@ class Observations(Samples):
 
     def exact_at(self, angles: Array) -> Array:
         """The exact matrices (..., 6, 9) in the declared axes."""
-        rotation = self.declaration.layout.rotation
         finite = np.nan_to_num(angles, posinf=0.0, neginf=0.0)
-        return rotation[:6, :6] @ self.form.matrix(self.declaration, finite) @ rotation.T
+        return self.in_own_axes(self.form.matrix(self.declaration, finite))
 
     def errors(self, tolerance: float) -> Array:
-        """Relative errors (O, 6). A looser tolerance than the default overlooks tiny entries."""
-        return self._strict_errors if tolerance <= TOLERANCE else self.form.errors(self, False)
+        """Errors (O, 6) relative to the whole answer. `terms` judges each term on its own scale."""
+        return self._strict_errors if tolerance <= TOLERANCE else self._loose_errors
 
     def distance_to(self, predicted: Array) -> float:
         """The largest relative error, if `predicted` were the right outputs."""
@@ -84,22 +87,30 @@ class Observations(Samples):
         return Recovered(list(groups), self.n[members[:, 0]], self.angles[members[:, 0]], matrices)
 
     @cached_property
+    def _loose_errors(self) -> Array:
+        return self.form.errors(self, False)
+
+    @cached_property
     def _strict_errors(self) -> Array:
         return self.form.errors(self, True)
 
 
 def _unpack(
-    declaration: Declaration, inputs: Array, values: Array
-) -> tuple[NDArray[np.intp], Array, Array]:
-    """Each observation's probe, inputs and outputs, in SI."""
-    count, rows = len(values), [slot.row for slot in declaration.slots]
+    declaration: Declaration, transcript: Transcript, inputs: Array
+) -> tuple[NDArray[np.intp], Array, Array, Array]:
+    """Each observation's probe, its inputs in SI, its outputs, and the SI size of their units."""
+    count, slots, scales = len(transcript.values), declaration.slots, declaration.scales
+    rows, sizes = [slot.row for slot in slots], scales[:6].copy()
+    if declaration.signature.form == "targeting":
+        sizes[:3] = sizes[3:]
     if not declaration.signature.returns_matrices:
-        outputs = np.full((count, 6), np.nan)
-        outputs[:, rows] = values * declaration.unit
-        return np.arange(count), inputs, outputs
-    columns = declaration.columns
-    matrices = np.full((count, 9, 6), np.nan)
-    matrices[:, [slot.column or 0 for slot in declaration.slots], rows] = values
-    matrices[:, 6:] *= declaration.mass
-    units = np.tile(np.eye(9)[columns], (count, 1))
-    return np.repeat(np.arange(count), len(columns)), units, matrices[:, columns].reshape(-1, 6)
+        raw = np.full((count, 6), np.nan)
+        raw[:, rows] = transcript.values
+        sizes[rows] = [size_of(slot.unit) if slot.unit else sizes[slot.row] for slot in slots]
+        return np.arange(count), inputs, raw, np.tile(sizes, (count, 1))
+    columns, matrices = declaration.columns, np.full((count, 9, 6), np.nan)
+    matrices[:, [slot.column or 0 for slot in slots], rows] = transcript.values
+    units = np.tile(sizes / scales[:, None], (count, 1, 1))
+    units[:, 6:] *= declaration.masses(transcript.calls, count)[:, None, None]
+    index, each = np.repeat(np.arange(count), len(columns)), np.tile(np.eye(9)[columns], (count, 1))
+    return index, each, matrices[:, columns].reshape(-1, 6), units[:, columns].reshape(-1, 6)

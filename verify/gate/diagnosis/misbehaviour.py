@@ -1,14 +1,20 @@
-"""Causes for probes that got no numbers to judge."""
+"""Causes that are not in the numbers: answers that cannot be read, and side effects."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from cwverify.common.text import excerpt
-from cwverify.gate.answers import Answer
 from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.examination import Exchange
+from cwverify.gate.judging.examination import Examination
+from cwverify.gate.judging.exchanges import Exchange
+from cwverify.gate.signatures.answers import Answer
 from cwverify.results.gate import Cause
+
+_SIDE_EFFECTS = {
+    "overwrites": "It overwrites its argument {}, beside returning its answer. Work on a copy.",
+    "reuses": "It returns an array that its next call overwrites. Return a copy.",
+    "stale": "An object that was used before answers otherwise than a new one. Look for a stale cache.",
+}
 
 
 def unusable_causes(
@@ -17,18 +23,28 @@ def unusable_causes(
     """One cause for each way in which answers were unusable."""
     for status in dict.fromkeys(exchange.answer.status for exchange in exchanges):
         alike = [exchange for exchange in exchanges if exchange.answer.status == status]
-        probe, call, answer = alike[0]
+        probe, call, _, answer = alike[0]
         checks = ", ".join(dict.fromkeys(exchange.check for exchange in alike))
         where = "for ordinary inputs" if "entries" in checks else f"on probes of {checks}"
         kind, message = _explain(answer, where, declaration)
-        yield Cause(kind, message, candidate.quote(declaration, probe, call, None))
+        yield Cause(kind, message, candidate.quote(declaration, probe, call))
+
+
+def side_effect_causes(examination: Examination) -> Iterator[Cause]:
+    """One cause for each kind of harm that a call did."""
+    by_kind = {one.reply.effect.split()[0]: one for one in reversed(examination.side_effects)}
+    for kind, one in by_kind.items():
+        message = _SIDE_EFFECTS[kind].format(one.reply.effect.split()[-1])
+        call = examination.candidate.quote(examination.declaration, one.probe, one.call)
+        yield Cause("side-effect", message, call)
 
 
 def _explain(answer: Answer, where: str, declaration: Declaration) -> tuple[str, str]:
-    detail = excerpt(answer.detail)
+    detail = answer.detail if answer.status in ("error", "crash") else excerpt(answer.detail)
     if answer.status == "nothing" and detail:
         return "printing", f"It printed {detail!r} and returned nothing. Return the answer."
-    return answer.status, {
+    return "error" if answer.status == "crash" else answer.status, {
+        "crash": f"It crashed {where}: {detail}",
         "error": f"It raised an error {where}: {detail}",
         "nothing": f"It returned nothing {where}. Return the answer.",
         "shape": f"Its answer has the wrong shape {where}: {detail}. {_wanted(declaration)}",
@@ -37,6 +53,6 @@ def _explain(answer: Answer, where: str, declaration: Declaration) -> tuple[str,
 
 
 def _wanted(declaration: Declaration) -> str:
-    shapes = " and ".join(f"{part.name} {part.shape}" for part in declaration.parts)
-    count = sum(math.prod(part.shape) for part in declaration.parts)
+    shapes = " and ".join(f"{part.name} {part.shape}" for part in declaration.parts if part.rows)
+    count = len(declaration.slots)
     return f"The signature calls for {count} numbers: {shapes}. Check --signature and --order."

@@ -1,4 +1,4 @@
-"""The orbits, times and states that probes are made of.
+"""The orbits, times and states of suite 1, which every later suite keeps.
 
 Users pin the suite's version, so nothing here may change within one. A test holds its digest.
 """
@@ -11,32 +11,18 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.probe import Probe, Site
+from cwverify.gate.probes.probe import Probe, ProbeOrbit
+from cwverify.gate.probes.ranges import Range
+from cwverify.gate.signatures.signature import ORBIT_SIZES
 
-# Every check, and what it covers. Each form has those that apply to it.
-CHECKS = {
-    "answers": "every probe gets finite numbers of the right shape",
-    "entries": "each input alone, in low orbit",
-    "orbits": "each input alone, up to geostationary orbit or on other targets",
-    "thrust": "everything with a commanded acceleration",
-    "scales": "states from zero and a millimetre to 300 km",
-    "zero-time": "no time leaves the state unchanged",
-    "tiny-time": "times down to 1/64 s",
-    "fractional-time": "times that are no whole number of seconds",
-    "negative-time": "flying backward",
-    "many-orbits": "up to ten orbits",
-    "singular-times": "exactly where two-impulse targeting is singular",
-    "linearity": "a mixed state gives the sum of its parts",
-    "composition": "two flights in a row equal one",
-    "equations-of-motion": "the answers' rate of change obeys the CW equations",
-}
 # Where tan(nt/2) = 3nt/8 first holds, in orbits. With these digits the in-plane determinant is tiny
 # but never rounds to zero, which would make the verdict depend on the last bit.
 IN_PLANE_SINGULAR = 1.40672961436492
 MIXED = np.array([130.0, -470.0, 80.0, -0.21, 0.16, 0.09, 2e-4, -1e-4, -3e-4])
 
+HELIOCENTRIC = 1.991e-7  # rad/s, at 1 au
 _ALTITUDES = (530e3, 2000e3, 20200e3, 35786e3)
-_OTHER_MU = 0.8  # of the usual one, to see that a `mu` argument is used
+OTHER_MU = 0.8  # of the usual one, to see that a `mu` argument is used
 _ALONE = np.repeat([100.0, 0.1, 1e-4], 3)
 _LABELS = ("r", "t", "n", "vr", "vt", "vn", "ur", "ut", "un")
 # Most inputs are round, to be easy to repeat. One state and one orbit are not, since the equations
@@ -48,47 +34,64 @@ _STRIDES = 6  # one more than the terms that an entry is fitted to
 _SHORT = 0.055
 
 
-def sites(declaration: Declaration) -> list[Site]:
+def sites(declaration: Declaration) -> list[ProbeOrbit]:
     """Low orbit first. A built-in orbit is the only one."""
     signature, (mu, surface) = declaration.signature, declaration.earth
     if not declaration.takes_orbit:
-        return [Site(float(declaration.mean_motion({})), mu)]
+        return [ProbeOrbit(float(declaration.mean_motion({})), mu)]
+    if stated := next(
+        (r for r in declaration.options.range.values() if r.name in ORBIT_SIZES), None
+    ):
+        return _sites_within(stated, declaration)
     found = []
     for number, altitude in enumerate(_ALTITUDES):
-        gravity = mu * _OTHER_MU if number == 1 and signature.takes("mu") else mu
+        gravity = mu * OTHER_MU if number == 1 and signature.takes("mu") else mu
         n = math.sqrt(gravity / (surface + altitude) ** 3)
         if signature.takes("n", "period"):
             rounded = float(f"{n:.{_DIGITS_OF_N[number]}g}")
             n = rounded if signature.takes("n") else math.tau / round(math.tau / n)
-        found.append(Site(n, gravity))
+        found.append(ProbeOrbit(n, gravity))
     return found
 
 
-def whole_time(site: Site, angle: float) -> float:
+def whole_time(site: ProbeOrbit, angle: float) -> float:
     """About this angle, in tens of seconds so that an integrator's steps fit."""
     return 10.0 * max(1, round(angle / site.n / 10))
 
 
-def each_alone(declaration: Declaration, setting: str, site: Site, time: float) -> Iterator[Probe]:
+def ordinary_times(declaration: Declaration, site: ProbeOrbit) -> dict[str, float]:
+    """Equal strides, and one short time. They close up to fit in a stated range."""
+    stride, short, first = whole_time(site, _STRIDE), whole_time(site, _SHORT), 0.0
+    if stated := declaration.options.range.get("t"):
+        low, high = stated.times(site.n)
+        first = max(low, 0.0) if low > min(stride, high / 7) else 0.0
+        stride = min(stride, _round_down((high - first) / 6.1))
+        short = max(low, min(short, _round_down(stride / 8)))
+    return {str(k): first + k * stride for k in range(1, 1 + _STRIDES)} | {"short": short}
+
+
+def each_alone(
+    declaration: Declaration, setting: str, site: ProbeOrbit, time: float
+) -> Iterator[Probe]:
     """The probes that reveal the whole matrix at one setting."""
     if declaration.signature.returns_matrices:
         yield Probe(setting, "matrix", site, time, MIXED, alone=True)
         return
-    for index in np.flatnonzero(_usable(declaration)):
+    for index in np.flatnonzero(usable(declaration)):
         inputs = np.eye(9)[index] * _ALONE
         yield Probe(setting, _LABELS[index], site, time, inputs, alone=True)
 
 
-def mixed(declaration: Declaration, setting: str, site: Site, time: float) -> Iterator[Probe]:
+def mixed(declaration: Declaration, setting: str, site: ProbeOrbit, time: float) -> Iterator[Probe]:
     """All inputs at once: without thrust, and then with it if the code takes any."""
-    inputs, refusable = MIXED * _usable(declaration), time <= 0
+    inputs, refusable = MIXED * usable(declaration), time <= 0
     coast = Probe(setting, "mixed", site, time, inputs * (np.arange(9) < 6), may_refuse=refusable)
     yield coast
     if inputs[6:].any() and not declaration.signature.returns_matrices:
         yield replace(coast, label="mixed-thrust", inputs=inputs)
 
 
-def scales(declaration: Declaration, site: Site, time: float) -> Iterator[Probe]:
+def scales(declaration: Declaration, site: ProbeOrbit, time: float) -> Iterator[Probe]:
     """One state at many sizes, at the time of the setting `entries/1`."""
     if not declaration.signature.returns_matrices:
         for probe in mixed(declaration, "scales/1", site, time):
@@ -100,14 +103,14 @@ def matrix_probes(declaration: Declaration, timed: bool) -> Iterator[Probe]:
     """Each input alone on every orbit. With `timed`, at enough times to fit every entry."""
     step = declaration.options.step
     for number, site in enumerate(sites(declaration)):
-        stride = step or whole_time(site, _STRIDE)
-        times = {str(k): k * stride for k in range(1, 1 + (_STRIDES if timed else 1))}
-        times |= {"short": whole_time(site, _SHORT)} if timed else {}
+        times = (
+            ordinary_times(declaration, site) if timed else {"1": step or whole_time(site, _STRIDE)}
+        )
         for name, time in times.items():
             setting = f"orbits/{number}.{name}" if number else f"entries/{name}"
             yield from each_alone(declaration, setting, site, time)
         if not number:
-            yield from scales(declaration, site, stride)
+            yield from scales(declaration, site, times["1"])
 
 
 def at_times(
@@ -123,7 +126,29 @@ def at_times(
         yield from mixed(declaration, f"{check}/{number}", site, seconds)
 
 
-def _usable(declaration: Declaration) -> Array:
+def usable(declaration: Declaration) -> Array:
     """1 for each `rtn` input that the code takes, and 0 for the others."""
     declared = np.isin(np.arange(9), declaration.columns)
     return np.asarray(np.abs(declaration.layout.rotation.T) @ declared)
+
+
+def _sites_within(stated: Range, declaration: Declaration) -> list[ProbeOrbit]:
+    """From end to end, but a hair inside, where no rounding can trip the code's own guard."""
+    mu, surface = declaration.earth
+    least = {"n": HELIOCENTRIC, "period": 60.0, "radius": 1e3, "altitude": 1e3}[stated.name]
+    low = max(stated.low, min(least, stated.high / 2))
+    inset = 1e-6 * (stated.high - low)
+    values = np.geomspace(low + inset, stated.high - inset, len(_ALTITUDES)).tolist()
+    found = []
+    for number, value in enumerate(values[:: -1 if stated.name == "n" else 1]):
+        gravity = mu * OTHER_MU if number == 1 and declaration.signature.takes("mu") else mu
+        radius = value + surface * (stated.name == "altitude")
+        rates = {"n": value, "period": math.tau / value}
+        found.append(ProbeOrbit(rates.get(stated.name, math.sqrt(gravity / radius**3)), gravity))
+    return found
+
+
+def _round_down(time: float) -> float:
+    """To tens of seconds, or to one digit, so that an integrator's steps fit."""
+    unit = min(10.0, 10.0 ** math.floor(math.log10(time)))
+    return float(f"{unit * math.floor(time / unit):.12g}")

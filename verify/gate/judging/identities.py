@@ -7,7 +7,7 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.numerics.matrix_functions import exponential
 from cwverify.gate.forms.base import unit_system
-from cwverify.gate.observations import Observations
+from cwverify.gate.judging.observations import Observations
 
 
 def identity_errors(seen: Observations) -> Iterator[tuple[str, float]]:
@@ -22,6 +22,9 @@ def identity_errors(seen: Observations) -> Iterator[tuple[str, float]]:
         seen.declaration.signature.form != "transition"
         or len(matrices) < 3
         or np.isnan(matrices).any()
+        or not np.allclose(
+            seen.recovered.angles[:3] / seen.recovered.angles[0], [1, 2, 3], rtol=1e-12
+        )
     ):
         return
     first, second, third = matrices  # at one, two and three equal strides
@@ -38,7 +41,9 @@ def identity_errors(seen: Observations) -> Iterator[tuple[str, float]]:
 def nonlinearity(seen: Observations) -> Array | None:
     """Errors (O, 6) of the mixed states against the candidate's own matrix; zero for the others."""
     matrix = seen.recovered.at("entries/1")
-    chosen = np.array([probe.check == "scales" for probe in seen.probes], dtype=bool)
+    chosen = np.array(
+        [probe.check == "scales" and probe.row is None for probe in seen.probes], dtype=bool
+    )
     if matrix is None or not chosen.any():
         return None
     own = np.nan_to_num(matrix)

@@ -8,13 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cwverify.common.arrays import Array
+from cwverify.common.errors import InputError
 from cwverify.frames.axes import RTN, Axes
+from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.declaration import Declaration
+from cwverify.gate.defaults import passed_to
 from cwverify.gate.diagnosis.evidence import Evidence
-from cwverify.gate.examination import with_fitting_earth
+from cwverify.gate.forms.base import SINGLE
 from cwverify.gate.forms.samples import Transcript
-from cwverify.gate.observations import Observations
+from cwverify.gate.inference import infer, misfit
+from cwverify.gate.judging.checks import excess_of
+from cwverify.gate.judging.examination import with_fitting_earth
+from cwverify.gate.judging.observations import Observations
+from cwverify.gate.judging.terms import judge_terms
+from cwverify.gate.options import TOLERANCE
 from cwverify.gate.signatures.layout import Layout, spell_order
+from cwverify.gate.signatures.parameter_names import component_parameters, roles_of
+from cwverify.gate.signatures.signature import ARGUMENTS
+from cwverify.gate.signatures.words import unit_said
 from cwverify.results.gate import Cause
 
 # Loose enough to let through code that also has another of the recognised Earths.
@@ -31,7 +43,7 @@ class Interpretation(NamedTuple):
     cause: Cause
 
 
-def other_declaration(evidence: Evidence) -> tuple[Cause, Evidence] | None:
+def other_convention(evidence: Evidence) -> tuple[Cause, Evidence] | None:
     """The reading under which all, or nearly all, of the answers are right, and its evidence."""
     seen = evidence.seen
     sample = seen.transcript.where(
@@ -53,13 +65,60 @@ def other_declaration(evidence: Evidence) -> tuple[Cause, Evidence] | None:
     declaration = with_fitting_earth(best.declaration, best.transcript)
     ordinary = best.transcript.where([probe.earth is None for probe in best.transcript.probes])
     cause = replace(best.cause, reproduce=evidence.reproduce(seen.alone))
-    return cause, Evidence(evidence.candidate, Observations.read(declaration, ordinary))
+    if not _agrees_with_its_names(evidence.candidate, seen.declaration, declaration):
+        cause = replace(cause, option="")
+    reread = Observations.read(declaration, ordinary)
+    return cause, Evidence(evidence.candidate, reread, _excess_with_terms(reread))
+
+
+def _excess_with_terms(seen: Observations) -> Array:
+    """An approximation with the right terms needs no more blame."""
+    terms = judge_terms(seen, max(seen.declaration.options.tolerance, TOLERANCE))
+    return np.zeros((len(seen), 6)) if terms.are_right and terms.integrator else excess_of(seen)
+
+
+def other_signature(candidate: Candidate, stated: Declaration) -> Cause | None:
+    """The signature that the code's own names give, if it is right under that."""
+    if candidate.describe().parameters is None or not candidate.can_be_asked_anything:
+        return None
+    try:
+        reading = infer(candidate, stated.options.changed(signature=None))
+        is_right = (
+            reading.flags() != stated.flags() and misfit(candidate, reading.declarations[0]) == 0
+        )
+    except (BreakdownError, InputError):
+        return None
+    message = "It does not fit the stated signature, but it fits the one that its names give."
+    return Cause("signature", message, option=reading.flags()) if is_right else None
+
+
+def _agrees_with_its_names(candidate: Candidate, stated: Declaration, other: Declaration) -> bool:
+    """To declare what the code's own names deny would be to pass its mistake."""
+    about = candidate.describe()
+    if other.layout.order != stated.layout.order and component_parameters(about.parameters or ()):
+        return False
+    for (parameter, item), old in zip(
+        passed_to(about, other), stated.signature.inputs, strict=False
+    ):
+        if item.name != old.name and item.name not in (roles_of(parameter) or [item.name]):
+            return False
+        said = unit_said(parameter, item.name, ARGUMENTS.get(item.name, ()), about.doc)
+        is_size = item.name in ("radius", "altitude") and other.unit_name != stated.unit_name
+        if is_size and said not in ("", other.unit_name):
+            return False
+    return True
 
 
 def _wrong_outputs(declaration: Declaration, sample: Transcript) -> int:
     seen = Observations.read(declaration, sample)
     absurd = ~(np.abs(seen.angles) < _ABSURD_ANGLE) & declaration.signature.takes("t")
-    return int(((seen.errors(1.0) > _PROMISING) | absurd[:, None]).sum())
+    allowed = _PROMISING * seen.form.sizes(seen, False)
+    if declaration.signature.form == "transition" and (angle := np.abs(seen.angles).max()) < 0.15:
+        # A short step is nearly the identity in any axes, and may be an integrator's.
+        inputs = np.abs(seen.inputs).max(axis=1, keepdims=True)
+        allowed = angle * max(_PROMISING, 5 * angle) * inputs + seen.form.rounding(seen, SINGLE)
+    is_off = np.nan_to_num(np.abs(seen.outputs - seen.expected), nan=np.inf) > allowed
+    return int(((is_off & ~np.isnan(seen.outputs)) | absurd[:, None]).sum())
 
 
 def _readings(declaration: Declaration, transcript: Transcript) -> Iterator[Interpretation]:
@@ -108,15 +167,7 @@ def _convention_cause(stated: Declaration, other: Declaration) -> Cause:
     axes, own = other.layout.axes, stated.layout.axes
     found = []
     if axes != own:
-        mirrored = axes.directions == own.directions and stated.signature.form != "conversion"
-        if mirrored:
-            message = (
-                f"It is the mirror image of CW in the declared axes, {own}: both Coriolis terms "
-                "have the wrong sign, so a higher chaser runs ahead instead of falling behind."
-            )
-        else:
-            message = f"It works in the axes {axes}, not in {own}{', the default' * (own == RTN)}."
-        found.append(("mirrored" if mirrored else "axes", message, f"--axes {axes}"))
+        found.append(_axes_cause(axes, own, stated.signature.form == "conversion"))
     if (order := spell_order(other.layout.order)) != spell_order(stated.layout.order):
         found.append(("order", f"Its state is in the order {order}.", f"--order {order}"))
     if (unit := other.unit_name) != stated.unit_name:
@@ -124,7 +175,21 @@ def _convention_cause(stated: Declaration, other: Declaration) -> Cause:
             ("unit", f"Its lengths are in {unit}, not {stated.unit_name}.", f"--length-unit {unit}")
         )
     kinds, messages, options = zip(*found, strict=True)
-    return Cause(kinds[0], " ".join(messages), option=" ".join(options))
+    return Cause(kinds[0], " ".join(messages), option=" ".join(options) * all(options))
+
+
+def _axes_cause(axes: Axes, own: Axes, converts: bool) -> tuple[str, str, str]:
+    """A reversed axis is far likelier a mistake than a convention, so no flag is offered for it."""
+    if axes.directions == own.directions and not converts:
+        message = (
+            f"It is the mirror image of CW in the declared axes, {own}: both Coriolis terms have "
+            "the wrong sign, so a higher chaser runs ahead instead of falling behind. That is right "
+            f"only in the axes {axes}."
+        )
+        return "mirrored", message, ""
+    is_reversed = axes.directions == own.directions or (converts and np.linalg.det(axes.matrix) < 0)
+    message = f"It works in the axes {axes}, not in {own}{', the default' * (own == RTN)}."
+    return "axes", message, f"--axes {axes}" * (not is_reversed)
 
 
 def _swapped_arguments(
@@ -135,15 +200,15 @@ def _swapped_arguments(
     for swap in pairs + [{"rc": "rd", "rd": "rc", "vc": "vd", "vd": "vc"}] * (
         "vd" in names and "vc" in names
     ):
+        if declaration.signature.unit_of(*swap):
+            continue
         if (
             declaration.signature.form == "conversion"
             and len({name[0] for name in swap} & {"r", "v"}) > 1
             and len(swap) == 2
         ):
             continue  # a position as a velocity may describe no orbit at all
-        signature = replace(
-            declaration.signature, arguments=tuple(swap.get(name, name) for name in names)
-        )
+        signature = declaration.signature.renamed(swap)
         renamed = {swap.get(name, name): values for name, values in calls.items()}
         message = f"It takes {' and '.join(list(swap)[:2])} the other way round."
         cause = Cause("argument-order", message, option=f'--signature "{signature}"')
@@ -155,7 +220,7 @@ def _swapped_arguments(
 def _rearranged_answers(
     declaration: Declaration, transcript: Transcript
 ) -> Iterator[Interpretation]:
-    parts, values = declaration.parts, transcript.values
+    parts, values = [part for part in declaration.parts if part.rows], transcript.values
     pieces = np.split(values, np.cumsum([np.prod(part.shape) for part in parts])[:-1], axis=1)
     if declaration.signature.returns_matrices:
         flipped = [

@@ -58,7 +58,7 @@ def _fit_in_time(angles: Array | None, values: Array) -> Array | None:
     basis = np.ones((len(values), 1))
     if angles is not None:
         basis = np.column_stack([basis, angles, angles**2, np.sin(angles), np.cos(angles)])
-        if len(values) <= len(_FUNCTIONS):
+        if len(values) <= len(_FUNCTIONS) or np.ptp(angles) < 2:  # a short arc fits anything
             return None
     coefficients = np.linalg.lstsq(basis, values)[0]
     fits = np.abs(basis @ coefficients - values).max() <= _FIT * max(1.0, np.abs(values).max())

@@ -1,0 +1,121 @@
+"""What suite 2 adds to suite 1. Users pin it, so nothing here may change. A test holds its digest."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from cwverify.gate.declaration import Declaration
+from cwverify.gate.forms import suite
+from cwverify.gate.probes.probe import Probe, ProbeOrbit
+from cwverify.gate.signatures.signature import ORBIT_SIZES
+
+DAY, MONTH = 86400.0, 2592000.0
+FAR_ORBITS, SHORT_TIMES, LONG_TIMES = (
+    "the lowest and the highest orbits",
+    "the shortest times",
+    "the longest times",
+)
+INTEGERS = "arrays of integers"
+_SUN = 1.32712440018e20
+_LOWEST, _LUNAR = 1.19e-3, 2.66e-6  # rad/s: at 170 km, and at the Moon's distance
+_WHOLE = np.array([130.0, -470, 80, -2, 1, 3, 1, -2, 3])
+_NEIGHBOUR = 1 - 3e-6  # a cache that rounds its key cannot tell this orbit from the one before
+
+
+def marked(probes: Iterable[Probe], beyond: str = "") -> Iterator[Probe]:
+    """As outside suite 1's range in this way."""
+    return (replace(probe, beyond=beyond) for probe in probes)
+
+
+def first_time(declaration: Declaration, site: ProbeOrbit) -> float:
+    """The time of the first setting on this orbit."""
+    return declaration.options.step or suite.ordinary_times(declaration, site)["1"]
+
+
+def far_orbits(declaration: Declaration, timed: bool) -> Iterator[Probe]:
+    """From just above the atmosphere to heliocentric, unless a range of orbits is stated."""
+    if not declaration.takes_orbit or {*declaration.options.range} & {*ORBIT_SIZES}:
+        return
+    mu, takes_mu = declaration.earth.mu, declaration.signature.takes("mu")
+    sun = ProbeOrbit(suite.HELIOCENTRIC, _SUN if takes_mu else mu)
+    sites = {"lowest": ProbeOrbit(_LOWEST, mu), "lunar": ProbeOrbit(_LUNAR, mu), "solar": sun}
+    for name, site in sites.items():
+        time = min(first_time(declaration, site), DAY) if timed else first_time(declaration, site)
+        yield from marked(suite.each_alone(declaration, f"orbits/{name}", site, time), FAR_ORBITS)
+    if timed:
+        yield from marked(suite.mixed(declaration, "orbits/solar.month", sun, MONTH), FAR_ORBITS)
+
+
+def short_times(
+    declaration: Declaration, ladders: tuple[list[float], list[float]], shortest: float
+) -> Iterator[Probe]:
+    """The whole matrix at these times, on the lowest and the highest orbit.
+
+    Suite 1 goes down to the time `shortest`.
+    """
+    every = suite.sites(declaration)
+    for name, site, times in zip(
+        ("low", "high"), dict.fromkeys((every[0], every[-1])), ladders, strict=False
+    ):
+        for time in times:
+            probes = suite.each_alone(declaration, f"tiny-time/{name}.{time:g}s", site, time)
+            is_new = time < shortest and "t" not in declaration.options.range
+            yield from marked(probes, SHORT_TIMES * is_new)
+
+
+def long_times(declaration: Declaration) -> Iterator[Probe]:
+    """Up to a month, and the ends of a stated range."""
+    every, stated = suite.sites(declaration), declaration.options.range.get("t")
+    for name, site in zip(("low", "high"), dict.fromkeys((every[0], every[-1])), strict=False):
+        for time in (DAY, MONTH) if name == "low" else (MONTH,):
+            probes = suite.mixed(declaration, f"many-orbits/{name}.{time / DAY:g}d", site, time)
+            yield from marked(probes, "" if stated else LONG_TIMES)
+        for end, time in zip(("from", "to"), stated.times(site.n) if stated else (), strict=False):
+            inside = time * (1 - 1e-4 * math.copysign(1, time * (end == "to" or -1)))
+            if time:
+                yield from suite.mixed(declaration, f"fractional-time/{name}.{end}", site, inside)
+
+
+def states(declaration: Declaration, site: ProbeOrbit, time: float) -> Iterator[Probe]:
+    """A start in every octant, with every sign of velocity and thrust; then whole numbers."""
+    if declaration.signature.returns_matrices:
+        return
+    *_, base = suite.mixed(declaration, "scales/2", site, time)
+    for number, signs in enumerate(product((1, -1), repeat=3), 1):
+        pattern = np.concatenate([signs, np.roll(signs, 1), -np.roll(signs, 2)])
+        yield replace(
+            base, label=f"{base.label}-octant{number}", inputs=np.abs(base.inputs) * pattern
+        )
+    sizes = (
+        declaration.layout.rotation.T**2
+        @ declaration.scales
+        / np.repeat([1, 1, declaration.mass], 3)
+    )
+    whole = replace(base, setting="integers/1", inputs=_WHOLE * sizes * suite.usable(declaration))
+    yield replace(whole, integers=True, beyond=INTEGERS)
+
+
+def neighbours(declaration: Declaration, site: ProbeOrbit, time: float) -> Iterator[Probe]:
+    """Calls that differ from the one before in one argument, which a stale cache gets wrong."""
+    takes = declaration.signature.takes
+    *_, base = suite.mixed(declaration, "", site, time)
+    changes = {
+        "orbits/neighbour": (
+            declaration.takes_orbit,
+            {"site": site._replace(n=site.n * _NEIGHBOUR)},
+        ),
+        "orbits/other-mu": (
+            takes("mu") and not {"n", "period"} & {*declaration.options.range},
+            {"site": ProbeOrbit(site.n * math.sqrt(suite.OTHER_MU), site.mu * suite.OTHER_MU)},
+        ),
+        "fractional-time/neighbour": (takes("t"), {"time": time + 1e-4}),
+        "fractional-time/other-start": (takes("t0"), {"start": -5000.0}),
+        "thrust/other-mass": (takes("mass"), {"mass_factor": 2.5}),
+    }
+    for number, (setting, (applies, change)) in enumerate(changes.items(), 1):
+        if applies:
+            yield replace(base, setting=f"entries/again.{number}")
+            yield replace(base, setting=setting, **change)  # type: ignore[arg-type]

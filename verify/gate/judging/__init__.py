@@ -1,0 +1,1 @@
+"""From the candidate's answers to the verdict of each check."""

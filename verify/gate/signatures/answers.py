@@ -1,0 +1,313 @@
+"""From whatever the candidate gave back to a flat list of numbers, or the reason why not."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from cwverify.common.arrays import Array
+from cwverify.common.text import excerpt
+from cwverify.gate.signatures.layout import Part
+from cwverify.gate.signatures.signature import BLOCKS
+from cwverify.gate.worker.states import component_named, half_named
+
+# Fields of a returned dict or object that hold each part, without case or punctuation.
+_FIELDS = {
+    **dict.fromkeys(("state", "trajectory", "steps"), "state states x y trajectory"),
+    "stm": "stm phi",
+    "derivative": "derivative xdot dxdt",
+    "acceleration": "acceleration acc accel a",
+    "v0": "v0 velocity v",
+    "dv1": "dv1 deltav1 departure dv0 deltav0 dvinitial",
+    "dv2": "dv2 deltav2 arrival dvf deltavf dvfinal",
+    "Ad": "ad a phi f",
+    "Bd": "bd b gamma g",
+    **{block: f"{block} phi{block}" for block in BLOCKS},
+}
+_HALVES = {"r": "r", "position": "r", "v": "v"}
+_TIME_FIELDS = ("t", "time", "times", "ts", "tf", "epoch")
+
+
+class Reply(NamedTuple):
+    """What one call produced: JSON-like data, or an error. `printed` is its last output."""
+
+    value: Any = None
+    error: str = ""
+    crashed: bool = False  # the error is a fault in the code, and no refusal
+    printed: str = ""
+    extras: bool = False  # a tuple, whose last items may be more than the signature names
+    effect: str = ""  # a side effect that the call had
+    rows: int = 0  # how many rows a trajectory had, if it was thinned
+
+
+class Answer(NamedTuple):
+    """A reply that has been read. `values` has a row for each row of a trajectory, or just one.
+
+    `times` are those that came back beside them. `unread` counts the numbers that are neither.
+    """
+
+    status: Literal["ok", "error", "crash", "nothing", "shape", "not-finite"]
+    values: Array | None = None
+    detail: str = ""
+    times: list[float] | None = None
+    unread: int = 0
+
+
+class _ShapeError(Exception):
+    pass
+
+
+class _Placed(float):
+    """A number that remembers where in a reply it stood."""
+
+    path: tuple[Any, ...]
+
+
+def read_reply(reply: Reply, parts: tuple[Part, ...], time: float | None, joined: bool) -> Answer:
+    """The numbers of a reply, rows first, provided that they have the shape of `parts`.
+
+    `time` is the t that was passed, which may come back too. `joined` says that a flat list
+    holds two matrices side by side.
+    """
+    if reply.error:
+        return Answer("crash" if reply.crashed else "error", detail=reply.error)
+    if not (count := count_numbers(reply.value)) and not any(_leaves(reply.value)):
+        return Answer("nothing", detail=reply.printed)
+    try:
+        rows, times = _rows(reply, parts, time)
+        rows = [side_by_side(rows[0], parts)] if joined and is_flat(reply.value) else rows
+        values = np.array(rows, dtype=np.float64)
+    except (_ShapeError, RecursionError, OverflowError):
+        return Answer("shape", detail=describe_shape(reply.value))
+    status: Any = "ok" if np.isfinite(values).all() else "not-finite"
+    return Answer(
+        status, values, times=times, unread=max(0, count - values.size - len(times or ()))
+    )
+
+
+def path_to(reply: Reply, parts: tuple[Part, ...], time: float | None, row: int, slot: int) -> Any:
+    """The keys and indices that lead to one number of a reply that has been read."""
+    try:
+        rows, _ = _rows(reply._replace(value=_placed(reply.value, ())), parts, time)
+        return rows[row][slot].path
+    except (_ShapeError, AttributeError, IndexError):  # it answered otherwise the first time
+        return ()
+
+
+def count_numbers(value: Any) -> int:
+    """How many numbers there are in JSON-like data."""
+    return sum(type(leaf) in (int, float) for leaf in _leaves(value))
+
+
+def describe_shape(value: Any) -> str:
+    """Such as "9 numbers of shape (3, 3)"."""
+    if isinstance(value, Mapping):
+        return excerpt(f"the fields {', '.join(value)}")
+    try:
+        shape, numbers = _grid(value)
+    except (_ShapeError, RecursionError):
+        if isinstance(value, list) and len(value) <= 4:
+            return excerpt(" and ".join(describe_shape(item) for item in value))
+        return excerpt(repr(value))
+    return f"{len(numbers)} numbers of shape {shape}" if shape else "one number"
+
+
+def is_flat(value: Any) -> bool:
+    """Whether it is one list of numbers, whose layout its shape does not show."""
+    return isinstance(value, list) and not any(isinstance(one, list | Mapping) for one in value)
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    waiting = [value]
+    while waiting:
+        if isinstance(item := waiting.pop(), list | dict):
+            waiting += item.values() if isinstance(item, dict) else item
+        else:
+            yield item
+
+
+def _placed(value: Any, path: tuple[Any, ...]) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _placed(item, (*path, key)) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_placed(item, (*path, k)) for k, item in enumerate(value)]
+    if type(value) not in (int, float):
+        return value
+    number = _Placed(value)
+    number.path = path
+    return number
+
+
+def _rows(
+    reply: Reply, parts: tuple[Part, ...], time: float | None
+) -> tuple[list[list[Any]], list[float] | None]:
+    """One answer, or one for each row of a trajectory."""
+    is_named = len(parts) > len([part for part in parts if part.rows])  # the signature has a _
+    value, times = (reply.value, None) if is_named else _without_times(reply.value, time)
+    extras = reply.extras
+    for count in dict.fromkeys([len(times)] if times else [1, *_lengths(value)]):
+        try:
+            if count == 1:
+                return [_whole(value, parts, extras)], times
+            if time is not None:
+                return [_whole(_row(value, k, count), parts, extras) for k in range(count)], times
+        except _ShapeError:
+            continue
+    if times:  # what looked like the time may be a part of the answer
+        return [_whole(reply.value, parts, reply.extras)], None
+    raise _ShapeError
+
+
+def _without_times(value: Any, time: float | None) -> tuple[Any, list[float] | None]:
+    """Take out the time, or the times of a trajectory's rows, where they come back too."""
+    if time is None:
+        return value, None
+    if isinstance(value, Mapping):
+        for key in (key for key in value if key.lower() in _TIME_FIELDS):
+            if times := _as_times(value[key], time, named=True):
+                return {name: item for name, item in value.items() if name != key}, times
+    elif isinstance(value, list) and len(value) in (2, 3, 7):
+        for k in (0, len(value) - 1):
+            rest = value[:k] + value[k + 1 :]
+            has_other_shape = len(value) == 7 or _shape(value[k]) != _shape(rest[0])
+            if has_other_shape and (times := _as_times(value[k], time)):
+                return rest[0] if len(rest) == 1 else rest, times
+    if len(shape := _shape(value) or ()) == 2 and shape[1] in (5, 7) and shape[0] not in (4, 6):
+        times = _as_times([row[0] for row in value], time, named=True)
+        return ([row[1:] for row in value], times) if times else (value, None)
+    return value, None
+
+
+def _as_times(value: Any, time: float, named: bool = False) -> list[float] | None:
+    """Numbers that move steadily one way. A lone number must be t itself."""
+    shape = _shape(value)
+    if shape is None or len([size for size in shape if size > 1]) > 1:
+        return None
+    times = _grid(value)[1]
+    if not shape and not named:
+        return times if math.isclose(times[0], time, rel_tol=1e-9) else None
+    steps = [later - earlier for earlier, later in pairwise(times)]
+    is_steady = all(step >= 0 for step in steps) or all(step <= 0 for step in steps)
+    return times if is_steady and all(map(math.isfinite, times)) else None
+
+
+def _lengths(value: Any) -> Iterator[int]:
+    """The lengths of its lists, from the outside in. Any may be that of a trajectory."""
+    if isinstance(value, list) and value:
+        yield len(value)
+        yield from _lengths(value[0])
+    elif isinstance(value, Mapping):
+        for item in value.values():
+            yield from _lengths(item)
+
+
+def _row(value: Any, index: int, count: int) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _row(item, index, count) for key, item in value.items()}
+    if not isinstance(value, list):
+        return value
+    return value[index] if len(value) == count else [_row(item, index, count) for item in value]
+
+
+def _whole(value: Any, parts: tuple[Part, ...], extras: bool = False) -> list[Any]:
+    if isinstance(value, Mapping):
+        value = _fields(value, parts)
+    elif (
+        extras
+        and isinstance(value, list)
+        and len(value) > len(parts)
+        and not isinstance(value[0], int | float)
+    ):
+        try:
+            return _in_parts(value[: len(parts)], parts)
+        except _ShapeError:
+            pass  # it may be one matrix, as a tuple of rows
+    if isinstance(value, list) and len(value) == len(parts) > 1:
+        return _in_parts(value, parts)
+    shape, numbers = _grid(value)
+    shape, first = tuple(size for size in shape if size != 1), parts[0].shape
+    if not all(part.rows for part in parts):  # in a flat list, each _ is one number
+        return _without_unchecked(numbers, parts)
+    size = sum(math.prod(part.shape) for part in parts)
+    if len(parts) == 2 and parts[0].columns and shape == (first[0], size // first[0]):
+        return side_by_side(numbers, parts)
+    fitting = [(size,), first if len(parts) == 1 else (2, 2, *first), (len(parts), *first)]
+    fitting += [(2, size // 2)] * (len(parts) == 1 and len(first) == 1)  # a state in halves
+    if len(numbers) != size or shape not in fitting:
+        raise _ShapeError
+    return numbers
+
+
+def side_by_side(numbers: list[Any], parts: tuple[Part, ...]) -> list[Any]:
+    """The numbers of [A B], rows first, as those of A and then those of B."""
+    left, width = len(parts[0].columns), len(numbers) // len(parts[0].rows)
+    first = [number for k, number in enumerate(numbers) if k % width < left]
+    return first + [number for k, number in enumerate(numbers) if k % width >= left]
+
+
+def _without_unchecked(numbers: list[Any], parts: tuple[Part, ...]) -> list[Any]:
+    kept = [bool(part.rows) for part in parts for _ in range(math.prod(part.shape) or 1)]
+    if len(kept) != len(numbers):
+        raise _ShapeError
+    return [number for number, keep in zip(numbers, kept, strict=True) if keep]
+
+
+def _in_parts(items: list[Any], parts: tuple[Part, ...]) -> list[Any]:
+    pairs = zip(items, parts, strict=True)
+    return [number for item, part in pairs if part.rows for number in _whole(item, (part,))]
+
+
+def _fields(value: Mapping[str, Any], parts: tuple[Part, ...]) -> Any:
+    """A dict's or an object's content: by name where the names are known, and else in order."""
+    components = {component_named(key): item for key, item in value.items()}
+    rows = [row for part in parts for row in part.rows]
+    if (
+        not parts[0].columns
+        and not parts[0].name.startswith("dv")
+        and all(isinstance(components.get(k), int | float) for k in rows)
+    ):
+        return [components[row] for row in rows]
+    named = {re.sub(r"[^a-z0-9]", "", key.lower()): item for key, item in value.items()}
+    halves = {half_named(key): item for key, item in value.items()}
+    named |= {name: halves[half] for name, half in _HALVES.items() if half in halves}
+    wanted = [part.name for part in parts]
+    for names in (
+        (wanted, ["r", "v"]) if _FIELDS.get(wanted[0], "").startswith("state") else (wanted,)
+    ):
+        keys = [_key(named, name) for name in names]
+        if all(keys):
+            found = [named[key] for key in keys]
+            return found if len(found) > 1 else [_whole(found[0], parts)]
+    if len(components.keys() - {None}) >= 4 or {"r", "v"} <= halves.keys():
+        raise _ShapeError  # it is a state, which the signature does not call for
+    return list(value.values())
+
+
+def _key(named: Mapping[str, Any], name: str) -> str:
+    return next((key for key in _FIELDS.get(name, name.lower()).split() if key in named), "")
+
+
+def _shape(value: Any) -> tuple[int, ...] | None:
+    try:
+        return _grid(value)[0]
+    except _ShapeError:
+        return None
+
+
+def _grid(value: Any) -> tuple[tuple[int, ...], list[Any]]:
+    """The shape and the numbers of nested lists. JSON has no NaN, and writers put null for it."""
+    if isinstance(value, Mapping):  # a vector's fields go in their order
+        value = list(value.values())
+    if not isinstance(value, list):
+        if value is not None and type(value) not in (int, float, _Placed):
+            raise _ShapeError
+        return (), [math.nan if value is None else value]
+    if all(type(item) is float for item in value):
+        return (len(value),), value
+    grids = [_grid(item) for item in value]
+    if len({shape for shape, _ in grids}) > 1:
+        raise _ShapeError
+    return (len(value), *grids[0][0]), [number for _, numbers in grids for number in numbers]

@@ -1,0 +1,110 @@
+"""Where there can be no verdict until the user states something. Each ends in exit code 2."""
+
+from dataclasses import replace
+from itertools import takewhile
+
+import numpy as np
+
+from cwverify.common.errors import InputError
+from cwverify.common.text import listed
+from cwverify.gate.candidates.base import Candidate
+from cwverify.gate.declaration import Declaration
+from cwverify.gate.forms import form_of
+from cwverify.gate.inference import Reading
+from cwverify.gate.judging.checks import Judgement, excess_of
+from cwverify.gate.judging.examination import examine
+from cwverify.gate.judging.exchanges import exchange, read_answer, transcript_of
+from cwverify.gate.judging.observations import Observations
+from cwverify.gate.judging.own_rate import describe_orbit, implied_factor
+from cwverify.gate.signatures.answers import is_flat
+
+_MISFITS = ("TypeError", "AttributeError", "IndexError", "KeyError")
+
+
+def require_stated_constants(declaration: Declaration, candidate: Candidate | None = None) -> None:
+    """A built-in orbit or step is never fitted: a wrong constant would then pass."""
+    if declaration.lacks_mass:
+        raise InputError(f"as {declaration.signature}, u is a force. State the mass with --mass.")
+    if not (declaration.lacks_orbit or declaration.lacks_step):
+        return
+    if declaration.lacks_orbit:
+        flags = "--mean-motion, --altitude, --radius or --period"
+        problem = f"its orbit is built in. State the intended one with {flags}."
+    else:
+        problem = "its time step is built in. State the intended one with --step."
+    if (
+        candidate
+        and candidate.can_be_asked_anything
+        and declaration.lacks_orbit != declaration.lacks_step
+    ):
+        problem += _what_it_implies(candidate, declaration)
+    raise InputError(f"as {declaration.signature}, {problem}")
+
+
+def _what_it_implies(candidate: Candidate, declaration: Declaration) -> str:
+    probes = list(
+        takewhile(lambda p: p.check == "entries", form_of(declaration).probes(declaration))
+    )
+    seen = examine(candidate, declaration, probes).seen
+    every = np.ones(len(seen.recovered.settings), dtype=bool)
+    factor = implied_factor(seen, every, of_n=declaration.lacks_orbit) if every.size else None
+    if factor is None:
+        return ""
+    if declaration.lacks_orbit:
+        return f" The code behaves as {describe_orbit(seen, factor * seen.n[0])}."
+    return f" The code behaves as a step of {factor:.9g} s."
+
+
+def require_a_verdict(judgement: Judgement) -> None:
+    """Right code must not be called wrong for what the gate could not ask or could not tell."""
+    examination, declaration = judgement.examination, judgement.examination.declaration
+    failed = {outcome.check for outcome in judgement.outcomes if outcome.passed is False}
+    unusable = [one for one in examination.unusable if one.check in failed]
+    if not len(examination.seen) and unusable and examination.candidate.shares_memory:
+        detail, takes_a_state = (
+            unusable[0].answer.detail,
+            declaration.signature.takes("x", "r", "chief", "rc"),
+        )
+        if takes_a_state and detail.startswith(_MISFITS) and not _has_another_signature(judgement):
+            raise InputError(
+                f"it takes the state in none of the forms that were tried: {detail}. Check the "
+                "signature's order, or wrap it in a function that takes arrays."
+            )
+    is_right_so_far = len(examination.seen) and not (excess_of(examination.seen) > 1).any()
+    if is_right_so_far and unusable and all(one.answer.status == "error" for one in unusable):
+        checks = listed(dict.fromkeys(one.check for one in unusable))
+        raise InputError(
+            f"it is right where it answers, but it refuses probes of {checks}: "
+            f"{unusable[0].answer.detail}. State what it is built for with --range."
+        )
+    if failed == {"terms"} and judgement.terms.undecided:
+        raise InputError(judgement.terms.undecided)
+
+
+def with_its_layout(candidate: Candidate, reading: Reading) -> Reading:
+    """One flat list of two matrices may hold them one after the other, or side by side."""
+    main = reading.declarations[0]
+    joined = replace(main, signature=replace(main.signature, side_by_side=True))
+    if candidate.shares_memory or main.signature.side_by_side or joined.signature.problem():
+        return reading
+    (trial,) = exchange(candidate, main, [next(form_of(main).probes(main))])
+    if trial.answer.status != "ok" or not is_flat(trial.reply.value):
+        return reading
+
+    def agreeing(layout: Declaration) -> int:
+        answer = trial._replace(answer=read_answer(layout, trial.call, trial.reply))
+        seen = Observations.read(layout, transcript_of(layout, [answer]))
+        return int(((seen.outputs == 0) == (seen.expected == 0)).sum())
+
+    if agreeing(joined) <= agreeing(main):
+        return reading
+    candidate.warnings.append(
+        f'Its matrices come side by side, as in --signature "{joined.signature}".'
+    )
+    return reading._replace(declarations=[joined], signature=joined.signature)
+
+
+def _has_another_signature(judgement: Judgement) -> bool:
+    from cwverify.gate.diagnosis.conventions import other_signature
+
+    return bool(other_signature(judgement.examination.candidate, judgement.examination.declaration))

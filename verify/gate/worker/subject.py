@@ -1,0 +1,218 @@
+"""One candidate: how it is called, and what else a call does beside giving its answer."""
+
+from __future__ import annotations
+
+import contextlib
+import inspect
+import io
+import os
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from . import arguments, errors, introspection, states
+from .results import Reader, flat
+
+_STARTS = ("x", "r", "v", "x1")
+
+
+class _Printout(io.TextIOWrapper):
+    """Takes the place of standard output, and keeps only the last thing printed."""
+
+    def __init__(self) -> None:
+        super().__init__(open(os.devnull, "wb"), encoding="utf-8", errors="replace")  # noqa: PTH123, SIM115
+        self.last = ""
+
+    def write(self, text: str) -> int:
+        self.last = text[:200] if text.strip() else self.last
+        return len(text)
+
+
+class Subject:
+    """A function, a constant, or a class's member. A constructor takes the first arguments.
+
+    A request has the `specs` of the arguments, the `style` to pass them in, and the `calls`.
+    """
+
+    def __init__(self, thing: Any, owner: type | None = None, member: str = "") -> None:
+        self.thing, self.owner = thing, owner
+        self.name = member or getattr(thing, "__name__", "candidate")
+        self.printout, self.loading = _Printout(), ""
+        self._file, self._line = introspection.place_of(thing)
+        own = introspection.parameters_of(thing) if callable(thing) else []
+        self._first = (introspection.parameters_of(owner) or []) if owner else []
+        self._later = own[1:] if own and owner else own
+        self._previous: tuple[Any, str] | None = None
+        self._instances: dict[str, Any] = {}
+
+    def describe(self) -> dict[str, Any]:
+        """All that it says about itself."""
+        known = self._later is not None
+        parameters = [*self._first, *(self._later or [])]
+        texts = [inspect.getdoc(one) or "" for one in (self.thing, self.owner) if callable(one)]
+        return {
+            "name": self.name,
+            "parameters": [*map(introspection.about_parameter, parameters)] if known else None,
+            "doc": "\n".join(texts)[:4000],
+            "returned": introspection.returned_names(self.thing),
+            "file": self._file,
+            "line": self._line,
+            "loading": self.loading,
+        }
+
+    def serve(self, request: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        """A reply for each call. With a `path`, it is how to repeat the call and pick a number."""
+        for values in request["calls"]:
+            self.printout.last = ""
+            with contextlib.redirect_stdout(self.printout):
+                reply = (
+                    self._quote(values, request)
+                    if "path" in request
+                    else self._call(values, request)
+                )
+            yield reply
+
+    def prepare(self, values: list[Any], request: dict[str, Any]) -> list[Any]:
+        """Fresh arguments, in the request's style."""
+        specs, style = request["specs"], request["style"]
+        named = {spec["name"]: value for spec, value in zip(specs, values)}  # noqa: B905
+        kinds = self._classes(specs) if style == "objects" else [None] * len(specs)
+        return [
+            arguments.prepare(value, spec, style, kind, named.get("t0", 0))
+            for value, spec, kind in zip(values, specs, kinds)  # noqa: B905
+        ]
+
+    def bind(self, given: list[Any], specs: list[dict[str, Any]]) -> Callable[[], Any]:
+        """The call, ready to be made."""
+        first, later = self._shares(given, specs)
+        if self.owner is None:
+            return _bound(self.thing, later)
+        make = _bound(self.owner, first)
+        return lambda: self._use(make(), later)
+
+    def _call(self, values: list[Any], request: dict[str, Any]) -> dict[str, Any]:
+        if not arguments.is_possible(request["style"], request["specs"]):
+            return {"error": "TypeError: it cannot be called in that way", "crashed": True}
+        try:
+            given = self.prepare(values, request)
+            before = Reader().plain(given)
+            result = self.bind(given, request["specs"])()
+            reply = self._reply(result, request, before, Reader().plain(given))
+        except SystemExit as error:
+            return {"exit": repr(error.code)}
+        except Exception as error:
+            crashed = errors.is_crash(error, self._file)
+            return {"error": errors.describe(error, self._file), "crashed": crashed}
+        effects = [reply["effect"], self._reuse(result), self._staleness(values, request, reply)]
+        return {**reply, "effect": next(filter(None, effects), "")}
+
+    def _reply(self, result: Any, request: Any, before: Any, after: Any) -> dict[str, Any]:
+        reader = _reader(request)
+        value, effect = reader.plain(result), ""
+        pairs = zip(request["specs"], before, after)  # noqa: B905
+        changed = {spec["name"]: new for spec, old, new in pairs if repr(old) != repr(new)}
+        if value is None and changed:  # the answer is written in place
+            written = [changed["out"]] if "out" in changed else list(changed.values())
+            value = written[0] if len(written) == 1 else written
+        for name, new in changed.items():
+            is_answer = {*map(repr, flat(new))} <= {*map(repr, flat(value))}
+            if name not in ("", "out"):
+                effect = max(effect, "in-place" if is_answer else f"overwrites {name}")
+        extras = isinstance(result, tuple) and isinstance(value, list)
+        printed = self.printout.last
+        return {
+            "value": value,
+            "printed": printed,
+            "extras": extras,
+            "effect": effect,
+            "rows": reader.rows,
+        }
+
+    def _reuse(self, result: Any) -> str:
+        """Whether this call changed what the one before it returned."""
+        previous, self._previous = self._previous, (result, repr(Reader().plain(result)))
+        return "reuses" if previous and repr(Reader().plain(previous[0])) != previous[1] else ""
+
+    def _staleness(self, values: list[Any], request: Any, fresh: dict[str, Any]) -> str:
+        """Whether an object that has answered before answers as a new one does.
+
+        One that is built from the state is meant to move on, so it is not asked twice.
+        """
+        specs = request["specs"]
+        share = self._share(specs)
+        if self.owner is None or any(spec["name"] in _STARTS for spec in specs[:share]):
+            return ""
+        key = repr([values[:share], specs, request["style"]])
+        first, later = self._shares(self.prepare(values, request), specs)
+        try:
+            if key not in self._instances:
+                self._instances[key] = _bound(self.owner, first)()
+            result = self._use(self._instances[key], later)
+        except Exception:
+            return "stale"
+        if result is not None and _differ(_reader(request).plain(result), fresh["value"]):
+            return "stale"
+        return self._reuse(result)
+
+    def _use(self, instance: Any, pairs: list[tuple[str, Any]]) -> Any:
+        """A method that returns nothing may leave its answer in the object's state."""
+        result = _bound(getattr(instance, self.name), pairs)()
+        kept = (getattr(instance, name, None) for name in ("state", "x") if result is None)
+        return next((state for state in kept if hasattr(state, "__len__")), result)
+
+    def _quote(self, values: list[Any], request: dict[str, Any]) -> dict[str, Any]:
+        specs = request["specs"]
+        try:
+            first, later = map(_spelled, self._shares(self.prepare(values, request), specs))
+            result = self.bind(self.prepare(values, request), specs)() if request["path"] else None
+            pick = "" if result is None else Reader().accessor(result, request["path"])
+        except (Exception, SystemExit):
+            return {"value": ""}
+        made = f"{self.owner.__name__}({first})." if self.owner else ""
+        called = f"({later})" if callable(self.thing) else ""
+        return {"value": f"{made}{self.name}{called}{pick}"}
+
+    def _share(self, specs: list[dict[str, Any]]) -> int:
+        """How many of the arguments go to the constructor."""
+        later = {parameter.name for parameter in self._later or []}
+        named = [k + 1 for k, spec in enumerate(specs) if spec["keyword"] not in ("", *later)]
+        required = sum(p.default is p.empty for p in self._first)
+        return max(required, len(specs) - len(later), *named) if self.owner else 0
+
+    def _shares(self, given: list[Any], specs: Any) -> tuple[list[Any], list[Any]]:
+        pairs = [(spec["keyword"], value) for spec, value in zip(specs, given)]  # noqa: B905
+        return pairs[: self._share(specs)], pairs[self._share(specs) :]
+
+    def _classes(self, specs: list[dict[str, Any]]) -> list[type | None]:
+        """For each argument, the class that its parameter asks for."""
+        ordered = [*self._first[: self._share(specs)], *(self._later or [])]
+        annotations = {p.name: p.annotation for p in [*self._first, *ordered]}
+        names = [
+            s["keyword"] or (ordered[k].name if k < len(ordered) else "")
+            for k, s in enumerate(specs)
+        ]
+        home = self.thing if callable(self.thing) else self.owner
+        return [
+            states.class_of(annotations.get(name), home)
+            or (states.state_class_near(home) if spec["size"] > 3 else None)
+            for name, spec in zip(names, specs)  # noqa: B905
+        ]
+
+
+def _differ(first: Any, second: Any) -> bool:
+    """By more than a solver that starts from its last answer would."""
+    old, new = ([x for x in flat(one) if type(x) is float] for one in (first, second))
+    size = max([abs(x) for x in old if x == x], default=0.0)
+    return len(old) != len(new) or any(abs(a - b) > 1e-12 * size for a, b in zip(old, new))  # noqa: B905
+
+
+def _reader(request: dict[str, Any]) -> Reader:
+    return Reader(request["length"] if request["style"] == "quantities" else "")
+
+
+def _bound(thing: Any, pairs: list[tuple[str, Any]]) -> Callable[[], Any]:
+    placed, named = [v for k, v in pairs if not k], {k: v for k, v in pairs if k}
+    return (lambda: thing(*placed, **named)) if callable(thing) or pairs else lambda: thing
+
+
+def _spelled(pairs: list[tuple[str, Any]]) -> str:
+    return ", ".join(f"{key}=" * bool(key) + arguments.spell(value) for key, value in pairs)
