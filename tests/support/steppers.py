@@ -1,4 +1,7 @@
-"""Integrators of any table of equations, as simulators write them. Nothing here comes from cwverify."""
+"""Integrators of any table of equations, as simulators write them.
+
+Nothing here comes from cwverify.
+"""
 
 import numpy as np
 

@@ -42,7 +42,10 @@ def left_out(about: Description, declaration: Declaration) -> list[str]:
 
 
 def default_constants(about: Description, declaration: Declaration) -> Iterator[Cause]:
-    """Defaults for the planet that no source gives. A misplaced decimal point is `wrong-constant`."""
+    """Defaults for the planet that no source gives.
+
+    A misplaced decimal point is `wrong-constant`.
+    """
     known = {"mu": (is_real_mu, MUS, 1e9), "body_radius": (is_real_radius, RADII, 1e3)}
     for parameter, item in passed_to(about, declaration):
         value = parameter.default

@@ -46,7 +46,10 @@ _RETURNS = (
 
 
 class Reading(NamedTuple):
-    """One declaration for each form of output. `guessed` says what the code left open, if anything."""
+    """One declaration for each form of output.
+
+    `guessed` says what the code left open, if anything.
+    """
 
     declarations: list[Declaration]
     signature: Signature
@@ -158,7 +161,8 @@ def _uses_its_arguments(fit: _Fit, about: Description) -> bool:
         says_velocity = "v0" in stated | stated_outputs("_".join(about.returned))
         return says_velocity or not (signature.takes("v") or says_burn)
     if signature.form == "system" and signature.takes("t"):
-        # An integrator passes the time to the equations, first or second, whether they need it or not.
+        # An integrator passes the time to the equations, first or second, whether they need it or
+        # not.
         is_for_a_solver = "t" in signature.arguments[:2] and not signature.returns_matrices
         starts = any(is_initial(names.get(name, "")) for name in ("x", "r"))
         is_named = "A" in stated or ("A" in hinted and not starts)
@@ -227,7 +231,10 @@ class _Trials:
         elif reply.value is None:
             what = f"a trial call {'printed, but ' * bool(reply.printed)}returned nothing"
         else:
-            what = f"a trial call returned {describe_shape(reply.value)}, which its names do not explain"
+            what = (
+                f"a trial call returned {describe_shape(reply.value)}, which its names "
+                "do not explain"
+            )
         return InputError(f"its signature could not be worked out: {what}. {_ADVICE}")
 
     def _fit(self, arguments: ArgumentList, returns: str, options: Options) -> _Fit | None:

@@ -181,7 +181,10 @@ class Options(Table):
         return [name for name in names if getattr(self, name) is not None]
 
     def tolerance_for(self, check: str) -> float:
-        """A check's own tolerance, or else the common one. Those new in suite 2 follow `entries`."""
+        """A check's own tolerance, or else the common one.
+
+        Those new in suite 2 follow `entries`.
+        """
         is_new = check in ("goal", "integers", "defaults")
         return self.tolerances.get(
             check, self.tolerance_for("entries") if is_new else self.tolerance

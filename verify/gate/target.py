@@ -48,7 +48,8 @@ def check_target(name: str, candidate: Candidate, job: Job) -> TargetReport:
         )
     if report.guessed and not report.is_right:
         raise InputError(
-            f"{report.guessed} had to be guessed, and it is not exact CW under the likeliest guess. "
+            f"{report.guessed} had to be guessed, and it is not exact CW under the "
+            "likeliest guess. "
             f"To have it judged, state the signature. That guess was: {report.declared}"
         )
     return replace(report, file=candidate.describe().file, line=candidate.describe().line)

@@ -40,7 +40,10 @@ class Pick(NamedTuple):
 
 
 class Candidate(ABC):
-    """Someone's CW code. `notes` and `warnings` gather what to tell about how it had to be called."""
+    """Someone's CW code.
+
+    `notes` and `warnings` gather what to tell about how it had to be called.
+    """
 
     can_be_asked_anything = True
     shares_memory = False  # whether it is handed arrays, which it could change or keep

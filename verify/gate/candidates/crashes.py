@@ -12,7 +12,8 @@ _SIGNALS = range(1, 32)
 # What Python, JavaScript, MATLAB, Octave, Julia, Rust, Fortran and shells print for a fault.
 _FAULT = re.compile(
     r"\b(?:UnboundLocal|Name|Type|Attribute|Index|Key|Recursion|Reference|UndefVar|Method|Bounds)Error\b"
-    r"|Segmentation fault|core dumped|Bus error|Floating point exception|SIGSEGV|Fortran runtime error"
+    r"|Segmentation fault|core dumped|Bus error|Floating point exception|SIGSEGV|Fortran "
+    r"runtime error"
     r"|' undefined|Undefined function|Unrecognized function|not assigned|out of bound|Index exceeds"
     r"|nonconformant arguments|NullPointerException"
 )

@@ -40,7 +40,10 @@ def _wrong_orbit(seen: Observations) -> Cause | None:
     sized = declaration.signature.takes("radius", "altitude")
     if sized and (planet := _own_planet(seen, given, rates)):
         return planet
-    ratio = f"{told_apart(rates[0] / given[0], 1.0)[0]} times the {given[0]:.9g} rad/s that it was given"
+    ratio = (
+        f"{told_apart(rates[0] / given[0], 1.0)[0]} times the {given[0]:.9g} rad/s that "
+        "it was given"
+    )
     return Cause("wrong-constant", f"It is CW for {first}. That n is {ratio}.")
 
 

@@ -183,7 +183,8 @@ def _axes_cause(axes: Axes, own: Axes, converts: bool) -> tuple[str, str, str]:
     if axes.directions == own.directions and not converts:
         message = (
             f"It is the mirror image of CW in the declared axes, {own}: both Coriolis terms have "
-            "the wrong sign, so a higher chaser runs ahead instead of falling behind. That is right "
+            "the wrong sign, so a higher chaser runs ahead instead of falling behind. That "
+            "is right "
             f"only in the axes {axes}."
         )
         return "mirrored", message, ""

@@ -66,7 +66,10 @@ def stepped_equations(evidence: Evidence, everything: Evidence) -> list[Cause]:
 
 
 def _fewest_faults(seen: Observations, angle: float, matrix: Array) -> dict[tuple[int, int], float]:
-    """Under the scheme that leaves the fewest. With no scheme, those that truncation cannot explain."""
+    """Under the scheme that leaves the fewest.
+
+    With no scheme, those that truncation cannot explain.
+    """
     is_single, wanted = Digits.of(seen).is_single, seen.in_own_axes(unit_system())
     rounding = (2e-6 if is_single else 1e-14) * (
         np.eye(6, 9) + 3 * angle + (matrix == 0)

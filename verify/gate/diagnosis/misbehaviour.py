@@ -13,7 +13,8 @@ from cwverify.results.gate import Cause
 _SIDE_EFFECTS = {
     "overwrites": "It overwrites its argument {}, beside returning its answer. Work on a copy.",
     "reuses": "It returns an array that its next call overwrites. Return a copy.",
-    "stale": "An object that was used before answers otherwise than a new one. Look for a stale cache.",
+    "stale": "An object that was used before answers otherwise than a new one. Look for "
+    "a stale cache.",
 }
 
 

@@ -85,7 +85,8 @@ class Flights:
         kept = {metric: value for metric, value in case.reference.items() if metric in names}
         if left := [metric for metric in case.reference if metric not in kept]:
             self.warnings.append(
-                f"Not checked, since only cwverify run measures them: the references {listed(left)} of {case.id}."
+                "Not checked, since only cwverify run measures them: the references "
+                f"{listed(left)} of {case.id}."
             )
         blur = max(_SAMPLING, seen.declaration.options.tolerance)
         blurred = [

@@ -29,7 +29,10 @@ _TEN_ORBITS = 63.0  # rad; past it, the rounding of expm grows faster than the e
 
 
 class Precision(NamedTuple):
-    """`unit` is half the gap between numbers near 1. `rounding` is what a formula's steps make of it."""
+    """`unit` is half the gap between numbers near 1.
+
+    `rounding` is what a formula's steps make of it.
+    """
 
     unit: float
     rounding: float

@@ -1,4 +1,7 @@
-"""What suite 2 adds to suite 1. Users pin it, so nothing here may change. A test holds its digest."""
+"""What suite 2 adds to suite 1.
+
+Users pin it, so nothing here may change. A test holds its digest.
+"""
 
 import math
 from collections.abc import Iterable, Iterator

@@ -59,7 +59,9 @@ class Targeting(Form):
                 yield from self.singular_probes(declaration, earth, str(number))
 
     def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
-        """Aim points, other starts and orbits, and transfers that are very short or nearly singular."""
+        """Aim points, other starts and orbits, and transfers that are very short or nearly
+        singular.
+        """
         timed, site = declaration.signature.takes("t"), suite.sites(declaration)[0]
         time = suite_two.first_time(declaration, site)
         yield from suite_two.neighbours(declaration, site, time)

@@ -27,7 +27,9 @@ def warnings_on(judgement: Judgement) -> Iterator[str]:
     if unread := next((one.answer.unread for one in examination.exchanges), 0):
         yield f"It returns {count(unread, 'number')} more than the signature names, unchecked."
     if judgement.rate_error:
-        yield f"Its own mean motion is off by {judgement.rate_error:.1e}, which the tolerance allows."
+        yield (
+            f"Its own mean motion is off by {judgement.rate_error:.1e}, which the tolerance allows."
+        )
     error = float(examination.seen.errors(1.0)[_counted(judgement)].max(initial=0.0))
     if error > TOLERANCE and judgement.passed:
         yield f"It passes under the stated tolerance, with a relative error of {error:.1e}."
@@ -57,7 +59,10 @@ def approximation_in(judgement: Judgement) -> str:
     if terms.undecided:
         return f"Its answers are {Digits.of(seen)}, which hides whole terms."
     if terms.integrator:
-        return f"It integrates the right equations, by {terms.integrator}. Its truncation error reaches {error:.1e}."
+        return (
+            f"It integrates the right equations, by {terms.integrator}. Its truncation error "
+            f"reaches {error:.1e}."
+        )
     digits = str(Digits.of(seen))
     is_rough = seen.errors(TOLERANCE)[counted].max(initial=0.0) > TOLERANCE
     return f"Its terms are right, but {digits}. Its error reaches {error:.1e}." * bool(
@@ -77,7 +82,9 @@ def _known_failures(judgement: Judgement) -> Iterator[str]:
             yield f"The known failure {outcome.check} now passes. Take it off the list."
         elif outcome.status == "known-failure" and math.isinf(sizes[outcome.check]):
             bound = f' Bound it with "{outcome.check} = {1.1 * (outcome.error or 0):.2g}".'
-            yield f"The known failure {outcome.check} excuses any error.{bound * bool(outcome.error)}"
+            yield (
+                f"The known failure {outcome.check} excuses any error.{bound * bool(outcome.error)}"
+            )
         elif outcome.status == "known-failure":
             yield f"The known failure {outcome.check} has an error of {outcome.error:.2g}."
 

@@ -35,7 +35,9 @@ class Part(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """One returned number: its component, its matrix column or None, and its own unit if it has one."""
+    """One returned number: its component, its matrix column or None, and its own unit if it has
+    one.
+    """
 
     row: int
     column: int | None

@@ -43,7 +43,8 @@ _WHOLE_NAMES = {
 }
 # The first line that has one of a name's words gives its role.
 _NOUNS = {
-    "": "max min limit std sigma noise cov scale gain dir direction fn func law callback frame unit "
+    "": "max min limit std sigma noise cov scale gain dir direction fn func law "
+    "callback frame unit "
     "units flag use include return with tol method mode",
     COUNT: "steps nsteps substeps points npoints npts samples num count",
     "mu": "mu gm gravitational",
@@ -71,7 +72,10 @@ _FRAMES = "rel relative lvlh rtn ric rsw hill"
 
 
 def roles_of(parameter: Parameter) -> tuple[str, ...] | None:
-    """The likeliest first. None if its name says nothing; empty if it is not for the gate to pass."""
+    """The likeliest first.
+
+    None if its name says nothing; empty if it is not for the gate to pass.
+    """
     named = _named_roles(parameter.name)
     return named and tuple(role for role in named if fits_shape(parameter, role))
 

@@ -1,4 +1,6 @@
-"""The words in a name, and the unit that a parameter's name, annotation, docstring or default gives."""
+"""The words in a name, and the unit that a parameter's name, annotation, docstring or default
+gives.
+"""
 
 import re
 from typing import Any, NamedTuple

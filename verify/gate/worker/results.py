@@ -23,7 +23,10 @@ def kept_rows(count: int) -> list[int]:
 
 
 class Reader:
-    """`length` is the unit to put quantities in, if they were passed. `rows` is the most thinned."""
+    """`length` is the unit to put quantities in, if they were passed.
+
+    `rows` is the most thinned.
+    """
 
     def __init__(self, length: str = "") -> None:
         self._length, self._budget, self.rows = length, _MOST_NUMBERS, 0
