@@ -46,7 +46,8 @@ class _LazyGroup(TyperGroup):
         home = import_module(f"{__package__}.{module or 'output'}")
         function = getattr(home, name) if module else home.as_command(name)
         alone = typer.Typer(**_PLAIN)
-        alone.command(name, help=f"{summary}\n\n{inspect.getdoc(function) or ''}")(function)
+        text = f"{summary}\n\n{inspect.getdoc(function) or ''}"
+        alone.command(name, cls=getattr(function, "parser", None), help=text)(function)
         return name, typer.main.get_command(alone), rest
 
 

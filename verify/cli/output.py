@@ -6,10 +6,12 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import cwverify
 from cwverify.cli.errors import EXIT_CODES, reporting_errors, tell
@@ -129,6 +131,21 @@ class GateOutput(Output):
             github.announce(document, os.environ)
 
 
+class _Reporting(TyperCommand):
+    """Flags that cannot be parsed leave no green JUnit file of an earlier job either."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words = [part for word in args for part in word.split("=", 1)]
+        try:
+            return super().parse_args(ctx, args)
+        except Exception as error:
+            named = [path for flag, path in pairwise(words) if flag == "--junit"]
+            if named and not isinstance(error, typer.Exit) and Path(named[-1]).is_file():
+                with reporting_errors():
+                    GateOutput(junit=Path(named[-1])).announce(unfinished(str(error)))
+            raise
+
+
 def delivering(kind: type[Output] = Output) -> Callable[[Command], Command]:
     """Give a command that returns a result the flags of this output."""
     added = inspect.signature(kind).parameters
@@ -139,6 +156,7 @@ def delivering(kind: type[Output] = Output) -> Callable[[Command], Command]:
             with reporting_errors():
                 output.deliver(lambda: work(**arguments))
 
+        run.parser = _Reporting if kind is GateOutput else None  # type: ignore[attr-defined]
         return with_parameters(run, work, [*added.values()])
 
     return decorate

@@ -8,7 +8,8 @@ from cwverify.gate.candidates.base import Description
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.probes.planets import MUS, RADII, is_real_mu, is_real_radius
 from cwverify.gate.signatures.argument_lists import Passed, with_keywords
-from cwverify.gate.signatures.signature import GOALS
+from cwverify.gate.signatures.parameter_names import roles_of
+from cwverify.gate.signatures.signature import GOALS, Item
 from cwverify.results.gate import Cause
 
 
@@ -35,10 +36,31 @@ def without_optional_inputs(about: Description, declaration: Declaration) -> Dec
     return replace(declaration, signature=signature)
 
 
+def with_other_thrusts(about: Description, declaration: Declaration) -> dict[str, Declaration]:
+    """The call with each further optional acceleration, such as a disturbance, in place of u."""
+    passed, parameters = passed_to(about, declaration), about.parameters or ()
+    thrust = next((one for one in passed if one.item.name == "u"), None)
+    if not thrust or thrust.parameter.required or declaration.options.suite == 1:
+        return {}
+    if declaration.signature.takes("mass") or declaration.options.mass or thrust.item.unit:
+        return {}  # one may be a force, and the other an acceleration
+    kept, found = [one for one in passed if one is not thrust], {}
+    for other in parameters:
+        is_thrust = other.is_zero_by_default and (roles_of(other) or ("",))[0] == "u"
+        if is_thrust and other not in [one.parameter for one in passed]:
+            inputs = (*with_keywords(kept, parameters), Item("u", other.name))
+            found[other.name] = replace(
+                declaration, signature=replace(declaration.signature, inputs=inputs)
+            )
+    return found
+
+
 def left_out(about: Description, declaration: Declaration) -> list[str]:
     """The optional parameters that no probe passes."""
     passed = {one.parameter.name for one in passed_to(about, declaration)}
-    return [one.name for one in about.parameters or () if passed and one.name not in passed]
+    passed |= with_other_thrusts(about, declaration).keys()
+    names = [one.name for one in about.parameters or () if passed and one.name not in passed]
+    return [*names, *filter(None, [about.more_keywords])]
 
 
 def default_constants(about: Description, declaration: Declaration) -> Iterator[Cause]:

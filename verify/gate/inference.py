@@ -34,7 +34,7 @@ from cwverify.gate.signatures.parameter_names import (
     is_initial,
     is_step,
 )
-from cwverify.gate.signatures.signature import BLOCKS, Item, Signature, output_kind
+from cwverify.gate.signatures.signature import BLOCKS, GOALS, Item, Signature, output_kind
 from cwverify.gate.signatures.words import split_unit
 
 _ADVICE = 'State it, as in --signature "x, n, t -> state".'
@@ -78,9 +78,14 @@ class _Fit(NamedTuple):
         return self.reading.declarations[0]
 
     @property
+    def lacks_all(self) -> bool:
+        """Whether it would need both its orbit and its time built in, which is the least likely."""
+        return self.main.lacks_orbit and self.main.lacks_step and self.main.signature.takes(*GOALS)
+
+    @property
     def numbers(self) -> int:
         """How many of the answer's it reads."""
-        return sum(len(one.slots) for one in self.reading.declarations)
+        return _rows(self) * sum(len(one.slots) for one in self.reading.declarations)
 
     @property
     def meaning(self) -> object:
@@ -97,6 +102,8 @@ def infer(candidate: Candidate, options: Options) -> Reading:
         raise InputError(f"its signature cannot be worked out without parameter names. {_ADVICE}")
     trials, nearest = _Trials(candidate, options), list[tuple[float, _Fit, list[_Fit]]]()
     for arguments in argument_lists(about.parameters, about.doc, options.length_unit or ""):
+        if any(one.parameter.name in arguments.scalars for _, f, _ in nearest for one in f.passed):
+            continue
         fits = _allowed([*trials.fits(arguments)], about)
         for fit in fits:
             nearest.append((misfit(candidate, fit.main), fit, fits))
@@ -104,7 +111,9 @@ def infer(candidate: Candidate, options: Options) -> Reading:
                 return _with_its_guess(fit, fits, about)
     if not nearest:
         raise trials.failure()
-    _, best, fits = min(nearest, key=lambda entry: round(entry[0], 3))
+    stated = stated_outputs(about.name)
+    named = [entry for entry in nearest if set(entry[1].reading.signature.returns) <= stated]
+    _, best, fits = min(named or nearest, key=lambda one: (one[1].lacks_all, round(one[0], 3)))
     # Right code that fits none of them could have been meant in any of these ways.
     others = [fit for _, fit, _ in nearest if not fit.reading.guessed and fit.passed != best.passed]
     return _with_its_guess(best, [*fits, *others], about)
@@ -128,7 +137,8 @@ def _with_its_guess(best: _Fit, fits: Sequence[_Fit], about: Description) -> Rea
 
 def _allowed(fits: list[_Fit], about: Description) -> list[_Fit]:
     """Those that read all of the answer, and that nothing in the code contradicts."""
-    fits = [fit for fit in fits if _rows(fit) == 1] or fits
+    of_states = [fit for fit in fits if not fit.main.signature.returns_matrices]
+    fits = [fit for fit in fits if _rows(fit) == 1] or of_states or fits
     most = max((fit.numbers for fit in fits), default=0)
     stated, kept = stated_outputs(about.name), list[_Fit]()
     # A slip turns a matrix into its equations, or a burn into a velocity, but never a coast into a

@@ -128,19 +128,24 @@ def _defaults(
     )
     if unprobed := defaults.left_out(about, declaration):
         warnings.append(f"Not probed: {listed(unprobed)}, left at the default.")
-    bare = defaults.without_optional_inputs(about, declaration)
-    if bare:
-        probes = [*takewhile(lambda probe: probe.check == "entries", form_of(bare).probes(bare))]
-        if not (judgement := judge(examine(candidate, bare, probes))).passed:
-            from cwverify.gate.diagnosis import diagnose
-
-            found = diagnose(judgement) or [Cause("wrong", "Its answers are wrong.")]
-            causes += [
-                replace(c, message=f"Without its optional arguments: {c.message}", option="")
-                for c in found
-            ]
+    thrusts = defaults.with_other_thrusts(about, declaration)
+    others = {f"With {name} for its thrust": other for name, other in thrusts.items()}
+    if bare := defaults.without_optional_inputs(about, declaration):
+        others["Without its optional arguments"] = bare
+    for how, other in others.items():
+        found = _faults_of(candidate, other)
+        causes += [replace(c, message=f"{how}: {c.message}", option="") for c in found]
     outcome = outcome_of("defaults", math.inf if causes else 0.0, declaration.options)
-    return [outcome] * bool(bare or causes), causes * (outcome.passed is False), warnings
+    return [outcome] * bool(others or causes), causes * (outcome.passed is False), warnings
+
+
+def _faults_of(candidate: Candidate, other: Declaration) -> list[Cause]:
+    probes = [*takewhile(lambda probe: probe.check == "entries", form_of(other).probes(other))]
+    if (judgement := judge(examine(candidate, other, probes))).passed:
+        return []
+    from cwverify.gate.diagnosis import diagnose
+
+    return diagnose(judgement) or [Cause("wrong", "Its answers are wrong.")]
 
 
 def _gravest(outcomes: Iterable[Outcome]) -> tuple[Outcome, ...]:

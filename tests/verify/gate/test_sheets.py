@@ -138,12 +138,13 @@ def test_a_spreadsheets_fifteen_digits_are_enough(cli, answers):
     assert cli("check", "answers.csv", *STM).code == 0
 
 
-def test_suite_one_never_changes(cli):
+@pytest.mark.parametrize(("suite", "released"), [(1, "fbffe2522b1cb9a6"), (2, "8e62e1312716cfe6")])
+def test_a_suite_never_changes(cli, suite, released):
     """Users pin it, and keep filled-in sheets. Other probes need another suite number."""
     digest = hashlib.sha256()
     for signature in [*forms(PHI), "x, altitude, t -> state", "radius, mu, t -> stm"]:
         flags = ["--altitude", "500km", "--step", "10s"] * (signature == "x, u -> state")
-        for row in probes(cli, "--suite", "1", "--signature", signature, *flags):
+        for row in probes(cli, "--suite", suite, "--signature", signature, *flags):
             numbers = [f"{float(v):.8g}" for key, v in row.items() if v and key != "id"]
             digest.update(" ".join([row["id"], *numbers]).encode())
-    assert digest.hexdigest()[:16] == "fbffe2522b1cb9a6"
+    assert digest.hexdigest()[:16] == released

@@ -30,6 +30,7 @@ class Description(NamedTuple):
     line: int = 0
     doc: str = ""
     returned: tuple[str, ...] = ()  # the names of the variables that it returns
+    more_keywords: str = ""  # such as **options
 
 
 class Pick(NamedTuple):
@@ -67,6 +68,10 @@ class Candidate(ABC):
         self, declaration: Declaration, probe: Probe, call: Call, pick: Pick | None = None
     ) -> str:
         """How a user would repeat one call, and pick one number from its answer."""
+
+    def takes_many_times(self) -> bool:
+        """Whether it is handed an array of times in place of t."""
+        return False
 
     def close(self) -> None:  # noqa: B027
         """End whatever was started."""

@@ -25,6 +25,7 @@ from cwverify.gate.worker.arguments import STYLES
 
 _NEEDS = {
     "times": "an array of times, so it got five from the start to t. Each row was checked",
+    "span": "a start and an end time, so it got those",
     "columns": "column vectors, so it got those",
     "lists": "lists rather than arrays, so it got those",
     "objects": "its state as an object or a dict, so it got that",
@@ -50,7 +51,7 @@ class Python(Candidate):
         parameters = tuple(Parameter(*one) for one in facts["parameters"]) if known else None
         place = facts["file"], facts["line"]
         return Description(
-            facts["name"], parameters, *place, facts["doc"], tuple(facts["returned"])
+            facts["name"], parameters, *place, facts["doc"], tuple(facts["returned"]), facts["more"]
         )
 
     def ask(
@@ -71,6 +72,10 @@ class Python(Candidate):
         style = self._styles[key]
         self.notes["style"] = f"It needs {_NEEDS[style]}." if style in _NEEDS else ""
         return request | {"style": style, "calls": values}
+
+    def takes_many_times(self) -> bool:
+        """Whether it has been found to want an array of times."""
+        return "times" in self._styles.values()
 
     def quote(
         self, declaration: Declaration, probe: Probe, call: Call, pick: Pick | None = None

@@ -9,7 +9,7 @@ import numpy as np
 
 from cwverify.common.arrays import Mask
 from cwverify.gate.diagnosis import approximations, source_matrix
-from cwverify.gate.diagnosis.constants import wrong_constant
+from cwverify.gate.diagnosis.constants import wrong_constant, wrong_start
 from cwverify.gate.diagnosis.conventions import other_convention, other_signature
 from cwverify.gate.diagnosis.entries import entry_causes, group_cause
 from cwverify.gate.diagnosis.equations import other_equations, stepped_equations
@@ -18,6 +18,7 @@ from cwverify.gate.diagnosis.misbehaviour import side_effect_causes, unusable_ca
 from cwverify.gate.diagnosis.models import known_wrong_model
 from cwverify.gate.diagnosis.regimes import nonlinear, regime_causes
 from cwverify.gate.judging.checks import Judgement
+from cwverify.gate.options import TOLERANCE
 from cwverify.results.gate import Cause
 
 _HOPELESS = 12  # wrong entries; with this many, the code is more likely being called wrongly
@@ -54,8 +55,14 @@ def _numerical_causes(judgement: Judgement, everything: Evidence) -> list[Cause]
     ordinary = everything.where(~everything.seen.added)
     if not ordinary.seen.recovered.settings:
         return [Cause("wrong", "Its answers are wrong.", everything.reproduce())]
-    if approximation := approximations.explained(judgement, everything):
-        return [approximation]
+    if cause := approximations.explained(judgement, everything) or wrong_start(everything):
+        return [cause]
+    if judgement.examination.declaration.options.tolerance > TOLERANCE:
+        # Only some entries then stand out, or only some probes, and they are not to blame.
+        if cause := wrong_constant(ordinary):
+            return [replace(cause, reproduce=everything.reproduce())]
+        if cause := approximations.within_tolerance(judgement, everything):
+            return [cause]
     if not ordinary.wrong.any():
         return list(regime_causes(everything))
     return _ordinary_causes(ordinary, everything)

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from cwverify.gate.diagnosis.evidence import Evidence
-from cwverify.gate.judging.checks import Judgement
+from cwverify.gate.judging.checks import Judgement, excess_of
 from cwverify.gate.judging.digits import Digits
 from cwverify.gate.judging.identities import identity_errors
 from cwverify.gate.judging.notes import approximation_in
+from cwverify.gate.judging.terms import LOOSEST
 from cwverify.gate.options import TOLERANCE
 from cwverify.results.gate import Cause
 
@@ -19,6 +20,11 @@ _TOLERABLE, _TOLERABLE_STEP = 5e-3, 0.1
 
 def explained(judgement: Judgement, evidence: Evidence) -> Cause | None:
     """A tolerance is offered only here, where every term has been shown right without it."""
+    if judgement.terms.is_of_lower_order:
+        message = (
+            f"It integrates by {judgement.terms.integrator}: a lower order than its name says."
+        )
+        return Cause("integrator", f"{message} Look at its stages.", evidence.reproduce())
     if not (finding := approximation_in(judgement)):
         return None
     seen, digits = evidence.seen, Digits.of(evidence.seen)
@@ -44,6 +50,20 @@ def explained(judgement: Judgement, evidence: Evidence) -> Cause | None:
     decade = 10.0 ** math.floor(math.log10(2 * error))
     tolerance = max(math.ceil(2 * error / decade) * decade, 2e-9)
     return Cause(kind, cause.message, cause.reproduce, f"--tolerance {tolerance:.0e}")
+
+
+def within_tolerance(judgement: Judgement, evidence: Evidence) -> Cause | None:
+    """Errors that are everywhere, but that the terms of only a few probes can show."""
+    ordinary = evidence.where(~evidence.seen.added & evidence.seen.alone)
+    is_rough = np.median(ordinary.seen.errors(1.0).max(axis=1)) > 10 * LOOSEST
+    if ordinary.wrong.any() or not is_rough or (excess_of(evidence.seen) > 1).any():
+        return None
+    message = (
+        "Its whole error is within the tolerance, but a term is off by "
+        f"{judgement.terms.error:.1e} "
+        "of its own size, which neither rounding nor an integrator explains."
+    )
+    return Cause("approximate", message, evidence.reproduce())
 
 
 def whole_numbers(evidence: Evidence) -> Cause | None:

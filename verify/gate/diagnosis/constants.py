@@ -8,6 +8,8 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.diagnosis.evidence import Evidence, told_apart
+from cwverify.gate.judging.checks import excess_of
+from cwverify.gate.judging.examination import examine
 from cwverify.gate.judging.observations import Observations
 from cwverify.gate.judging.own_rate import EXPLAINED, describe_orbit, implied_factor
 from cwverify.gate.probes.planets import MUS, is_real_mu, is_real_radius
@@ -21,6 +23,20 @@ def wrong_constant(evidence: Evidence) -> Cause | None:
     seen = evidence.seen
     cause = _wrong_orbit(seen) or _wrong_time(seen)
     return cause and replace(cause, reproduce=evidence.reproduce(seen.alone))
+
+
+def wrong_start(evidence: Evidence) -> Cause | None:
+    """Code that is right only if the clock starts at zero."""
+    seen, candidate = evidence.seen, evidence.candidate
+    if not (seen.declaration.signature.takes("t0") and candidate.can_be_asked_anything):
+        return None
+    wrong = {probe.id: probe for probe in seen.where(evidence.wrong).probes if not probe.beyond}
+    from_zero = [replace(probe, start=0.0, row=None) for probe in [*wrong.values()][:20]]
+    again = examine(candidate, seen.declaration, from_zero).seen if from_zero else None
+    if not again or (excess_of(again) > 1).any():
+        return None
+    message = "It is right only if the start time is zero. Every term must depend on t - t0 alone."
+    return Cause("wrong-time", message, evidence.reproduce())
 
 
 def _wrong_orbit(seen: Observations) -> Cause | None:
@@ -136,10 +152,8 @@ def _wrong_time(seen: Observations) -> Cause | None:
     if step:
         message = "Its step is {} s, not the stated {} s.".format(*told_apart(factor * step, step))
         return Cause("wrong-time", message)
-    return Cause(
-        "wrong-time",
-        f"It gives the answer for {told_apart(factor, 1.0)[0]} times t, which is in s.",
-    )
+    times, unit = told_apart(factor, 1.0)[0], seen.declaration.signature.unit_of("t") or "s"
+    return Cause("wrong-time", f"It gives the answer for {times} times t, which is in {unit}.")
 
 
 def _ignored_time(seen: Observations, setting: int) -> Cause:

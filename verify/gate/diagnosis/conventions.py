@@ -188,6 +188,8 @@ def _axes_cause(axes: Axes, own: Axes, converts: bool) -> tuple[str, str, str]:
             f"only in the axes {axes}."
         )
         return "mirrored", message, ""
+    if converts and np.array_equal(axes.matrix, -own.matrix):
+        return "axes", "Every sign is wrong: it subtracts the chaser from the target.", ""
     is_reversed = axes.directions == own.directions or (converts and np.linalg.det(axes.matrix) < 0)
     message = f"It works in the axes {axes}, not in {own}{', the default' * (own == RTN)}."
     return "axes", message, f"--axes {axes}" * (not is_reversed)

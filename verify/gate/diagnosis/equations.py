@@ -88,7 +88,7 @@ def _fewest_faults(seen: Observations, angle: float, matrix: Array) -> dict[tupl
 
 
 def _solved(scheme: Scheme, seen: Observations, angle: float, matrix: Array) -> Array:
-    """The system (6, 9), in the declared axes, of which one step of this scheme gives the matrix."""
+    """The system (6, 9), in the declared axes, whose one step in this scheme gives the matrix."""
     system, found = system_powers(1)[1].copy(), seen.in_rtn(matrix)
     for _ in range(3 if angle < 1e-4 else 40):
         if not np.abs(system).max() * angle < 10:

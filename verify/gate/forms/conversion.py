@@ -64,7 +64,7 @@ class Conversion(Form):
                 yield from (replace(p, chief=chief) for p in suite.scales(declaration, site, 1.0))
 
     def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
-        """Targets in every octant, with the node, the periapsis and the anomaly in every quadrant."""
+        """Targets in every octant, with the node, periapsis and anomaly in every quadrant."""
         site = ProbeOrbit(1e-3, declaration.earth.mu)
         (base,) = suite.mixed(declaration, "", site, 1.0)
         base = replace(base, inputs=base.inputs * _LARGER)

@@ -25,6 +25,8 @@ INTEGERS = "arrays of integers"
 _SUN = 1.32712440018e20
 _LOWEST, _LUNAR = 1.19e-3, 2.66e-6  # rad/s: at 170 km, and at the Moon's distance
 _WHOLE = np.array([130.0, -470, 80, -2, 1, 3, 1, -2, 3])
+# A test such as `if sum(u)` or `if all(r)` takes these for zero.
+_COINCIDENCES = {"cancelling": (1, -1, 0), "cancelling-too": (0, -1, 1), "equal": (-1, -1, -1)}
 _NEIGHBOUR = 1 - 3e-6  # a cache that rounds its key cannot tell this orbit from the one before
 
 
@@ -92,6 +94,9 @@ def states(declaration: Declaration, site: ProbeOrbit, time: float) -> Iterator[
         yield replace(
             base, label=f"{base.label}-octant{number}", inputs=np.abs(base.inputs) * pattern
         )
+    for label, shares in _COINCIDENCES.items():
+        inputs = np.repeat([200.0, 0.2, 2e-4], 3) * np.tile(shares, 3) * (base.inputs != 0)
+        yield replace(base, label=f"{base.label}-{label}", inputs=inputs)
     sizes = (
         declaration.layout.rotation.T**2
         @ declaration.scales

@@ -59,9 +59,7 @@ class Targeting(Form):
                 yield from self.singular_probes(declaration, earth, str(number))
 
     def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
-        """Aim points, other starts and orbits, and transfers that are very short or nearly
-        singular.
-        """
+        """Aim points, other starts and orbits, and very short or nearly singular transfers."""
         timed, site = declaration.signature.takes("t"), suite.sites(declaration)[0]
         time = suite_two.first_time(declaration, site)
         yield from suite_two.neighbours(declaration, site, time)
@@ -160,6 +158,7 @@ class Targeting(Form):
                     base, label=NAMES[k], inputs=0 * base.inputs, goal=_GOAL * np.eye(6)[k]
                 )
             yield replace(base, goal=_GOAL * usable)
+            yield replace(base, label="stay", goal=base.inputs[:6] * usable)
             if timed:
                 later = suite.ordinary_times(declaration, site)["5"]
                 yield replace(base, label="later", time=later, goal=-_GOAL * usable)

@@ -34,7 +34,7 @@ CHECKS = (
 
 @dataclass(frozen=True)
 class Judgement:
-    """`rate_error` is how far the code's own mean motion is off, if the terms are right with that."""
+    """`rate_error` is how far its own mean motion is off, if the terms are right with that."""
 
     examination: Examination
     outcomes: list[Outcome]

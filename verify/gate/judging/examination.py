@@ -170,7 +170,7 @@ def _is_fair_refusal(one: Exchange, failed: Sequence[Exchange], declaration: Dec
 
 
 def _outrun(seen: Observations) -> Mask:
-    """Long flights past suite 1 whose error is only that of ten orbits, grown as an integrator's."""
+    """Flights past suite 1 whose error is only that of ten orbits, grown as an integrator's."""
     times = np.abs(seen.angles / seen.n)
     is_long = np.array([bool(p.beyond) and abs(p.time) >= DAY for p in seen.probes], dtype=bool)
     if not is_long.any():

@@ -75,9 +75,22 @@ def with_short_trajectories_refused(
     return [one if declaration.signature.gives("steps") else checked(one) for one in exchanges]
 
 
+def _turned_alike(exchanges: Sequence[Exchange]) -> list[Exchange]:
+    """Six states look the same by rows and by columns. Its other answers show which it gives."""
+    shapes = [_values(one).shape if one.answer.by_columns else () for one in exchanges]
+    if not any(len(set(shape)) == 2 for shape in shapes):
+        return list(exchanges)
+    return [
+        one._replace(answer=one.answer._replace(values=_values(one).T))
+        if len(set(shape)) == 1
+        else one
+        for one, shape in zip(exchanges, shapes, strict=True)
+    ]
+
+
 def transcript_of(declaration: Declaration, exchanges: Sequence[Exchange]) -> Transcript:
     """The usable answers. A trajectory gives one for each row, on the probes of a whole state."""
-    usable = [one for one in exchanges if one.answer.status == "ok"]
+    usable = _turned_alike([one for one in exchanges if one.answer.status == "ok"])
     entries = [(one, *entry) for one in usable for entry in _entries(declaration, one, usable[0])]
     shapes = {name: np.shape(value) for name, value in exchanges[0].call.items()}
     calls = {
@@ -125,5 +138,5 @@ def _shares(declaration: Declaration, one: Exchange, has_start: bool) -> Array:
     count = one.reply.rows or len(_values(one))
     steps = np.array(kept_rows(count) if one.reply.rows else range(count)) + (not has_start)
     if declaration.signature.gives("steps"):
-        return steps.astype(float)
+        return np.asarray(steps, dtype=float)
     return np.asarray(steps / steps[-1]) if steps[-1] else np.ones(1)

@@ -10,6 +10,7 @@ from cwverify.common.text import count, listed
 from cwverify.gate.judging.checks import Judgement
 from cwverify.gate.judging.digits import Digits
 from cwverify.gate.judging.examination import Examination
+from cwverify.gate.judging.variations import silent_differences
 from cwverify.gate.options import TOLERANCE
 from cwverify.gate.probes.planets import MUS, RADII
 
@@ -26,6 +27,8 @@ def warnings_on(judgement: Judgement) -> Iterator[str]:
         yield f"Not checked, since it cannot answer there: {listed(examination.unchecked)}."
     if unread := next((one.answer.unread for one in examination.exchanges), 0):
         yield f"It returns {count(unread, 'number')} more than the signature names, unchecked."
+    if judgement.terms.is_unusual:
+        yield "Its step is that of no usual scheme. If it is meant to be one, it is mistyped."
     if judgement.rate_error:
         yield (
             f"Its own mean motion is off by {judgement.rate_error:.1e}, which the tolerance allows."
@@ -35,6 +38,7 @@ def warnings_on(judgement: Judgement) -> Iterator[str]:
         yield f"It passes under the stated tolerance, with a relative error of {error:.1e}."
     yield from _known_failures(judgement)
     yield from _absurd_burns(examination)
+    yield from silent_differences(examination)
 
 
 def notes_on(judgement: Judgement) -> Iterator[str]:

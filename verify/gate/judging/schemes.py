@@ -29,7 +29,7 @@ class Scheme(NamedTuple):
         return np.linalg.matrix_power(self.step(change / count), count)
 
     def count_for(self, change: Array, found: Array) -> int:
-        """The steps whose error is as large as that of `found` (6, 9), which is NaN where unseen."""
+        """The steps whose error is as large as that of `found` (6, 9), NaN where unseen."""
         exact, shown = exponential(change)[:6], ~np.isnan(found)
         error, count = np.linalg.norm((found - exact)[shown]), 1
         for _ in range(4):  # the error falls as count to the power -order
@@ -122,5 +122,5 @@ def nearest_polynomial(change: Array, found: Array, weights: Array) -> Array:
         angle = change[0, 3]
         fitted = np.array([fitted[0] - fitted[2] * angle**2, fitted[1], 0.0])
     most = np.array([1 / math.factorial(k) for k in (2, 3, 4)])
-    kept = np.clip(fitted, 0.0, most * [1.0, 2.0, 2.0])
+    kept = np.clip(fitted, 0.0, most * [1.0, 1.55, 3.1])
     return np.asarray(_EYE + change + np.tensordot(kept, powers, 1))

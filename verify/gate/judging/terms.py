@@ -33,7 +33,7 @@ _WIDESPREAD = 0.6  # of the entries; an approximation touches nearly all, and a 
 _UNEVEN = 100.0
 _UNKNOWN_SCHEME = (
     "its equations are CW's to first order, but its errors are those of no known integrator, so a "
-    "wrong term could hide in them. Check its derivative itself, or make the step an argument."
+    "wrong term could hide in them. Check its derivative itself."
 )
 _HIDDEN = "its answers have too few digits to show every term of the equations. Write 17 digits."
 
@@ -48,9 +48,8 @@ class Terms(NamedTuple):
     allowed: float
     integrator: str = ""
     undecided: str = ""
-    is_unusual: bool = (
-        False  # its step is a sound one of no usual scheme, so perhaps a mistyped one
-    )
+    is_unusual: bool = False  # its step is sound, but of no usual scheme, so perhaps mistyped
+    is_of_lower_order: bool = False  # than its name says
 
     @property
     def error(self) -> float:
@@ -84,12 +83,15 @@ def judge_terms(seen: Observations, tolerance: float, order: int = 1) -> Terms:
         errors[judged] = judge.transition() if form == "transition" else judge.closed_form()
         if errors.max() <= allowed:
             break
+    if is_lower := form == "transition" and judge.is_of_lower_order():
+        errors[judged] += 2 * allowed
     return Terms(
         errors,
         allowed,
         judge.scheme_in_words(),
         judge.undecided or judge.hidden(),
         judge.is_unusual,
+        is_lower,
     )
 
 
@@ -115,7 +117,7 @@ class _Judge:
         self.is_unusual = False
 
     def closed_form(self) -> Array:
-        """Equations, conversions and burns have no step to blame, so only rounding explains them."""
+        """Equations, conversions and burns have no step to blame: only rounding explains them."""
         errors = self._unexplained(self.seen.expected)
         is_even = self._share_off(self.seen.expected, self._everything) >= _WIDESPREAD
         if (
@@ -152,6 +154,12 @@ class _Judge:
             ("an adaptive integrator, or one of no usual scheme", 0, 0, 0.0)
         ]
         return np.where(long[:, None], errors * self._uneven(long), self._past_truncation())
+
+    def is_of_lower_order(self) -> bool:
+        """Whether it is a known scheme, but not as good a one as the code says."""
+        if self.order > 1 and not self._steps:
+            self._name_scheme()
+        return any(0 < order < self.order for _, order, *_ in self._steps)
 
     def hidden(self) -> str:
         """With one time only, a term that the printed digits round away is never seen."""
@@ -307,9 +315,8 @@ class _Judge:
         matrices = np.where(identity, np.nan, found.matrices)  # a float32 near 1 shows nothing
         gaps = np.nan_to_num(np.abs(matrices - self.seen.exact_at(found.angles))).max(axis=(1, 2))
         least = _SHORT / 3 if found.angles.max(initial=0.0) > _SHORT else 0.0
-        visible = (gaps > (1e-6 if self._is_single else 1e-11) * found.angles) & (
-            found.angles > least
-        )
+        floor = np.maximum((1e-6 if self._is_single else 1e-11) * found.angles, 10 * _NOISE)
+        visible = (gaps > floor) & (found.angles > least)
         chosen = sorted(np.flatnonzero(visible), key=lambda k: (-found.n[k], found.angles[k]))[:3]
         for scheme in SCHEMES if chosen else ():
             counts = [

@@ -54,6 +54,7 @@ class Answer(NamedTuple):
     detail: str = ""
     times: list[float] | None = None
     unread: int = 0
+    by_columns: bool = False  # a trajectory has a column for each time
 
 
 class _ShapeError(Exception):
@@ -83,9 +84,9 @@ def read_reply(reply: Reply, parts: tuple[Part, ...], time: float | None, joined
     except (_ShapeError, RecursionError, OverflowError):
         return Answer("shape", detail=describe_shape(reply.value))
     status: Any = "ok" if np.isfinite(values).all() else "not-finite"
-    return Answer(
-        status, values, times=times, unread=max(0, count - values.size - len(times or ()))
-    )
+    unread = max(0, count - values.size - len(times or ()))
+    by_columns = len(rows) > 1 and _holds(reply.value, values.T.shape)
+    return Answer(status, values, "", times, unread, by_columns)
 
 
 def path_to(reply: Reply, parts: tuple[Part, ...], time: float | None, row: int, slot: int) -> Any:
@@ -169,6 +170,8 @@ def _without_times(value: Any, time: float | None) -> tuple[Any, list[float] | N
         for key in (key for key in value if key.lower() in _TIME_FIELDS):
             if times := _as_times(value[key], time, named=True):
                 return {name: item for name, item in value.items() if name != key}, times
+    elif _is_stamped(value) and (times := _as_times([row[0] for row in value], time, named=True)):
+        return [row[1] if len(row) == 2 else row[1:] for row in value], times
     elif isinstance(value, list) and len(value) in (2, 3, 7):
         for k in (0, len(value) - 1):
             rest = value[:k] + value[k + 1 :]
@@ -179,6 +182,20 @@ def _without_times(value: Any, time: float | None) -> tuple[Any, list[float] | N
         times = _as_times([row[0] for row in value], time, named=True)
         return ([row[1:] for row in value], times) if times else (value, None)
     return value, None
+
+
+def _holds(value: Any, shape: tuple[int, ...]) -> bool:
+    """Whether it is an array of this shape, or has one among its items."""
+    items = value.values() if isinstance(value, Mapping) else value[:3]
+    return any(_shape(one) == shape for one in (value, *items))
+
+
+def _is_stamped(value: Any) -> bool:
+    """Whether it is a list of such as (t, state)."""
+    return isinstance(value, list) and all(
+        isinstance(row, list) and len(row) in (2, 3) and _shape(row[0]) == () != _shape(row[1])
+        for row in value or [None]
+    )
 
 
 def _as_times(value: Any, time: float, named: bool = False) -> list[float] | None:

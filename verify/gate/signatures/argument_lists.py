@@ -22,6 +22,7 @@ _CLOCK, _INNER_STEP, _NOTHING = "clock", "inner step", "nothing"
 # What is passed for a role that no probe fills.
 _LITERALS = {names.COUNT: "8", _CLOCK: "640.0", _INNER_STEP: "1.0", _NOTHING: "None"}
 _ANGLES = {names.ANGLE: "rad", names.ORBITS: "orbit"}
+_INERTIAL = {"r": "rd", "v": "vd", "x": "deputy"}
 _SIZES = ("radius", "altitude", "body_radius", "mu")
 
 
@@ -33,11 +34,15 @@ class Passed(NamedTuple):
 
 
 class ArgumentList(NamedTuple):
-    """`guessed` says what in it the code did not state."""
+    """`guessed` says what in it the code did not state.
+
+    `scalars` are left out, which is fair only if they turn out to take no vector.
+    """
 
     passed: tuple[Passed, ...]
     length_unit: str
     guessed: str
+    scalars: frozenset[str]
 
 
 def argument_lists(parameters: Sequence[Parameter], doc: str, unit: str) -> Iterator[ArgumentList]:
@@ -51,9 +56,18 @@ def argument_lists(parameters: Sequence[Parameter], doc: str, unit: str) -> Iter
     for roles in islice(product(*choices), _MOST):
         passed = _assigned(parameters, roles, doc)
         taken = [one.item.name for one in passed if one.item.name]
+        given = {one.parameter.name for one in passed}
+        dropped = [
+            (one.name, role)
+            for one, role, own in zip(parameters, roles, choices, strict=True)
+            if one.name not in given and role != own[0]
+        ]
+        if any(role for _, role in dropped):
+            continue  # a less likely role is no reason to leave a parameter out
         if len(set(taken)) == len(taken) and _keeps_its_time(passed, roles):
             for number, (items, length) in enumerate(_in_each_unit(passed, unit)):
-                yield ArgumentList(items, length, guessed or "its units" * bool(number))
+                said = guessed or "its units" * bool(number)
+                yield ArgumentList(items, length, said, frozenset(name for name, _ in dropped))
 
 
 def with_keywords(passed: Sequence[Passed], parameters: Sequence[Parameter]) -> tuple[Item, ...]:
@@ -83,7 +97,12 @@ def _choices(parameters: Sequence[Parameter]) -> tuple[list[tuple[str, ...]], li
         roles = (numbered[one.name],) if one.name in numbered else names.roles_of(one)
         if (roles is None or (is_alphabet and one.name == "a")) and (possible := _possible(one)):
             roles, unnamed = possible, [*unnamed, one.name]
+        if roles and roles[0] in names.VECTORS and isinstance(one.default, int | float):
+            roles = (*roles, "")
         choices.append(roles or (_NOTHING if one.required else "",))
+    if any({"rc", "chief"} & {*roles} for roles in choices):  # a plain state may then be inertial
+        choices = [(*one, *(_INERTIAL[r] for r in one if r in _INERTIAL)) for one in choices]
+        choices = [tuple(dict.fromkeys(one)) for one in choices]
     clocks = [k for k, p in enumerate(parameters) if p.required and choices[k] == ("t",)]
     for k in clocks if len(clocks) > 1 else ():
         choices[k] += (_INNER_STEP if names.is_step(parameters[k].name) else _CLOCK,)

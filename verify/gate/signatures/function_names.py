@@ -48,7 +48,10 @@ def hinted_outputs(name: str, returned: Iterable[str]) -> set[str]:
 def stated_order(name: str) -> int:
     """The order of the integrator that it is named after, or 1."""
     plain = "".join(words_in(name)).replace("rungekutta", "rk")
-    return next((order for order in (4, 3, 2) if f"rk{order}" in plain), 1)
+    named = {"rk4": 4, "rk3": 3} | dict.fromkeys(
+        ("rk2", "heun", "midpoint", "ralston", "tustin"), 2
+    )
+    return next((order for word, order in named.items() if word in plain), 1)
 
 
 def _words(names: Iterable[str]) -> list[str]:

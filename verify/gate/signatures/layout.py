@@ -35,9 +35,7 @@ class Part(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """One returned number: its component, its matrix column or None, and its own unit if it has
-    one.
-    """
+    """One returned number: its component, its matrix column or None, and any unit of its own."""
 
     row: int
     column: int | None

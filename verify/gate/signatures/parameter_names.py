@@ -35,7 +35,7 @@ _WHOLE_NAMES = {
     "v2": "vf vd",
     "rc": "rc radius",
     **{name: name for name in ("vc", "rd", "vd", "rf", "vf", "xf")},
-    **dict.fromkeys(("s", "y", "statevector"), "x"),
+    **dict.fromkeys(("s", "y", "statevector", "obs", "observation"), "x"),
     **dict.fromkeys(("ti", "epoch", "tinit", "tstart"), "t0"),
     **dict.fromkeys(("re", "req", "rearth", "earthradius"), "body_radius"),
     **dict.fromkeys(("nt", "theta", "angle"), ANGLE),
@@ -43,9 +43,8 @@ _WHOLE_NAMES = {
 }
 # The first line that has one of a name's words gives its role.
 _NOUNS = {
-    "": "max min limit std sigma noise cov scale gain dir direction fn func law "
-    "callback frame unit "
-    "units flag use include return with tol method mode",
+    "": "max min limit std sigma noise cov scale gain dir direction fn func law callback frame "
+    "unit units flag use include return with tol method mode",
     COUNT: "steps nsteps substeps points npoints npts samples num count",
     "mu": "mu gm gravitational",
     "mass": "mass",
@@ -53,7 +52,7 @@ _NOUNS = {
     "period": "period",
     "n": "omega om w mm meanmotion motion rate orbitrate orbitalrate angular angularrate ω",
     "t": "t dt dts time times tof tf tspan duration step timestep deltat deltatime transfertime "
-    "elapsed horizon interval seconds minutes hours days",
+    "elapsed horizon interval seconds minutes hours days jd mjd",
     "u": "u thrust thruster force control ctrl acc accel acceleration action command cmd input "
     "disturbance perturbation push",
     "radius": "radius sma semi semimajor semimajoraxis orbitradius orbitalradius",
@@ -61,9 +60,16 @@ _NOUNS = {
     "x": "state",
     "r": "pos position dr rho deltar point location",
 }
+_BY_FIRST_WORD = dict(n="n", r="r", x="x", s="x", a="a", f="u", h="altitude", m="mass")  # noqa: C408
 _FILLERS = "0 initial init start rel relative delta vec vector the lvlh rtn ric rsw hill eci i o"
-_CRAFT = {"c": "chief target tgt leader ref reference c t", "d": "deputy chaser follower dep d"}
-_AIMS = "f final goal aim des desired end target tgt ref waypoint arrival dest destination t"
+_CRAFT = {
+    "c": "chief target tgt tar leader ref reference client c t",
+    "d": "deputy chaser chase chs follower servicer inspector interceptor dep d",
+}
+_AIMS = (
+    "f t final goal aim des desired end target tgt ref waypoint arrival arrive arr dest "
+    "destination dock docking terminal"
+)
 _STARTS = "0 start initial init begin from"
 _PLANETS = "earth planet body central equatorial e eq"
 _STEPS = "dt dts step timestep deltat delta h ts"
@@ -87,6 +93,8 @@ def fits_shape(parameter: Parameter, role: str) -> bool:
         return size > 1 and len(default) in (size, size * 2 // 3)
     if default in ("bool", "str", "function") or re.fullmatch("bool|str", parameter.annotation):
         return False
+    if role in ("altitude", "radius") and isinstance(default, int | float) and 0 < default < 100:
+        return False  # no orbit in any unit: h=0.1 is a step
     is_scalar = re.fullmatch("float|int", parameter.annotation) or isinstance(default, int | float)
     return size == 1 or not is_scalar or (default == 0 and not parameter.annotation)
 
@@ -131,19 +139,19 @@ def _roles_in(words: list[str]) -> tuple[str, ...] | None:
     if _has(core, _PLANETS) and _has(core, "r radius") and not _has(core, "orbit"):
         return ("body_radius",)
     if (
-        _has(words, "t time epoch")
+        _has(words, "t time epoch jd mjd")
         and _has(words, _STARTS)
         and not _has(core, "r v x pos vel state")
     ):
         return ("t0", "t")
+    if core in (["t", "max"], ["max", "time"], ["tmax"]):
+        return ("t",)
     if len(core) == 1 and core[0] in _WHOLE_NAMES:
         return tuple(_WHOLE_NAMES[core[0]].split())
     nouns = [word for k, word in enumerate(core) if not (k and word == "t" and core[0] in "rvx")]
     role = next((role for role, known in _NOUNS.items() if _has(nouns, known)), None)
     if role is None and core:
-        role = {"n": "n", "r": "r", "x": "x", "s": "x", "a": "a", "f": "u", "h": "altitude"}.get(
-            core[0]
-        )
+        role = _BY_FIRST_WORD.get(core[0])
     if role == "a":
         return ("radius",) if _has(core, f"orbit {_CRAFT['c']}") else ("u", "radius")
     if role in ("r", "v", "x", None):

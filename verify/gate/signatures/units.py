@@ -18,18 +18,40 @@ _KINDS = {
     "mass": {"kg": 1},
     "mu": {"m": 3, "s": -2},
 }
-_FORCES = {"N": 1.0, "mN": 1e-3, "kN": 1e3, "lbf": 4.4482216152605}
+_POUND, _POUND_FORCE = 0.45359237, 4.4482216152605
+# Those that no case file or flag takes.
+_OTHERS = {
+    "force": {"N": 1.0, "mN": 1e-3, "kN": 1e3, "lbf": _POUND_FORCE},
+    "mass": {"lbm": _POUND, "slug": _POUND_FORCE / 0.3048},
+    "time": {"us": 1e-6, "ns": 1e-9},
+}
 # How names spell units, without their underscores. A word may have several readings.
 _SUFFIXES = {
     "m": "m meter meters metre metres",
     "km": "km kms kilometer kilometers kilometre kilometres",
     "ft": "ft feet",
     "nmi": "nmi",
+    "mi": "mi mile miles",
+    "cm": "cm",
+    "mm": "mm",
+    "slug": "slug slugs",
+    "lbm": "lb lbm lbs",
+    "cm/s": "cms cmps",
+    "km/h": "kmh kph",
+    "mm/s2": "mms2 mmps2",
+    "ft/s2": "fts2 fps2 ftps2",
+    "lbf": "lbf",
+    "us": "us usec micros microseconds",
+    "ns": "ns nsec nanos nanoseconds",
+    "mrad/s": "mrad mrads mradps",
+    "deg/h": "dph degh deghr degperhr degperhour",
+    "rev/min": "rpm revmin revpermin",
+    "rev/h": "rph revhr revperhr revperhour",
     "m/s": "ms mps mpers mpersec msec",
     "km/s": "kms kmps kps kmpers kmpersec kmsec",
     "ft/s": "fps fts ftps",
     "mm/s": "mms mmps",
-    "m/s2": "ms2 mps2 mss mpers2",
+    "m/s2": "ms2 mps2 mss mpss mpers2",
     "km/s2": "kms2 kmps2 kmpers2",
     "N": "n newton newtons",
     "mN": "mn millinewtons",
@@ -38,14 +60,14 @@ _SUFFIXES = {
     "ms": "ms msec millis milliseconds",
     "min": "min mins minute minutes",
     "h": "h hr hrs hour hours",
-    "d": "day days",
+    "d": "day days jd mjd",
     "orbit": "orbits revs periods revolutions",
     "rad": "rad radians",
     "deg": "deg degs degrees",
     "rad/s": "rad rads radps radpers radsec radpersec radpersecond",
-    "deg/s": "deg degs degps degpers degsec degpersec degpersecond",
+    "deg/s": "deg dps degs degps degpers degsec degpersec degpersecond",
     "rad/min": "radmin radpermin",
-    "deg/min": "degmin degpermin",
+    "deg/min": "dpm degmin degpermin",
     "rad/h": "radhr radperhr radperhour",
     "rad/d": "radday radperday",
     "deg/d": "degday degperday",
@@ -68,8 +90,8 @@ class Unit(NamedTuple):
 @cache
 def read_unit(text: str) -> Unit | None:
     """A unit's kind and size in SI, or None if it is not one that an argument can have."""
-    if text in _FORCES:
-        return Unit("force", _FORCES[text])
+    if kind := next((kind for kind, sizes in _OTHERS.items() if text in sizes), None):
+        return Unit(kind, _OTHERS[kind][text])
     if not (found := from_table(standard_spelling(text))):
         return None
     size, powers = found[0], {base: power for base, power in found[1].items() if power}

@@ -1,12 +1,11 @@
-"""The words in a name, and the unit that a parameter's name, annotation, docstring or default
-gives.
-"""
+"""The words in a name, and the unit that the code says a parameter has."""
 
 import re
 from typing import Any, NamedTuple
 
 from cwverify.gate.signatures.units import unit_spelled
 
+_ALSO_WORDS = ("n", "h", "day", "periods", "orbits", "us", "mm")
 _LONGEST_SUFFIX = 4  # words, as in km3_per_s2
 _IN_PROSE = (
     r"(?<![\w./])([A-Za-z]+(?:\^?[23²³]|\*\*[23])?(?:(?:/| per )[A-Za-z]+(?:\^?[2²]|\*\*2)?)?)"
@@ -41,6 +40,8 @@ def split_unit(name: str, kinds: tuple[str, ...]) -> tuple[list[str], str]:
         suffix = "".join(words[start:])
         if suffix != "h" and (unit := unit_spelled(suffix, kinds)):  # h may be Hill or Hohmann
             return words[:start], unit
+    if {"jd", "mjd"} & {*words}:
+        return words, unit_spelled("days", kinds)
     return words, unit_spelled(name, kinds) if len(name) > 3 else ""
 
 
@@ -69,7 +70,7 @@ def _documented(name: str, doc: str) -> list[str]:
     after_in = " ".join(re.findall(r"\bin (\S+(?: per \w+)?(?: or \S+)?)", clause))
     last = clause.strip(" .").rpartition(" ")[2]
     prose = re.findall(_IN_PROSE, f"{bracketed} {after_in} {last}")
-    return [word for word in prose if word.lower() not in ("n", "h", "day", "periods", "orbits")]
+    return [word for word in prose if word.lower() not in _ALSO_WORDS]
 
 
 def _unit_of_default(role: str, default: Any) -> str:

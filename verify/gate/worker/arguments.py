@@ -8,16 +8,16 @@ from typing import Any
 from .states import Fields, as_object
 
 # In the order in which they are tried.
-STYLES = ("arrays", "times", "columns", "lists", "objects", "tensors", "quantities")
-# No state, block or matrix has five rows, so an axis of this length can only be time.
-TIMES = 5
+STYLES = ("arrays", "times", "span", "columns", "lists", "objects", "tensors", "quantities")
+# No state, block or matrix has five rows, so an axis of that length can only be time.
+_SHARES = {"times": (0, 0.25, 0.5, 0.75, 1), "span": (0, 1)}
 
 
 def is_possible(style: str, specs: list[dict[str, Any]]) -> bool:
-    """Whether this style differs from plain arrays here, and its library is one that the code uses."""
+    """Whether this style differs from plain arrays here, and the code uses its library."""
     if style in ("tensors", "quantities"):
         return {"tensors": "torch", "quantities": "astropy.units"}[style] in sys.modules
-    if style == "times":
+    if style in ("times", "span"):
         return any(spec["name"] == "t" for spec in specs)
     return style == "arrays" or any(spec["size"] > 1 for spec in specs)
 
@@ -26,8 +26,8 @@ def prepare(value: Any, spec: dict[str, Any], style: str, kind: type | None, sta
     """One argument. `kind` is the class that it is annotated with, and `start` the start time."""
     if not spec["name"]:
         return value
-    if spec["name"] == "t" and style == "times":
-        value = [start + (value - start) * k / (TIMES - 1) for k in range(TIMES)]
+    if spec["name"] == "t" and style in _SHARES and not isinstance(value, list):
+        value = [start + (value - start) * share for share in _SHARES[style]]
     if style == "tensors":
         torch = sys.modules["torch"]
         return torch.tensor(value, dtype=torch.float64)

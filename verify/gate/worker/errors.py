@@ -25,7 +25,7 @@ def describe(error: BaseException, home: str = "") -> str:
 
 
 def is_crash(error: BaseException, home: str = "") -> bool:
-    """Whether it is of a kind that only a fault raises, and no `raise` of the user's asked for it."""
+    """Whether only a fault raises its kind, and no `raise` of the user's asked for it."""
     last = error.__traceback__
     while last is not None and last.tb_next is not None:
         last = last.tb_next

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import dis
 import inspect
 import math
 import textwrap
@@ -19,6 +20,14 @@ def parameters_of(function: Any) -> list[inspect.Parameter] | None:
         return None
     named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
     return None if parameters and not named else named
+
+
+def more_keywords(function: Any) -> str:
+    """Its parameter for any other keywords, such as **options, if it has one and uses it."""
+    code = getattr(inspect.unwrap(function), "__code__", None) if callable(function) else None
+    name = inspect.getargs(code).varkw if code else None
+    is_used = name and any(one.argval == name for one in dis.get_instructions(code))  # type: ignore[arg-type]
+    return f"**{name}" if is_used else ""
 
 
 def about_parameter(parameter: inspect.Parameter) -> list[Any]:

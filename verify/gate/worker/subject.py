@@ -43,6 +43,7 @@ class Subject:
         self._later = own[1:] if own and owner else own
         self._previous: tuple[Any, str] | None = None
         self._instances: dict[str, Any] = {}
+        self._written: set[str] = set()
 
     def describe(self) -> dict[str, Any]:
         """All that it says about itself."""
@@ -57,6 +58,7 @@ class Subject:
             "file": self._file,
             "line": self._line,
             "loading": self.loading,
+            "more": introspection.more_keywords(self.thing),
         }
 
     def serve(self, request: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -110,9 +112,12 @@ class Subject:
         value, effect = reader.plain(result), ""
         pairs = zip(request["specs"], before, after)  # noqa: B905
         changed = {spec["name"]: new for spec, old, new in pairs if repr(old) != repr(new)}
-        if value is None and changed:  # the answer is written in place
-            written = [changed["out"]] if "out" in changed else list(changed.values())
-            value = written[0] if len(written) == 1 else written
+        if value is None:  # the answer may be written in place, even if this one changes nothing
+            self._written |= {*changed, *["r", "v"] * bool({"r", "v"} & {*changed})}
+            names = [spec["name"] for spec in request["specs"]]
+            chosen = {"out"} if "out" in self._written else self._written
+            written = [new for name, new in zip(names, after) if name in chosen]  # noqa: B905
+            value = written[0] if len(written) == 1 else written or None
         for name, new in changed.items():
             is_answer = {*map(repr, flat(new))} <= {*map(repr, flat(value))}
             if name not in ("", "out"):
@@ -133,14 +138,13 @@ class Subject:
         return "reuses" if previous and repr(Reader().plain(previous[0])) != previous[1] else ""
 
     def _staleness(self, values: list[Any], request: Any, fresh: dict[str, Any]) -> str:
-        """Whether an object that has answered before answers as a new one does.
-
-        One that is built from the state is meant to move on, so it is not asked twice.
-        """
+        """Whether an object that has answered before answers as a new one does."""
         specs = request["specs"]
         share = self._share(specs)
-        if self.owner is None or any(spec["name"] in _STARTS for spec in specs[:share]):
+        if self.owner is None:
             return ""
+        if any(spec["name"] in _STARTS for spec in specs[:share]):
+            return self._second_step(values, request, fresh["value"])
         key = repr([values[:share], specs, request["style"]])
         first, later = self._shares(self.prepare(values, request), specs)
         try:
@@ -152,6 +156,26 @@ class Subject:
         if result is not None and _differ(_reader(request).plain(result), fresh["value"]):
             return "stale"
         return self._reuse(result)
+
+    def _second_step(self, values: list[Any], request: Any, answer: Any) -> str:
+        """An object that holds the state stays, or moves on as a new one from there would."""
+        specs, numbers = request["specs"], flat(answer)
+        held = [k for k, spec in enumerate(specs) if spec["name"] in ("x", "r", "v")]
+        if len(numbers) != sum(len(values[k]) for k in held) or None in numbers:
+            return ""
+        moved = list(values)
+        for k in sorted(held, key=lambda k: specs[k]["name"]):
+            moved[k], numbers = numbers[: len(values[k])], numbers[len(values[k]) :]
+        first, later = self._shares(self.prepare(values, request), specs)
+        try:
+            instance = _bound(self.owner, first)()
+            self._use(instance, later)
+            again = self._use(instance, self._shares(self.prepare(values, request), specs)[1])
+            onward = self.bind(self.prepare(moved, request), specs)()
+        except Exception:
+            return ""
+        got, onward = (_reader(request).plain(one) for one in (again, onward))
+        return "stale" if _differ(got, answer) and _differ(got, onward, 1e-6) else ""
 
     def _use(self, instance: Any, pairs: list[tuple[str, Any]]) -> Any:
         """A method that returns nothing may leave its answer in the object's state."""
@@ -198,11 +222,11 @@ class Subject:
         ]
 
 
-def _differ(first: Any, second: Any) -> bool:
+def _differ(first: Any, second: Any, share: float = 1e-12) -> bool:
     """By more than a solver that starts from its last answer would."""
     old, new = ([x for x in flat(one) if type(x) is float] for one in (first, second))
     size = max([abs(x) for x in old if x == x], default=0.0)
-    return len(old) != len(new) or any(abs(a - b) > 1e-12 * size for a, b in zip(old, new))  # noqa: B905
+    return len(old) != len(new) or any(abs(a - b) > share * size for a, b in zip(old, new))  # noqa: B905
 
 
 def _reader(request: dict[str, Any]) -> Reader:
