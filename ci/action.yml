@@ -3,11 +3,14 @@ description: Check Clohessy-Wiltshire code against exact CW, and name its faults
 
 inputs:
   target:
-    description: file.py:name, package.module:name or answers.csv. By default, all of [tool.cwverify].
+    description: A file of code, FILE:NAME or a sheet. By default, all of [tool.cwverify].
     default: ""
   signature:
     description: Arguments and result, as in "n, t -> stm".
     default: ""
+  python:
+    description: The interpreter for each Python target that names none of its own.
+    default: python
   working-directory:
     description: Where to run.
     default: .
@@ -18,12 +21,19 @@ inputs:
 runs:
   using: composite
   steps:
-    # An environment of its own, so that the versions of the caller's packages do not change.
-    - name: Install cwverify
+    # A Python and an environment of its own, so that the caller's stay as they are.
+    - id: gate
+      uses: actions/setup-python@v5
+      with:
+        python-version: "3.12"
+        update-environment: false
+    - name: Install the gate
       shell: bash
+      env:
+        PYTHON: ${{ steps.gate.outputs.python-path }}
       run: |
-        python -m venv "$RUNNER_TEMP/cwverify"
-        "$RUNNER_TEMP"/cwverify/*/pip install --quiet "$GITHUB_ACTION_PATH/.."
+        "$PYTHON" -m venv "$RUNNER_TEMP/cwverify"
+        "$RUNNER_TEMP"/cwverify/*/pip install --quiet "$GITHUB_ACTION_PATH/gate"
     - name: Check
       shell: bash
       working-directory: ${{ inputs.working-directory }}
@@ -32,6 +42,7 @@ runs:
         TARGET: ${{ inputs.target }}
         SIGNATURE: ${{ inputs.signature }}
         JUNIT: ${{ inputs.junit }}
+        CWVERIFY_PYTHON: ${{ inputs.python }}
       run: |
-        "$RUNNER_TEMP"/cwverify/*/cwverify check --python python --junit "$JUNIT" \
+        "$RUNNER_TEMP"/cwverify/*/cwverify check --junit "$JUNIT" \
           ${SIGNATURE:+--signature "$SIGNATURE"} -- ${TARGET:+"$TARGET"}

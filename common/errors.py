@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from importlib.util import find_spec
 from typing import TypeVar
 
 _Entry = TypeVar("_Entry")
@@ -22,14 +21,6 @@ class PlanError(CwverifyError):
 
 class PropagationError(CwverifyError):
     """The motion is undefined, or could not be computed to full accuracy."""
-
-
-def require_extra(extra: str, purpose: str, *modules: str) -> None:
-    """Refuse with the install command unless these modules, which the extra brings, are present."""
-    if missing := [name for name in modules if find_spec(name) is None]:
-        raise InputError(
-            f'{purpose} needs {" and ".join(missing)}. Run: pip install "cwverify[{extra}]"'
-        )
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -67,5 +67,5 @@ def test_the_readme_leads_to_every_page():
 
 
 def test_ci_runs_the_readmes_test_command():
-    command = (ROOT / ".ci/run").read_text().splitlines()[-1]
+    command = (ROOT / ".ci/run").read_text().splitlines()[-2]
     assert f"\n{command}\n" in (ROOT / "README.md").read_text("utf-8")

@@ -53,6 +53,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name in ("run", "limit", "budget", "study", "compare", "publish"):
+        import_module(f"{__name__}.common.installation").require_everything(f"cwverify.{name}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 

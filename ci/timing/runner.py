@@ -15,7 +15,8 @@ from cwverify.ci.timing.checkout import versions
 from cwverify.ci.timing.rounds import Sampler, alternate, ratios, summary
 from cwverify.ci.timing.stopwatch import ONE_THREAD, TARGET, YARDSTICK
 from cwverify.ci.timing.subjects import Started, Subject
-from cwverify.common.errors import CwverifyError, InputError, require_extra, suggest
+from cwverify.common.errors import CwverifyError, InputError, suggest
+from cwverify.common.installation import require_extra
 from cwverify.common.progress import tracked
 from cwverify.gate.config import Job, name_of
 from cwverify.regression.timings import read_any, timing_row, yardstick_name

@@ -24,7 +24,8 @@ from cwverify.common.text import excerpt
 from cwverify.gate.candidates import open_candidate
 from cwverify.gate.candidates.base import BreakdownError
 from cwverify.gate.candidates.child import Child
-from cwverify.gate.candidates.python import Python
+from cwverify.gate.candidates.programs import located
+from cwverify.gate.candidates.python import ChildPython, interpreter_for
 from cwverify.gate.config import Job
 from cwverify.gate.declaration import call_at
 from cwverify.gate.forms import form_of
@@ -109,7 +110,11 @@ class _Program:
             start = time.perf_counter()
             try:
                 process = Popen(
-                    self.command, stdin=asked, stdout=answers, stderr=log, cwd=self.folder
+                    [located(self.command[0], self.folder), *self.command[1:]],
+                    stdin=asked,
+                    stdout=answers,
+                    stderr=log,
+                    cwd=self.folder,
                 )
             except OSError as error:
                 raise InputError(f"it cannot be started: {error}. Check the command.") from None
@@ -157,7 +162,7 @@ def calls_for(job: Job) -> Calls:
             calls = [call_at(encoded, k) for k in range(len(probes))]
             request = (
                 candidate.request(declaration, probes, calls)
-                if isinstance(candidate, Python)
+                if isinstance(candidate, ChildPython)
                 else {}
             )
         except BreakdownError as error:
@@ -181,5 +186,4 @@ def target(job: Job, calls: Calls, checkout: Checkout | None = None) -> Subject:
         "home": str(checkout.home) if checkout else "",
         "tree": str(checkout.tree) if checkout else "",
     }
-    python = job.folder.absolute() / options.python if "/" in options.python else options.python
-    return _Script(str(python or sys.executable), folder, request, options.timeout)
+    return _Script(located(interpreter_for(options), job.folder), folder, request, options.timeout)

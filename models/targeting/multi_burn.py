@@ -104,7 +104,7 @@ class BurnPlan:
                     f"Constraint {name} cannot be met: no free component of an earlier burn "
                     "moves it. Free another component, retime a burn, or drop the constraint."
                 )
-            shares = np.abs(np.linalg.lstsq(matrix[:count].T, matrix[count])[0])
+            shares = np.abs(np.linalg.lstsq(matrix[:count].T, matrix[count], rcond=None)[0])
             rivals = [names[k] for k in np.flatnonzero(shares > 1e-8 * shares.max())]
             raise PlanError(
                 f"Constraint {name} cannot be met: the burns that move it are already fixed by "

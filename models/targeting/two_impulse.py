@@ -112,7 +112,7 @@ def _cheapest(first: Array, second: Array, moves: Array, effects: Array) -> tupl
         weight = (low + high) / 2
         normal = weight * moves.T @ moves + (1 - weight) * effects.T @ effects
         pull = weight * moves.T @ first + (1 - weight) * effects.T @ second
-        shift = -np.linalg.lstsq(normal, pull)[0]
+        shift = -np.linalg.lstsq(normal, pull, rcond=None)[0]
         burns = first + moves @ shift, second + effects @ shift
         excess = weight * norm(burns[0]) - (1 - weight) * norm(burns[1])
         if abs(excess) <= 1e-15 * norm(burns[0]):

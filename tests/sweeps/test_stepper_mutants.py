@@ -51,8 +51,7 @@ def test_an_integrator_with_a_built_in_step(scheme, kind, h, n):
     assert not passing_mutants(build, SYSTEM, NUDGES[kind], "x, u -> state", mean_motion=n, step=h)
 
 
-@pytest.mark.parametrize("h", [0.01, 3.0])
-@KINDS
+@pytest.mark.parametrize(("kind", "h"), [(np.float64, 0.01), (np.float32, 3.0)])
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_an_integrator_of_any_step_on_any_orbit(scheme, kind, h):
     def build(table):

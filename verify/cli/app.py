@@ -2,8 +2,6 @@
 
 import gc
 import inspect
-import io
-import sys
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -11,6 +9,9 @@ import typer
 from typer.core import TyperGroup
 
 from cwverify import __version__
+from cwverify.cli.console import prepare_streams
+from cwverify.cli.errors import reporting_errors
+from cwverify.common.installation import require_everything
 
 # Each command's module, and its line in the help. With no module, it is the Python function itself.
 _COMMANDS = {
@@ -21,6 +22,8 @@ _COMMANDS = {
     "study": ("study", "Map a model's error over a grid, or over random starts."),
     "compare": ("", "Measure every model against two ephemerides."),
     "probes": ("gate", "Print the gate's inputs as CSV, for code that runs elsewhere."),
+    "init": ("onboarding", "Add a project's CW functions to pyproject.toml, and write a CI job."),
+    "driver": ("onboarding", "Print a program that calls your C, C++, Fortran, Rust or Julia."),
     "cases": ("listings", "List the built-in cases, with their sources."),
     "models": ("listings", "List the models and the truths, with their sources."),
     "diff": ("regression", "Compare two results. Worse, changed or missing metrics fail."),
@@ -28,6 +31,7 @@ _COMMANDS = {
     "bench": ("bench", "Time your CW code, or cwverify's own suite."),
     "serve": ("serve", "Serve the API, the history's pages and a status badge."),
 }
+_IN_THE_GATE = ("check", "probes", "init", "driver", "diff")  # what cwverify-gate can run
 _PLAIN: dict[str, Any] = {
     "add_completion": False,
     "rich_markup_mode": None,
@@ -42,6 +46,9 @@ class _LazyGroup(TyperGroup):
         name, listed, rest = super().resolve_command(ctx, args)
         if name is None:
             return name, listed, rest
+        if name not in _IN_THE_GATE:
+            with reporting_errors():
+                require_everything(f"cwverify {name}")
         module, summary = _COMMANDS[name]
         home = import_module(f"{__package__}.{module or 'output'}")
         function = getattr(home, name) if module else home.as_command(name)
@@ -80,6 +87,5 @@ def _options(
 def main() -> None:
     """The entry point."""
     gc.set_threshold(100_000)  # imports make many objects and no garbage, so collect less often
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a narrow console must not lose the verdict
+    prepare_streams()
     app(prog_name="cwverify")

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 import typer
 
 from cwverify.common.errors import CwverifyError
+from cwverify.common.installation import HEAVY, needs_everything
 from cwverify.common.text import printable
-from cwverify.results.verdict import Verdict
 
-EXIT_CODES = {Verdict.PASSED: 0, Verdict.MEASURED: 0, Verdict.FAILED: 1, Verdict.UNVERIFIED: 2}
+COULD_NOT_RUN = 2
 
 
 @contextmanager
@@ -26,10 +26,13 @@ def reporting_errors() -> Iterator[None]:
         tell(str(error))
     except BrokenPipeError:
         pass
-    except Exception:
-        traceback.print_exc()
-        tell("This is a fault in cwverify. Please report it with the text above.")
-    raise typer.Exit(EXIT_CODES[Verdict.UNVERIFIED])
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and str(error.name).partition(".")[0] in HEAVY:
+            tell(needs_everything("This"))
+        else:
+            traceback.print_exc()
+            tell("This is a fault in cwverify. Please report it with the text above.")
+    raise typer.Exit(COULD_NOT_RUN)
 
 
 def tell(text: str) -> None:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
+from cwverify.cli.console import print_file
 from cwverify.cli.options import argument, command, option
 from cwverify.cli.output import GateOutput, delivering
 from cwverify.common.options import options_of
@@ -12,7 +13,7 @@ from cwverify.gate.runner import check_jobs, probe_sheet
 from cwverify.results import Result
 
 ConfigOption = Annotated[Path | None, option("FILE", "Default: the nearest pyproject.toml.")]
-_TARGETS = "file.py:name, package.module:name or answers.csv. Default: [tool.cwverify]."
+_TARGETS = "A file of code, FILE:NAME, package.module:NAME or a sheet. Default: [tool.cwverify]."
 
 
 @delivering(GateOutput)
@@ -44,7 +45,7 @@ def probes(
     """Fill in the columns out1, out2 and so on, and give the file to cwverify check."""
     settings = with_target(given, target)
     job = jobs_for(settings, config)[0] if target else Job(Options.read(settings), Path())
-    print(probe_sheet(job), end="")
+    print_file(probe_sheet(job))
 
 
 def with_target(given: dict[str, Any], target: str | None) -> dict[str, Any]:

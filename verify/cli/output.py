@@ -14,9 +14,11 @@ import typer
 from typer.core import TyperCommand
 
 import cwverify
-from cwverify.cli.errors import EXIT_CODES, reporting_errors, tell
+from cwverify.cli.console import print_file
+from cwverify.cli.errors import COULD_NOT_RUN, reporting_errors, tell
 from cwverify.cli.options import Command, command, option, with_parameters
 from cwverify.common.errors import CwverifyError, InputError
+from cwverify.common.installation import require_everything
 from cwverify.common.options import options_of
 from cwverify.common.writing import write_whole
 from cwverify.reports.builders import document_of
@@ -24,9 +26,18 @@ from cwverify.reports.builders.check import unfinished
 from cwverify.reports.document import Document
 from cwverify.reports.formats import render
 from cwverify.results import Result
+from cwverify.results.verdict import Verdict
 
 if TYPE_CHECKING:
     from cwverify.regression.tracking import Baseline, Recorder
+
+
+EXIT_CODES = {
+    Verdict.PASSED: 0,
+    Verdict.MEASURED: 0,
+    Verdict.FAILED: 1,
+    Verdict.UNVERIFIED: COULD_NOT_RUN,
+}
 
 
 class Format(StrEnum):
@@ -64,6 +75,8 @@ class Output:
 
     def deliver(self, work: Callable[[], Result | None]) -> None:
         """Do the work, send its result wherever the flags ask, and exit with the verdict."""
+        if self.out:
+            require_everything("--out")
         baseline, recorder = self._open_baseline(), self._open_history()  # before work can be lost
         if (result := work()) is None:
             return
@@ -166,7 +179,10 @@ def show(document: Document, style: Format) -> None:
     """Print a document. Notes that the format has no place for go to standard error."""
     for note in () if style is Format.TABLE else filter(None, document.notes):
         tell(note)
-    print(render(document, style), end="", flush=True)
+    if style is Format.TABLE:
+        print(render(document, style), end="", flush=True)
+    else:
+        print_file(render(document, style))
 
 
 def record(recorder: "Recorder", result: Result, *, made_here: bool = True) -> None:

@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 import cwverify
-from cwverify.cli.errors import EXIT_CODES
 from cwverify.cli.options import argument, command, option
-from cwverify.cli.output import Format, FormatOption, record, show
+from cwverify.cli.output import EXIT_CODES, Format, FormatOption, record, show
 from cwverify.common.errors import InputError
 from cwverify.regression import timings, tracking, trends
 from cwverify.reports.builders.diff import build as diff_document

@@ -8,7 +8,7 @@ import typer
 
 from cwverify.cli.options import command
 from cwverify.cli.regression import DEFAULT_HISTORY
-from cwverify.common.errors import require_extra
+from cwverify.common.installation import require_extra
 
 
 @command()

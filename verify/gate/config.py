@@ -36,7 +36,7 @@ def jobs_for(given: Mapping[str, Any], config: Path | None = None) -> list[Job]:
     path = config or find_config(Path.cwd())
     overrides = {key: value for key, value in given.items() if key != "target"}
     Options.read(overrides)  # so that a bad flag is not blamed on the file
-    jobs = _read_jobs(path, overrides) if path else []
+    jobs = configured_jobs(path, overrides) if path else []
     if target:
         named = [job for job in jobs if job.options.name == target]
         return named or [Job(Options.read(given), Path())]
@@ -48,7 +48,8 @@ def jobs_for(given: Mapping[str, Any], config: Path | None = None) -> list[Job]:
     return jobs
 
 
-def _read_jobs(path: Path, overrides: Mapping[str, Any]) -> list[Job]:
+def configured_jobs(path: Path, overrides: Mapping[str, Any]) -> list[Job]:
+    """Every target in one file."""
     content = read_toml(path, exact=True)
     _require_no_stray_table(path, content)
     tools = content.get("tool", {})

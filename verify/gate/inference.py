@@ -34,7 +34,7 @@ from cwverify.gate.signatures.parameter_names import (
     is_initial,
     is_step,
 )
-from cwverify.gate.signatures.signature import BLOCKS, GOALS, Item, Signature, output_kind
+from cwverify.gate.signatures.signature import BLOCKS, GOALS, MATRICES, Item, Signature, output_kind
 from cwverify.gate.signatures.words import split_unit
 
 _ADVICE = 'State it, as in --signature "x, n, t -> state".'
@@ -124,7 +124,7 @@ def _with_its_guess(best: _Fit, fits: Sequence[_Fit], about: Description) -> Rea
     whole = [fit for fit in fits if not (fit.main.lacks_step and not best.main.lacks_step)]
     if set(signature.returns) <= hinted:
         whole = [fit for fit in whole if set(fit.reading.signature.returns) <= hinted]
-    elif is_flat(best.trial.reply.value):  # two burns, or four blocks, come apart
+    elif _is_one_vector(best.trial.reply.value):  # two burns, or four blocks, come apart
         whole = [
             fit for fit in whole if fit.main.signature.returns not in (("dv1", "dv2"), ("blocks",))
         ]
@@ -137,8 +137,8 @@ def _with_its_guess(best: _Fit, fits: Sequence[_Fit], about: Description) -> Rea
 
 def _allowed(fits: list[_Fit], about: Description) -> list[_Fit]:
     """Those that read all of the answer, and that nothing in the code contradicts."""
-    of_states = [fit for fit in fits if not fit.main.signature.returns_matrices]
-    fits = [fit for fit in fits if _rows(fit) == 1] or of_states or fits
+    fits = [fit for fit in fits if not _is_no_matrix(fit, fits)]
+    fits = [fit for fit in fits if _rows(fit) == 1] or fits
     most = max((fit.numbers for fit in fits), default=0)
     stated, kept = stated_outputs(about.name), list[_Fit]()
     # A slip turns a matrix into its equations, or a burn into a velocity, but never a coast into a
@@ -151,6 +151,25 @@ def _allowed(fits: list[_Fit], about: Description) -> list[_Fit]:
         ]
         kept += [fit for fit in group if set(fit.reading.signature.returns) <= stated] or group
     return [fit for fit in kept if _uses_its_arguments(fit, about)]
+
+
+def _is_no_matrix(fit: _Fit, fits: Sequence[_Fit]) -> bool:
+    """A matrix does not change with the state, and a trajectory of the same shape does."""
+    signature = fit.reading.signature
+    return set(signature.returns) <= set(MATRICES) and any(
+        other.main.signature.inputs == signature.inputs
+        and not other.main.signature.returns_matrices
+        and other.trial.reply.value != fit.trial.reply.value
+        for other in fits
+    )
+
+
+def _is_one_vector(value: object) -> bool:
+    """Also as a row or a column."""
+    if not isinstance(value, list):
+        return False
+    is_column = all(isinstance(row, list) and len(row) == 1 for row in value)
+    return is_flat(value) or is_column or (len(value) == 1 and is_flat(value[0]))
 
 
 def _is_in_halves(value: object) -> bool:

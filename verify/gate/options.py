@@ -1,7 +1,6 @@
 """Everything that a user can say about one target, by flag, keyword or `[tool.cwverify]`."""
 
 import math
-import shlex
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self
 
@@ -17,6 +16,7 @@ from pydantic import (
 from cwverify.cases.fields import AxesName, FieldError, Number, Table
 from cwverify.cases.messages import describe
 from cwverify.common.arrays import as_scalar
+from cwverify.common.commands import split_command
 from cwverify.common.errors import InputError
 from cwverify.common.inputs.units import parse_quantity
 from cwverify.common.options import SERVICE, Option
@@ -26,7 +26,7 @@ from cwverify.gate.signatures.layout import parse_order
 from cwverify.gate.signatures.signature import Signature
 
 # Where else an option is taken. The service's `ANSWERS` takes more than its probes do.
-PROBES, BENCH, ANSWERS = "probes", "bench", "answers"
+PROBES, BENCH, ANSWERS, INIT, DRIVER = "probes", "bench", "answers", "init", "driver"
 SUITE = 2
 # expm(A·t) in SI is right code, and is off by 3e-11 of its largest entry after ten orbits.
 TOLERANCE = 1e-9
@@ -47,11 +47,12 @@ def _positive(unit: str) -> PlainValidator:
     return PlainValidator(read)
 
 
-def _stating(metavar: str, description: str, kind: Any = str, example: str = "") -> Option:
+def _stating(
+    metavar: str, description: str, kind: Any = str, example: str = "", more: tuple[str, ...] = ()
+) -> Option:
     """An option that says what the code is, and so decides the probes."""
-    return Option(
-        metavar, description, kind, also=(PROBES, BENCH, SERVICE, ANSWERS), example=example
-    )
+    also = (PROBES, BENCH, SERVICE, ANSWERS, INIT, *more)
+    return Option(metavar, description, kind, also=also, example=example)
 
 
 def _built_in(what: str, example: str) -> Option:
@@ -102,22 +103,31 @@ class Options(Table):
     name: Annotated[str, Option("", "What to call it in the results.", also=(ANSWERS,))] = ""
     target: str = ""
     exec: Annotated[tuple[str, ...], _running("COMMAND", "A program that speaks JSON lines.")] = ()
-    python: Annotated[str, _running("PATH", "The interpreter for a Python target.")] = ""
+    python: Annotated[
+        str, Option("PATH", "The interpreter for a Python target.", also=(BENCH, INIT))
+    ] = ""
+    interpreter: Annotated[
+        str, Option("PATH", "The program that runs a .m or .mjs target.", also=(INIT,))
+    ] = ""
     timeout: Annotated[
         float, _positive("s"), _running("TIME", "The time limit for all answers. Default: 60s.")
     ] = 60.0
     signature: Annotated[
         Signature | None,
         _from_text(Signature.parse),
-        _stating("S", "Its arguments and result.", example="n, t -> stm"),
+        _stating("S", "Its arguments and result.", example="n, t -> stm", more=(DRIVER,)),
     ] = None
-    axes: Annotated[AxesName, _stating("A", "rtn (default), lvlh, or such as +t,+r,-n.")] = RTN
+    axes: Annotated[
+        AxesName, _stating("A", "rtn (default), lvlh, or such as +t,+r,-n.", more=(DRIVER,))
+    ] = RTN
     order: Annotated[
         tuple[int, ...] | None,
         _from_text(parse_order),
-        _stating("O", "Another layout of the state.", example="x,vx,y,vy"),
+        _stating("O", "Another layout of the state.", example="x,vx,y,vy", more=(DRIVER,)),
     ] = None
-    length_unit: Annotated[str | None, _stating("U", "Of every length. Default: m.")] = None
+    length_unit: Annotated[
+        str | None, _stating("U", "Of every length. Default: m.", more=(DRIVER,))
+    ] = None
     mean_motion: Annotated[float | None, _positive("rad/s"), _built_in("orbit", "0.0011rad/s")] = (
         None
     )
@@ -194,7 +204,7 @@ class Options(Table):
     @classmethod
     def _split_without_a_shell(cls, command: Any) -> Any:
         try:
-            words = shlex.split(command) if isinstance(command, str) else command
+            words = split_command(command) if isinstance(command, str) else command
         except ValueError:
             raise InputError("has an unclosed quote or a stray backslash. Mend it.") from None
         if not words:

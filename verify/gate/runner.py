@@ -4,12 +4,12 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cwverify.common.errors import CwverifyError, InputError
-from cwverify.gate.candidates import open_candidate
-from cwverify.gate.candidates.sheet import sheet_text
+from cwverify.gate.candidates import is_whole_file, open_candidate
 from cwverify.gate.config import Job, jobs_for, name_of
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights import Flights
@@ -51,20 +51,32 @@ def check(
 
 def check_jobs(jobs: Sequence[Job], function: Callable[..., Any] | None = None) -> GateResult:
     """One target that cannot be checked raises its error. Among several, it is reported."""
-    reports = []
-    for job in jobs:
-        name = name_of(job.options)
-        try:
-            with closing(open_candidate(job.options, job.folder, function)) as candidate:
-                reports.append(check_target(name, candidate, job))
-        except CwverifyError as error:
-            if len(jobs) == 1:
-                raise type(error)(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
-            reports.append(TargetReport(name, error=str(error), suite=job.options.suite))
+    reports = [report for job in jobs for report in _reports(job, function, len(jobs) == 1)]
     rows = tuple(row for report in reports for row in report.rows())
     suite = max(report.suite for report in reports)
     provenance = environment(["numpy"]) | {"suite": suite, "case_hashes": _case_hashes(reports)}
     return GateResult(rows, provenance, targets=tuple(reports))
+
+
+def _reports(job: Job, function: Callable[..., Any] | None, is_alone: bool) -> list[TargetReport]:
+    """A whole file gives one for each of its functions."""
+    name = name_of(job.options)
+    try:
+        if is_whole_file(job.options.target, job.folder):
+            from cwverify.gate.discovery import discover
+
+            found = discover(job)
+            *others, last = (one for own in found.jobs for one in _reports(own, None, False))
+            return [
+                *others,
+                replace(last, warnings=(*last.warnings, *filter(None, [found.left_out]))),
+            ]
+        with closing(open_candidate(job.options, job.folder, function)) as candidate:
+            return [check_target(name, candidate, job)]
+    except CwverifyError as error:
+        if is_alone:
+            raise type(error)(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
+        return [TargetReport(name, error=str(error), suite=job.options.suite)]
 
 
 def _case_hashes(reports: Sequence[TargetReport]) -> dict[str, str]:
@@ -93,4 +105,6 @@ def probes_for(job: Job) -> tuple[Declaration, list[Probe]]:
 
 def probe_sheet(job: Job) -> str:
     """The same, as CSV."""
+    from cwverify.gate.candidates.sheet import sheet_text
+
     return sheet_text(*probes_for(job))

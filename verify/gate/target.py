@@ -11,7 +11,6 @@ from cwverify.common.errors import InputError
 from cwverify.common.text import listed
 from cwverify.gate import defaults
 from cwverify.gate.candidates.base import BreakdownError, Candidate
-from cwverify.gate.candidates.sheet import Sheet
 from cwverify.gate.config import Job
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights import Flights, core_cases
@@ -73,7 +72,7 @@ def _reading(candidate: Candidate, job: Job) -> Reading:
     require_stated_constants(main, candidate)
     is_open = "suite" not in options.model_fields_set and not options.range
     added = (probe for probe in form_of(main).probes(main) if probe.added)
-    if is_open and isinstance(candidate, Sheet) and not candidate.has_any_of(added):
+    if is_open and not candidate.has_any_of(added):
         candidate.warnings.append(_OLD_SHEET)
         reading = Reading.of(reading.signature, main.options.changed(suite=1), reading.guessed)
     return with_its_layout(candidate, reading)
@@ -119,7 +118,7 @@ def _defaults(
 ) -> tuple[list[Outcome], list[Cause], list[str]]:
     """The check of its defaults, what is wrong with them, and what was left at its default."""
     about, declaration = candidate.describe(), main.examination.declaration
-    if not (candidate.shares_memory and main.passed):
+    if not (candidate.can_be_asked_anything and main.passed):
         return [], [], []
     constants = list(defaults.default_constants(about, declaration))
     causes, warnings = (

@@ -32,27 +32,25 @@ def require_stated_constants(declaration: Declaration, candidate: Candidate | No
         problem = f"its orbit is built in. State the intended one with {flags}."
     else:
         problem = "its time step is built in. State the intended one with --step."
-    if (
-        candidate
-        and candidate.can_be_asked_anything
-        and declaration.lacks_orbit != declaration.lacks_step
-    ):
-        problem += _what_it_implies(candidate, declaration)
+    if candidate and (implied := implied_constant(candidate, declaration)):
+        problem += f" The code behaves as {implied[1]}."
     raise InputError(f"as {declaration.signature}, {problem}")
 
 
-def _what_it_implies(candidate: Candidate, declaration: Declaration) -> str:
-    probes = list(
-        takewhile(lambda p: p.check == "entries", form_of(declaration).probes(declaration))
-    )
-    seen = examine(candidate, declaration, probes).seen
-    every = np.ones(len(seen.recovered.settings), dtype=bool)
-    factor = implied_factor(seen, every, of_n=declaration.lacks_orbit) if every.size else None
-    if factor is None:
-        return ""
-    if declaration.lacks_orbit:
-        return f" The code behaves as {describe_orbit(seen, factor * seen.n[0])}."
-    return f" The code behaves as a step of {factor:.9g} s."
+def implied_constant(candidate: Candidate, declaration: Declaration) -> tuple[float, str] | None:
+    """The one built-in mean motion or step that the answers imply, and the same in words."""
+    if not candidate.can_be_asked_anything or declaration.lacks_orbit == declaration.lacks_step:
+        return None
+    every = form_of(declaration).probes(declaration)
+    seen = examine(candidate, declaration, [*takewhile(lambda p: p.check == "entries", every)]).seen
+    settings = np.ones(len(seen.recovered.settings), dtype=bool)
+    of_n = declaration.lacks_orbit
+    if not settings.size or not (
+        factor := implied_factor(seen, settings, of_n=of_n, coasting=True)
+    ):
+        return None
+    n = factor * seen.n[0]
+    return (n, describe_orbit(seen, n)) if of_n else (factor, f"a step of {factor:.9g} s")
 
 
 def require_a_verdict(judgement: Judgement) -> None:
@@ -60,7 +58,7 @@ def require_a_verdict(judgement: Judgement) -> None:
     examination, declaration = judgement.examination, judgement.examination.declaration
     failed = {outcome.check for outcome in judgement.outcomes if outcome.passed is False}
     unusable = [one for one in examination.unusable if one.check in failed]
-    if not len(examination.seen) and unusable and examination.candidate.shares_memory:
+    if not len(examination.seen) and unusable and examination.candidate.keeps_shapes:
         detail, takes_a_state = (
             unusable[0].answer.detail,
             declaration.signature.takes("x", "r", "chief", "rc"),
@@ -85,7 +83,7 @@ def with_its_layout(candidate: Candidate, reading: Reading) -> Reading:
     """One flat list of two matrices may hold them one after the other, or side by side."""
     main = reading.declarations[0]
     joined = replace(main, signature=replace(main.signature, side_by_side=True))
-    if candidate.shares_memory or main.signature.side_by_side or joined.signature.problem():
+    if candidate.keeps_shapes or main.signature.side_by_side or joined.signature.problem():
         return reading
     (trial,) = exchange(candidate, main, [next(form_of(main).probes(main))])
     if trial.answer.status != "ok" or not is_flat(trial.reply.value):

@@ -3,10 +3,12 @@
 It keeps SQLite's rollback journal, so that at rest it is one file that can be copied or cached.
 """
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from cwverify.common.errors import CwverifyError, InputError
 
@@ -75,8 +77,14 @@ def _connect(path: Path, write: bool) -> sqlite3.Connection:
     elif not path.exists():
         raise StorageError(f"{path}: there is no such history. Start one with --record {path}.")
     # Even a reader may need to write, to roll back what a killed writer left.
-    address = f"{path.absolute().as_uri()}?mode={'rwc' if write else 'rw'}"
+    address = f"{sqlite_uri(path.absolute())}?mode={'rwc' if write else 'rw'}"
     return sqlite3.connect(address, timeout=_PATIENCE, isolation_level=None, uri=True)
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite takes no host in a URI, so a Windows share must come after an empty one."""
+    posix = path.as_posix()
+    return f"file://{'/' * (posix[0] != '/')}{quote(os.fsencode(posix), safe='/:')}"
 
 
 def _is_blank(db: sqlite3.Connection, path: Path) -> bool:

@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Iterable
+from importlib import import_module
 from importlib.metadata import version
 from typing import Any
 
@@ -10,7 +11,8 @@ from cwverify.common import git
 
 def environment(packages: Iterable[str]) -> dict[str, Any]:
     """Versions of cwverify, Python and `packages`, and the commit of the working folder."""
-    versions = {"cwverify": version("cwverify"), "python": platform.python_version()}
+    own = import_module("cwverify").__version__  # either distribution may have installed it
+    versions = {"cwverify": own, "python": platform.python_version()}
     return {
         "versions": versions | {name: version(name) for name in packages},
         "git_commit": git.answer("rev-parse", "--verify", "--quiet", "HEAD") or None,

@@ -58,17 +58,24 @@ def shell(script, **variables):
     ("target", "code"), [("cw.py:stm", 0), ("cw.py:misprinted", 1), ("$(touch made)", 2)]
 )
 def test_the_github_actions_check_step(tmp_path, target, code):
-    _, step = yaml.safe_load((ROOT / "ci/action.yml").read_text())["runs"]["steps"]
+    *_, step = yaml.safe_load((ROOT / "ci/action.yml").read_text())["runs"]["steps"]
     (tmp_path / "cwverify").symlink_to(sys.prefix)
     inputs = {"TARGET": target, "SIGNATURE": "n, t -> stm", "JUNIT": "out.xml"}
+    inputs |= {"CWVERIFY_PYTHON": "python"}
     assert inputs.keys() == step["env"].keys()
     assert shell(step["run"], RUNNER_TEMP=str(tmp_path), **inputs) == code
     assert Path("out.xml").exists()
     assert not Path("made").exists()
 
 
+def test_the_pre_commit_hook_checks_every_target():
+    (hook,) = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text())
+    Path("pyproject.toml").write_text('[tool.cwverify]\ntarget = "cw.py:misprinted"')
+    assert (shell(hook["entry"]), hook["pass_filenames"]) == (1, False)
+
+
 def test_the_gitlab_job_writes_the_report_that_it_names():
     job = yaml.safe_load((ROOT / "ci/templates/gitlab.yml").read_text())["cwverify"]
     Path("pyproject.toml").write_text('[tool.cwverify]\ntarget = "cw.py:misprinted"')
-    assert shell("\n".join(job["script"])) == 1
+    assert shell("\n".join(job["script"]), CWVERIFY_HOME=sys.prefix, CI_PROJECT_DIR=".") == 1
     assert "Phi[vz, z]" in Path(job["artifacts"]["reports"]["junit"]).read_text()

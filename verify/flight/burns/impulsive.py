@@ -117,7 +117,9 @@ class ImpulsiveFlight(Flight):
         ]
         units = state_units(self.plan.pace)
         rows = (self.plan.rows * units / self.plan.scales[:, None])[active]
-        nearest = state - units * np.linalg.lstsq(rows, self._scaled_residuals(states)[active])[0]
+        nearest = (
+            state - units * np.linalg.lstsq(rows, self._scaled_residuals(states)[active], None)[0]
+        )
         both = self.case.coordinates.to_rectilinear(self.orbit, np.array([state, nearest]), time)
         return float(norm((both[0] - both[1])[part]))
 

@@ -1,4 +1,4 @@
-"""The three ways in: a Python callable, an executable, and a filled-in sheet."""
+"""The ways in: a function in Python, MATLAB or JavaScript, a program, and a filled-in sheet."""
 
 import re
 from collections.abc import Callable
@@ -7,10 +7,11 @@ from typing import Any
 
 from cwverify.common.errors import InputError
 from cwverify.gate.candidates.base import Candidate
-from cwverify.gate.candidates.command import Command
 from cwverify.gate.candidates.python import ChildPython, LocalPython
-from cwverify.gate.candidates.sheet import Sheet
 from cwverify.gate.options import Options
+
+SHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+JAVASCRIPT = (".mjs", ".js", ".cjs")
 
 
 def open_candidate(
@@ -20,13 +21,43 @@ def open_candidate(
     if function is not None:
         return LocalPython(function)
     if options.exec:
+        from cwverify.gate.candidates.command import Command
+
         return Command(options, folder)
-    if options.target.lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")):
-        return Sheet(folder / options.target)
-    where, _, name = options.target.rpartition(":")
-    if not where or not all(word.isidentifier() for word in re.split("[.,] ?", name)):
+    where, name = split_target(options.target)
+    if where.lower().endswith(SHEETS) and not name:
+        from cwverify.gate.candidates.sheet import Sheet
+
+        return Sheet(folder / where)
+    if where.endswith(".m") and (not name or (folder / where).is_file()):
+        from cwverify.gate.candidates.matlab import Matlab
+
+        return Matlab(where, name, options, folder)
+    if not where or not name:
         raise InputError(
-            "this is not a target. Write file.py:name, package.module:name or answers.csv, "
-            'or use --exec "COMMAND".'
+            "this is not a target. Write file.py, file.py:name, package.module:name, file.m, "
+            'file.mjs:name or answers.csv, or use --exec "COMMAND".'
         )
+    if where.endswith(JAVASCRIPT):
+        from cwverify.gate.candidates.javascript import JavaScript
+
+        return JavaScript(where, name, options, folder)
     return ChildPython(where, name, options, folder)
+
+
+def split_target(target: str) -> tuple[str, str]:
+    """The file or module, and the name in it, if there is one. A drive's colon is no separator."""
+    where, colon, name = target.rpartition(":")
+    is_named = colon and all(word.isidentifier() for word in re.split("[.,] ?", name))
+    return (where, name) if is_named else (target, "")
+
+
+def is_whole_file(target: str, folder: Path) -> bool:
+    """Whether it names a file of code, and no one function."""
+    where, name = split_target(target)
+    if where.endswith(".m") and not name and (path := folder / where).is_file():
+        from cwverify.gate.candidates.matlab import read_matlab
+        from cwverify.gate.candidates.matlab_source import kind_of_file
+
+        return kind_of_file(read_matlab(path)) == "script"
+    return not name and where.endswith((".py", ".ipynb", *JAVASCRIPT))

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from cwverify.gate.declaration import Declaration
@@ -47,6 +47,8 @@ class Candidate(ABC):
     """
 
     can_be_asked_anything = True
+    limit = math.inf  # s, for the answers to one `ask`
+    keeps_shapes = False  # whether a matrix comes back as one, and not as a list of numbers
     shares_memory = False  # whether it is handed arrays, which it could change or keep
 
     def __init__(self) -> None:
@@ -68,6 +70,10 @@ class Candidate(ABC):
         self, declaration: Declaration, probe: Probe, call: Call, pick: Pick | None = None
     ) -> str:
         """How a user would repeat one call, and pick one number from its answer."""
+
+    def has_any_of(self, probes: Iterable[Probe]) -> bool:
+        """Whether it can answer one of these. Only a sheet may not."""
+        return True
 
     def takes_many_times(self) -> bool:
         """Whether it is handed an array of times in place of t."""

@@ -3,7 +3,6 @@
 import contextlib
 import os
 import queue
-import signal
 import subprocess
 import threading
 import time
@@ -14,22 +13,26 @@ from typing import IO
 from cwverify.common.errors import InputError
 from cwverify.gate.candidates.base import BreakdownError
 from cwverify.gate.candidates.crashes import crash_in, telling_line
+from cwverify.gate.candidates.lifeline import tie
+from cwverify.gate.candidates.programs import located
 
-_LONGEST_LINE = 1 << 20
 _LINES_AHEAD = 64
 _KEPT_LOG = 4096
 _POLL = 0.05
-# Plots must not open windows and wait, and no cached bytecode may outlive an edit.
-_ENVIRONMENT = {"MPLBACKEND": "Agg", "PYTHONDONTWRITEBYTECODE": "1"}
+# Plots must not open windows and wait, no cached bytecode may outlive an edit, and printing a Greek
+# letter must not fail where the console's encoding lacks it.
+_ENVIRONMENT = {"MPLBACKEND": "Agg", "PYTHONDONTWRITEBYTECODE": "1", "PYTHONIOENCODING": "utf-8"}
 
 
 class Child:
     """No shell is involved. It has `limit` seconds, unless its monotonic `deadline` is moved."""
 
-    def __init__(self, command: Sequence[str], folder: Path, limit: float) -> None:
+    def __init__(
+        self, command: Sequence[str], folder: Path, limit: float, longest_line: int = 1 << 20
+    ) -> None:
         try:
             self._process = subprocess.Popen(
-                command,
+                [located(command[0], folder), *command[1:]],
                 cwd=folder,
                 env=os.environ | _ENVIRONMENT,
                 stdin=subprocess.PIPE,
@@ -42,6 +45,7 @@ class Child:
                 f'"{command[0]}" cannot be started: {error.strerror}. Check its name and path; '
                 "the command goes through no shell."
             ) from None
+        self._end_all, self._longest_line = tie(self._process.pid), longest_line
         self.deadline = time.monotonic() + limit
         self._limit, self._log, self._closed = limit, b"", False
         self._lines: queue.Queue[bytes] = queue.Queue(_LINES_AHEAD)
@@ -88,10 +92,11 @@ class Child:
 
     def close(self) -> None:
         """End the process and all that it started."""
+        if self._closed:
+            return
         self._closed = True
+        self._end_all()
         with contextlib.suppress(OSError):
-            if hasattr(os, "killpg"):
-                os.killpg(self._process.pid, signal.SIGKILL)
             self._process.kill()
         self._process.wait()
         with contextlib.suppress(OSError):
@@ -119,7 +124,7 @@ class Child:
         with stream:
             data = b"\n"
             while data and not self._closed:
-                data = stream.readline(_LONGEST_LINE)
+                data = stream.readline(self._longest_line)
                 while not self._closed:
                     with contextlib.suppress(queue.Full):
                         self._lines.put(data, timeout=_POLL)

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
+from cwverify.common.commands import join_command
 from cwverify.common.text import excerpt
 from cwverify.gate.candidates.base import (
     BreakdownError,
@@ -30,7 +31,7 @@ class Command(Candidate):
 
     def __init__(self, options: Options, folder: Path) -> None:
         super().__init__()
-        self._command, self._folder, self._limit = options.exec, folder, options.timeout
+        self._command, self._folder, self.limit = options.exec, folder, options.timeout
 
     def ask(
         self, declaration: Declaration, probes: Sequence[Probe], calls: Sequence[Call]
@@ -63,7 +64,7 @@ class Command(Candidate):
         self, declaration: Declaration, probe: Probe, call: Call, pick: Pick | None = None
     ) -> str:
         """A line for a shell."""
-        piped = f"echo {shlex.quote(self._line(declaration, call))} | {shlex.join(self._command)}"
+        piped = f"echo {shlex.quote(self._line(declaration, call))} | {join_command(self._command)}"
         if pick is None:
             return piped
         row = "" if pick.row < 0 else f" of row {pick.row + 1}"
@@ -76,7 +77,7 @@ class Command(Candidate):
 
     def _run(self, lines: list[str]) -> tuple[list[Reply], BreakdownError | None]:
         """The replies to one start, and what went wrong, if anything did."""
-        child = Child(self._command, self._folder, self._limit)
+        child = Child(self._command, self._folder, self.limit)
         replies: list[Reply] = []
         try:
             child.send("".join(lines), last=True)

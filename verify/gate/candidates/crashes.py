@@ -15,7 +15,7 @@ _FAULT = re.compile(
     r"|Segmentation fault|core dumped|Bus error|Floating point exception|SIGSEGV|Fortran "
     r"runtime error"
     r"|' undefined|Undefined function|Unrecognized function|not assigned|out of bound|Index exceeds"
-    r"|nonconformant arguments|NullPointerException"
+    r"|nonconformant arguments|NullPointerException|DimensionMismatch"
 )
 
 

@@ -21,9 +21,7 @@ _TOLERABLE, _TOLERABLE_STEP = 5e-3, 0.1
 def explained(judgement: Judgement, evidence: Evidence) -> Cause | None:
     """A tolerance is offered only here, where every term has been shown right without it."""
     if judgement.terms.is_of_lower_order:
-        message = (
-            f"It integrates by {judgement.terms.integrator}: a lower order than its name says."
-        )
+        message = f"It integrates by {judgement.terms.integrator}: a lower order than it claims."
         return Cause("integrator", f"{message} Look at its stages.", evidence.reproduce())
     if not (finding := approximation_in(judgement)):
         return None

@@ -35,7 +35,7 @@ def wrong_start(evidence: Evidence) -> Cause | None:
     again = examine(candidate, seen.declaration, from_zero).seen if from_zero else None
     if not again or (excess_of(again) > 1).any():
         return None
-    message = "It is right only if the start time is zero. Every term must depend on t - t0 alone."
+    message = "It is right from a start time of zero, but not from all. Only t - t0 may matter."
     return Cause("wrong-time", message, evidence.reproduce())
 
 

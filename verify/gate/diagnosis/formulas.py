@@ -60,7 +60,7 @@ def _fit_in_time(angles: Array | None, values: Array) -> Array | None:
         basis = np.column_stack([basis, angles, angles**2, np.sin(angles), np.cos(angles)])
         if len(values) <= len(_FUNCTIONS) or np.ptp(angles) < 2:  # a short arc fits anything
             return None
-    coefficients = np.linalg.lstsq(basis, values)[0]
+    coefficients = np.linalg.lstsq(basis, values, rcond=None)[0]
     fits = np.abs(basis @ coefficients - values).max() <= _FIT * max(1.0, np.abs(values).max())
     return np.asarray(coefficients) if fits else None
 
@@ -75,7 +75,7 @@ def _fit_in_n(rates: Array, coefficients: Array, sizes: Array) -> dict[int, floa
         for powers in combinations(_POWERS, count):
             basis = rates[:, None] ** np.array(powers) / sizes[:, None]
             scale = np.abs(basis).max(axis=0)
-            weights = np.linalg.lstsq(basis / scale, coefficients / sizes)[0] / scale
+            weights = np.linalg.lstsq(basis / scale, coefficients / sizes, rcond=None)[0] / scale
             if np.abs(basis @ weights - coefficients / sizes).max() <= _FIT:
                 return dict(zip(powers, weights.tolist(), strict=True))
     return None

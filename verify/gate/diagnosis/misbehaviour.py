@@ -14,7 +14,7 @@ _SIDE_EFFECTS = {
     "overwrites": "It overwrites its argument {}, beside returning its answer. Work on a copy.",
     "reuses": "It returns an array that its next call overwrites. Return a copy.",
     "stale": "An object that was used before answers otherwise than a new one. Look for "
-    "a stale cache.",
+    "what it keeps from one call to the next.",
 }
 
 
@@ -37,7 +37,7 @@ def side_effect_causes(examination: Examination) -> Iterator[Cause]:
     for kind, one in by_kind.items():
         message = _SIDE_EFFECTS[kind].format(one.reply.effect.split()[-1])
         call = examination.candidate.quote(examination.declaration, one.probe, one.call)
-        yield Cause("side-effect", message, call)
+        yield Cause("side-effect", message, call * (kind != "stale"))  # one call cannot show it
 
 
 def _explain(answer: Answer, where: str, declaration: Declaration) -> tuple[str, str]:

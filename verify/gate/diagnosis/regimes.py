@@ -47,7 +47,7 @@ def nonlinear(evidence: Evidence) -> tuple[Cause, Mask] | None:
     clue = (
         "a zero state gives a non-zero answer"
         if offset
-        else "look for a product of two inputs, a clamp, or nonlinear gravity"
+        else "look for a product of two inputs, a clamp, a dead band, or nonlinear gravity"
     )
     message = f"Its answer for {names} is not linear in its inputs, as CW is: {clue}."
     return Cause("nonlinear", message, evidence.reproduce(observations)), rows
@@ -66,7 +66,11 @@ def regime_causes(evidence: Evidence) -> Iterator[Cause]:
         yield Cause(*message, evidence.reproduce())
         return
     if (chosen := wrong & (regimes == "goal")).any():
-        yield Cause("goal", _wrong_aim(seen.where(regimes == "goal")), evidence.reproduce(chosen))
+        yield Cause(
+            "goal",
+            _wrong_aim(seen.where(regimes == "goal"), seen.where(chosen)),
+            evidence.reproduce(chosen),
+        )
     for regime, where in _REGIMES.items():
         chosen = wrong & (regimes == regime)
         if chosen.any() and regime == "singular-times" and isinstance(seen.form, Targeting):
@@ -97,7 +101,9 @@ def _in_common(seen: Observations, wrong: Mask) -> tuple[str, str] | None:
     return ("wrong-time", message) if (message := _mangled_time(seen)) else None
 
 
-def _wrong_aim(seen: Observations) -> str:
+def _wrong_aim(seen: Observations, wrong: Observations) -> str:
+    if all(probe.label == "stay" for probe in wrong.probes):
+        return "It is wrong for a hop that ends where it began, which still needs burns."
     coasting = seen.apply(seen.exact)
     for sign, words in ((0, "is ignored"), (-1, "has the wrong sign")):
         for part, name in (

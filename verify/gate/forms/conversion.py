@@ -30,6 +30,7 @@ _SPECIAL_TARGETS = {
     "equatorial-west": (6.9e6, 0.02, 200, 0, 0, 0),
     "equatorial-retrograde": (6.9e6, 0.02, 290, 180, 0, 0),
     "south-pole": (7.1e6, 0.0, 270, 90, 40, 0),
+    "nearly-circular": (6.9e6, 4e-4, 100, 51.6, 20, 60),
     "apoapsis": (7e6, 0.3, 180, 40, 160, 100),
     "lunar": (3.6e8, 0.05, 300, 25, 10, 40),
 }

@@ -10,6 +10,7 @@ from itertools import product
 
 import numpy as np
 
+from cwverify.common.arrays import Array
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms import suite
 from cwverify.gate.probes.probe import Probe, ProbeOrbit
@@ -22,7 +23,8 @@ FAR_ORBITS, SHORT_TIMES, LONG_TIMES = (
     "the longest times",
 )
 INTEGERS = "arrays of integers"
-_SUN = 1.32712440018e20
+_SUN, _JOVIAN = 1.32712440018e20, 1.68e-8
+_LOW_LUNAR_ORBIT = ProbeOrbit(8.9e-4, 4.9028e12)
 _LOWEST, _LUNAR = 1.19e-3, 2.66e-6  # rad/s: at 170 km, and at the Moon's distance
 _WHOLE = np.array([130.0, -470, 80, -2, 1, 3, 1, -2, 3])
 # A test such as `if sum(u)` or `if all(r)` takes these for zero.
@@ -47,6 +49,9 @@ def far_orbits(declaration: Declaration, timed: bool) -> Iterator[Probe]:
     mu, takes_mu = declaration.earth.mu, declaration.signature.takes("mu")
     sun = ProbeOrbit(suite.HELIOCENTRIC, _SUN if takes_mu else mu)
     sites = {"lowest": ProbeOrbit(_LOWEST, mu), "lunar": ProbeOrbit(_LUNAR, mu), "solar": sun}
+    sites["jovian"] = sun._replace(n=_JOVIAN)
+    if takes_mu and declaration.signature.takes("radius"):  # smaller than Earth itself
+        sites["moon"] = _LOW_LUNAR_ORBIT
     for name, site in sites.items():
         time = min(first_time(declaration, site), DAY) if timed else first_time(declaration, site)
         yield from marked(suite.each_alone(declaration, f"orbits/{name}", site, time), FAR_ORBITS)
@@ -85,25 +90,35 @@ def long_times(declaration: Declaration) -> Iterator[Probe]:
 
 
 def states(declaration: Declaration, site: ProbeOrbit, time: float) -> Iterator[Probe]:
-    """A start in every octant, with every sign of velocity and thrust; then whole numbers."""
-    if declaration.signature.returns_matrices:
-        return
+    """A start in every octant, the starts that code treats apart, and then whole numbers."""
     *_, base = suite.mixed(declaration, "scales/2", site, time)
+    usable = suite.usable(declaration)
+    for label, inputs in () if declaration.signature.returns_matrices else _starts(site.n):
+        yield replace(base, label=f"{base.label}-{label}", inputs=inputs * usable)
+    sizes = declaration.layout.rotation.T**2 @ declaration.scales
+    inputs = _WHOLE * sizes / np.repeat([1, 1, declaration.mass], 3) * usable
+    # A quarter of it is then a whole number of seconds too.
+    time = 20.0 * round(time / 20) if time > 100 and declaration.signature.takes("t") else time
+    yield replace(
+        base, setting="integers/1", time=time, inputs=inputs, integers=True, beyond=INTEGERS
+    )
+
+
+def _starts(n: float) -> Iterator[tuple[str, Array]]:
     for number, signs in enumerate(product((1, -1), repeat=3), 1):
         pattern = np.concatenate([signs, np.roll(signs, 1), -np.roll(signs, 2)])
-        yield replace(
-            base, label=f"{base.label}-octant{number}", inputs=np.abs(base.inputs) * pattern
-        )
+        yield f"octant{number}", np.abs(suite.MIXED) * pattern
     for label, shares in _COINCIDENCES.items():
-        inputs = np.repeat([200.0, 0.2, 2e-4], 3) * np.tile(shares, 3) * (base.inputs != 0)
-        yield replace(base, label=f"{base.label}-{label}", inputs=inputs)
-    sizes = (
-        declaration.layout.rotation.T**2
-        @ declaration.scales
-        / np.repeat([1, 1, declaration.mass], 3)
-    )
-    whole = replace(base, setting="integers/1", inputs=_WHOLE * sizes * suite.usable(declaration))
-    yield replace(whole, integers=True, beyond=INTEGERS)
+        yield label, np.repeat([200.0, 0.2, 2e-4], 3) * np.tile(shares, 3)
+    yield "closed", np.array([200, -300, 50, 0.1, -400 * n, -0.05, 0, 0, 0])
+    yield "coelliptic", np.array([-200, -300, 0, 0, 300 * n, 0, 0, 0, 0])
+
+
+def quarters(declaration: Declaration, site: ProbeOrbit) -> Iterator[Probe]:
+    """Where the cosine is zero, which a guard may take for singular."""
+    for name, orbits in (("quarter", 0.25), ("three-quarters", 0.75)):
+        time = orbits * math.tau / site.n
+        yield from suite.mixed(declaration, f"fractional-time/{name}", site, time)
 
 
 def neighbours(declaration: Declaration, site: ProbeOrbit, time: float) -> Iterator[Probe]:
@@ -122,6 +137,7 @@ def neighbours(declaration: Declaration, site: ProbeOrbit, time: float) -> Itera
         "fractional-time/neighbour": (takes("t"), {"time": time + 1e-4}),
         "fractional-time/other-start": (takes("t0"), {"start": -5000.0}),
         "thrust/other-mass": (takes("mass"), {"mass_factor": 2.5}),
+        "thrust/neighbour": (takes("mass"), {"mass_factor": 1.001}),
     }
     for number, (setting, (applies, change)) in enumerate(changes.items(), 1):
         if applies:

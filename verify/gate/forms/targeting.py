@@ -67,6 +67,7 @@ class Targeting(Form):
         yield from suite_two.far_orbits(declaration, timed)
         if timed:
             yield from suite_two.short_times(declaration, _SHORT_TIMES, math.inf)
+            yield from suite_two.quarters(declaration, site)
             (base,) = suite.mixed(declaration, "", site, time)
             for label, orbits in _NEARLY_SINGULAR.items():
                 time = round(orbits * math.tau / site.n, 3)

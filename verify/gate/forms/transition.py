@@ -16,7 +16,7 @@ from cwverify.gate.signatures.layout import NAMES
 # Times the default tolerance, this is the rounding of a formula such as 1 - cos nt.
 _ROUNDING_SIZE = 1e-5
 # In s, on the lowest and the highest orbit. Each is whole in microseconds, and nt stays above 1e-7.
-_SHORT_TIMES = [1e-4, 0.008, 0.25, 4.0], [0.008, 4.0, 64.0]
+_SHORT_TIMES = [1e-4, 0.008, 0.25, 4.0, 40.0], [0.008, 4.0, 64.0]
 
 
 class Transition(Form):
@@ -50,6 +50,7 @@ class Transition(Form):
         yield from suite_two.far_orbits(declaration, timed)
         if timed:
             yield from suite_two.short_times(declaration, _SHORT_TIMES, 1 / 64)
+            yield from suite_two.quarters(declaration, site)
             yield from suite.mixed(declaration, "negative-time/short", site, -2.0)
             yield from suite_two.long_times(declaration)
 

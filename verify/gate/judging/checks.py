@@ -153,7 +153,8 @@ def wrong_entries(seen: Observations, excess: Array) -> Mask:
 def _terms(examination: Examination) -> tuple[Terms, float]:
     seen, options = examination.seen, examination.declaration.options
     tolerance = max([options.tolerance, *options.tolerances.values()])
-    order = stated_order(examination.candidate.describe().name)
+    about = examination.candidate.describe()
+    order = stated_order(about.name, about.doc)
     terms = judge_terms(seen, max(tolerance, TOLERANCE), order)
     if not terms.are_right and tolerance > TOLERANCE and (own := with_own_rates(seen, tolerance)):
         again = judge_terms(own[0], tolerance, order)

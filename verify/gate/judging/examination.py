@@ -25,6 +25,7 @@ from cwverify.gate.probes.probe import Probe
 IN_PLACE = "in-place"
 _CLEARLY = 0.5  # in mean log error; where no Earth fits, the usual one is kept
 _TEN_LOW_ORBITS = 56e3  # s
+_PATIENCE = 5.0  # s, for the flights of a day or more, unless a timeout is stated
 _FAILED_SOLVES = ("ZeroDivisionError", "FloatingPointError")
 _TOO_MUCH = ("MemoryError", "OverflowError", "RecursionError", "'a very large")
 
@@ -136,11 +137,16 @@ def _while_in_time(
         [p for p in probes if (abs(p.time) >= DAY) == is_slow] for is_slow in (False, True)
     )
     exchanges = exchange(candidate, declaration, quick)
+    patience = candidate.limit
+    if "timeout" not in declaration.options.model_fields_set:
+        candidate.limit = _PATIENCE
     try:
         return exchanges + exchange(candidate, declaration, slow)
     except BreakdownError as error:
         if error.kind != "hang":
             raise
+    finally:
+        candidate.limit = patience
     unchecked.append(LONG_TIMES)
     return exchanges
 

@@ -24,9 +24,14 @@ def warnings_on(judgement: Judgement) -> Iterator[str]:
     if options.range:
         yield f"Not probed outside {listed(one.text for one in options.range.values())}."
     if examination.unchecked:
-        yield f"Not checked, since it cannot answer there: {listed(examination.unchecked)}."
+        yield (
+            "Not checked, since it is too slow, too rough or gives no answer there: "
+            f"{listed(examination.unchecked)}."
+        )
     if unread := next((one.answer.unread for one in examination.exchanges), 0):
         yield f"It returns {count(unread, 'number')} more than the signature names, unchecked."
+    if (reach := examination.seen.transcript.shares[:1]).size and abs(reach[0] - 1) > 1e-6:
+        yield f"Its trajectory has no row at t itself. The nearest is at {reach[0]:.4g} t."
     if judgement.terms.is_unusual:
         yield "Its step is that of no usual scheme. If it is meant to be one, it is mistyped."
     if judgement.rate_error:

@@ -15,9 +15,16 @@ _LOOSEST_RATE = 5e-3  # a mean motion to three digits
 _FACTORS = np.geomspace(1e-4, 1e4, 1201)
 
 
-def implied_factor(seen: Observations, settings: Mask, *, of_n: bool) -> float | None:
-    """The factor on n, or on t, under which the matrices at these settings are exact."""
+def implied_factor(
+    seen: Observations, settings: Mask, *, of_n: bool, coasting: bool = False
+) -> float | None:
+    """The factor on n, or on t, under which the matrices at these settings are exact.
+
+    With `coasting` the response to thrust is left out, since an unstated mass would spoil it.
+    """
     angles, got = seen.recovered.angles[settings], seen.recovered.matrices[settings]
+    if coasting and not np.isnan(got[:, :, :6]).all():
+        got = np.where(np.arange(9) < 6, got, np.nan)
     powers = of_n * (np.array(seen.form.output_powers)[:, None] - INPUT_POWERS)
     shown, shortest = ~np.isnan(got[0]), int(np.abs(angles).argmin())
 

@@ -116,7 +116,8 @@ def nearest_polynomial(change: Array, found: Array, weights: Array) -> Array:
     basis = (powers[:, :6] * weights)[:, shown].T
     scale = np.abs(basis).max(axis=0) + 1e-300
     fitted = (
-        np.linalg.lstsq(basis / scale, ((found - (_EYE + change)[:6]) * weights)[shown])[0] / scale
+        np.linalg.lstsq(basis / scale, ((found - (_EYE + change)[:6]) * weights)[shown], None)[0]
+        / scale
     )
     if not shown[:, 6:].any():  # without thrust, M⁴ is a multiple of M², so c₂ takes both
         angle = change[0, 3]

@@ -24,6 +24,7 @@ from cwverify.gate.judging.schemes import (
     nearest_polynomial,
     with_plain_thrust,
 )
+from cwverify.gate.options import TOLERANCE
 
 # The most that a stated tolerance can let a term be off. J2 changes them by a hundred times this.
 LOOSEST = 1e-5
@@ -141,6 +142,15 @@ class _Judge:
             is_noisy = self._share_off(seen.expected, self._everything) >= _WIDESPREAD
             self._noise = self._noise if is_noisy else np.minimum(self._noise, self._sizes / 2)
         errors, long = self._unexplained(seen.expected), angles > _SHORT
+        if TOLERANCE < errors.max() <= self.allowed and not (long & seen.alone).any():
+            # The tolerance is in use, and no longer flight shows the small terms at full size.
+            self._sizes = np.where((own > 0) & seen.alone[:, None], own, self._sizes)
+            errors = self._unexplained(seen.expected)
+            errors = (
+                self._as_series(errors)
+                if self._is_timed and errors.max() > self.allowed
+                else errors
+            )
         if errors.max() <= self.allowed:
             if self._is_single:  # whose rounding can hide a short step's truncation
                 self._name_scheme()

@@ -27,6 +27,11 @@ _FIELDS = {
     "Bd": "bd b gamma g",
     **{block: f"{block} phi{block}" for block in BLOCKS},
 }
+_BURNS = {
+    "dv1": "^(dv|deltav|burn)?(depart|first|start|initial)(ure)?(dv|burn)?$",
+    "dv2": "^(dv|deltav|burn)?(arrive|arrival|second|end|final|brake|braking)(dv|burn)?$",
+}
+_DIRECTIONS = ("radial", "along|in_?track|tangent|transverse", "cross|normal|out_?of_?plane")
 _HALVES = {"r": "r", "position": "r", "v": "v"}
 _TIME_FIELDS = ("t", "time", "times", "ts", "tf", "epoch")
 
@@ -279,7 +284,9 @@ def _in_parts(items: list[Any], parts: tuple[Part, ...]) -> list[Any]:
 
 def _fields(value: Mapping[str, Any], parts: tuple[Part, ...]) -> Any:
     """A dict's or an object's content: by name where the names are known, and else in order."""
-    components = {component_named(key): item for key, item in value.items()}
+    if value.get("is_discrete") is (parts[0].name in ("A", "B")):
+        raise _ShapeError  # a continuous system is not a discrete one, whatever numbers it holds
+    components = {_component(key, parts[0].directions): item for key, item in value.items()}
     rows = [row for part in parts for row in part.rows]
     if (
         not parts[0].columns
@@ -303,8 +310,18 @@ def _fields(value: Mapping[str, Any], parts: tuple[Part, ...]) -> Any:
     return list(value.values())
 
 
+def _component(key: str, directions: tuple[int, ...]) -> int | None:
+    """Also for such as `along_track_rate`, which the declared axes place."""
+    found = [k for k, pattern in enumerate(_DIRECTIONS) if re.search(pattern, key.lower())]
+    if len(found) != 1:
+        return component_named(key)
+    return directions.index(found[0]) + 3 * bool(re.search("^v|dot|rate|vel|speed", key.lower()))
+
+
 def _key(named: Mapping[str, Any], name: str) -> str:
-    return next((key for key in _FIELDS.get(name, name.lower()).split() if key in named), "")
+    exact = (key for key in _FIELDS.get(name, name.lower()).split() if key in named)
+    alike = (key for key in named if name in _BURNS and re.search(_BURNS[name], key))
+    return next(exact, "") or next(alike, "")
 
 
 def _shape(value: Any) -> tuple[int, ...] | None:

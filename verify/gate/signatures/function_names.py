@@ -1,6 +1,7 @@
 """What a function's name, and the names that it returns, say about its outputs."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 
 from cwverify.gate.signatures.signature import BLOCKS, OUTPUTS
 from cwverify.gate.signatures.words import words_in
@@ -38,16 +39,19 @@ def stated_outputs(name: str) -> set[str]:
     return _outputs(words, _STATED)
 
 
-def hinted_outputs(name: str, returned: Iterable[str]) -> set[str]:
+def hinted_outputs(name: str, returned: Sequence[str]) -> set[str]:
     """Those that are likely, going by the variables that are returned, or else by the name."""
     by_variables = _outputs(_words(returned), (*_STATED, *_HINTED))
+    if [variable[:1] for variable in returned] == ["r", "v"]:
+        by_variables |= {"r", "v"}
     stated, likely = stated_outputs(name), _outputs(_words([name]), _HINTED)
     return (stated | (likely & _TARGETING) if stated else by_variables) or likely
 
 
-def stated_order(name: str) -> int:
-    """The order of the integrator that it is named after, or 1."""
-    plain = "".join(words_in(name)).replace("rungekutta", "rk")
+def stated_order(name: str, doc: str) -> int:
+    """The order of the integrator that its name or its docstring's first line claims, or 1."""
+    plain = "".join(words_in(f"{name} {doc.partition(chr(10))[0]}")).replace("rungekutta", "rk")
+    plain = "" if "euler" in plain else re.sub("(fourth|4th)order", "rk4", plain)
     named = {"rk4": 4, "rk3": 3} | dict.fromkeys(
         ("rk2", "heun", "midpoint", "ralston", "tustin"), 2
     )

@@ -27,6 +27,7 @@ class Part(NamedTuple):
     rows: tuple[int, ...]
     columns: tuple[int, ...] = ()
     unit: str = ""
+    directions: tuple[int, ...] = (0, 1, 2)  # of x, y and z, as in `Axes`
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -114,7 +115,10 @@ class Layout:
     def parts(self, outputs: Iterable[Item]) -> tuple[Part, ...]:
         """The vectors or matrices that make up an answer. One that is not checked has no rows."""
         names = [(n, o.unit) for o in outputs for n in (BLOCKS if o.name == "blocks" else [o.name])]
-        return tuple(Part(name, *self._rows_and_columns(name), unit) for name, unit in names)
+        directions = tuple(self.axes.directions)
+        return tuple(
+            Part(name, *self._rows_and_columns(name), unit, directions) for name, unit in names
+        )
 
     def _rows_and_columns(self, name: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
         state, halves = self.order, {"r": self.positions, "v": self.velocities}

@@ -50,7 +50,8 @@ _NOUNS = {
     "mass": "mass",
     "altitude": "altitude alt height",
     "period": "period",
-    "n": "omega om w mm meanmotion motion rate orbitrate orbitalrate angular angularrate ω",
+    "n": "omega omeg omg om w mm meanmotion motion rate orbitrate orbitalrate angular "
+    "angularrate ω",
     "t": "t dt dts time times tof tf tspan duration step timestep deltat deltatime transfertime "
     "elapsed horizon interval seconds minutes hours days jd mjd",
     "u": "u thrust thruster force control ctrl acc accel acceleration action command cmd input "

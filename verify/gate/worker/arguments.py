@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 import sys
+import types
 from typing import Any
 
 from .states import Fields, as_object
 
 # In the order in which they are tried.
-STYLES = ("arrays", "times", "span", "columns", "lists", "objects", "tensors", "quantities")
+STYLES = (
+    "arrays",
+    "times",
+    "span",
+    "columns",
+    "lists",
+    "objects",
+    "tensors",
+    "quantities",
+    "holders",
+)
 # No state, block or matrix has five rows, so an axis of that length can only be time.
+_ORBIT_FIELDS = {"n": ("n", "mean_motion", "omega"), "radius": ("a", "radius", "semi_major_axis")}
 _SHARES = {"times": (0, 0.25, 0.5, 0.75, 1), "span": (0, 1)}
 
 
@@ -19,6 +31,8 @@ def is_possible(style: str, specs: list[dict[str, Any]]) -> bool:
         return {"tensors": "torch", "quantities": "astropy.units"}[style] in sys.modules
     if style in ("times", "span"):
         return any(spec["name"] == "t" for spec in specs)
+    if style == "holders":
+        return any(spec["name"] in _ORBIT_FIELDS for spec in specs)
     return style == "arrays" or any(spec["size"] > 1 for spec in specs)
 
 
@@ -27,7 +41,11 @@ def prepare(value: Any, spec: dict[str, Any], style: str, kind: type | None, sta
     if not spec["name"]:
         return value
     if spec["name"] == "t" and style in _SHARES and not isinstance(value, list):
-        value = [start + (value - start) * share for share in _SHARES[style]]
+        times = [start + (value - start) * share for share in _SHARES[style]]
+        is_whole = type(value) is int and all(time == int(time) for time in times)
+        value = [*map(int, times)] if is_whole else times
+    if style == "holders" and spec["name"] in _ORBIT_FIELDS:
+        return types.SimpleNamespace(**dict.fromkeys(_ORBIT_FIELDS[spec["name"]], value))
     if style == "tensors":
         torch = sys.modules["torch"]
         return torch.tensor(value, dtype=torch.float64)

@@ -24,9 +24,11 @@ class LoadError(Exception):
 def load(where: str, name: str, in_part: bool = False) -> Subject:
     """`name` may have dots, or be two constants, as in `A,B`. `in_part` runs only what it needs."""
     names = [one.strip() for one in name.split(",")]
+    owner = names[0][: names[0].rfind(".") + 1]
+    names = [one if "." in one else owner + one for one in names]  # Model.A,B
     try:
         if where.endswith((".py", ".ipynb")):
-            module, how = _load_file(Path(where), [one.split(".")[0] for one in names], in_part)
+            module, how = _load_file(Path(where), names, in_part)
         else:
             sys.path.insert(0, str(Path.cwd()))
             module, how = importlib.import_module(where), ""
@@ -39,6 +41,8 @@ def load(where: str, name: str, in_part: bool = False) -> Subject:
             "name its interpreter with --python."
         ) from None
     together = Subject(tuple(one.thing for one in subjects), member=f"({', '.join(names)})")
+    if subjects[0].owner:
+        together = Subject(None, subjects[0].owner, ",".join(one.name for one in subjects))
     subject = subjects[0] if len(names) == 1 else together
     subject.loading = how
     return subject
@@ -114,18 +118,24 @@ def _load_file(path: Path, names: list[str], in_part: bool) -> tuple[types.Modul
             return _run(path.resolve(), tree.body), ""
         except (Exception, SystemExit) as error:
             reason = f"the rest raised {errors.describe(error)}"
-    needed = slicing.needed_for(tree, names)
+    roots = [name.split(".")[0] for name in names]
+    needed = slicing.needed_for(tree, roots)
     if not needed and reason.startswith("the rest"):
         raise LoadError(f"importing it{reason[len('the rest') :]}. Mend that, and check the name.")
     how = f"Only the statements that it needs were run, since {reason or 'the rest is slow'}."
-    return _run(path.resolve(), needed), how
+    try:
+        return _run(path.resolve(), needed), how
+    except ImportError:
+        fewer = slicing.needed_for(slicing.without_other_methods(tree, names), roots)
+        return _run(path.resolve(), fewer), how
 
 
 def _run(path: Path, statements: list[ast.stmt]) -> types.ModuleType:
     """Run the source itself, so that no stale bytecode can stand in for an edited file."""
     root = path.parent
     packages: list[str] = []
-    while (root / "__init__.py").is_file():
+    depth = max((getattr(one, "level", 0) for one in statements), default=0)  # of relative imports
+    while (root / "__init__.py").is_file() or len(packages) < depth:
         root, packages = root.parent, [root.name, *packages]
     sys.path[:0] = [str(root)] if packages else [str(root), str(Path.cwd())]
     module = types.ModuleType(".".join([*packages, path.stem]))

@@ -105,7 +105,10 @@ class Reader:
         if isinstance(value, numbers.Number) or hasattr(value, "__float__"):
             return None
         if all(hasattr(value, name) for name in "ABCD"):  # scipy's and python-control's systems
-            return {"A": value.A, "B": value.B}
+            step = getattr(
+                value, "dt", 0
+            )  # 0 is continuous in one library, and a step in the other
+            return {"A": value.A, "B": value.B, "is_discrete": None if step == 0 else bool(step)}
         names = getattr(value, "__dict__", None) or getattr(value, "__slots__", ())
         return {name: getattr(value, name) for name in names if not name.startswith("_")} or None
 

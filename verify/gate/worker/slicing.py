@@ -36,6 +36,22 @@ def needed_for(tree: ast.Module, names: list[str]) -> list[ast.stmt]:
     return [statements[k] for k in sorted(kept)]
 
 
+def without_other_methods(tree: ast.Module, names: list[str]) -> ast.Module:
+    """Without the methods of a named class that nothing leads to, and so without their imports."""
+    body = [*map(copy.copy, tree.body)]
+    for owner in (one for one in body if isinstance(one, ast.ClassDef) and not one.bases):
+        wanted = {name.split(".")[-1] for name in names if name.startswith(f"{owner.name}.")}
+        kept = [one for one in owner.body if getattr(one, "name", "__").startswith("__")]
+        while wanted:
+            wanted |= {getattr(node, "attr", "") for one in kept for node in ast.walk(one)}
+            found = [one for one in owner.body if one in kept or getattr(one, "name", "") in wanted]
+            if found == kept:
+                owner.body = kept or owner.body
+                break
+            kept = found
+    return ast.Module(body, [])
+
+
 def _statements(tree: ast.Module) -> Iterator[ast.stmt]:
     """With one name an import, and without what runs only as a program."""
     for one in tree.body:

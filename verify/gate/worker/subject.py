@@ -95,6 +95,7 @@ class Subject:
         if not arguments.is_possible(request["style"], request["specs"]):
             return {"error": "TypeError: it cannot be called in that way", "crashed": True}
         try:
+            used = self._as_used_object(values, request)  # first: a new one may reset the class
             given = self.prepare(values, request)
             before = Reader().plain(given)
             result = self.bind(given, request["specs"])()
@@ -104,7 +105,11 @@ class Subject:
         except Exception as error:
             crashed = errors.is_crash(error, self._file)
             return {"error": errors.describe(error, self._file), "crashed": crashed}
-        effects = [reply["effect"], self._reuse(result), self._staleness(values, request, reply)]
+        effects = [
+            reply["effect"],
+            self._reuse(result),
+            self._staleness(values, request, used, reply["value"]),
+        ]
         return {**reply, "effect": next(filter(None, effects), "")}
 
     def _reply(self, result: Any, request: Any, before: Any, after: Any) -> dict[str, Any]:
@@ -137,49 +142,50 @@ class Subject:
         previous, self._previous = self._previous, (result, repr(Reader().plain(result)))
         return "reuses" if previous and repr(Reader().plain(previous[0])) != previous[1] else ""
 
-    def _staleness(self, values: list[Any], request: Any, fresh: dict[str, Any]) -> str:
-        """Whether an object that has answered before answers as a new one does."""
+    def _as_used_object(self, values: list[Any], request: Any) -> list[Any]:
+        """The answer of an object that has answered before, if there can be one."""
         specs = request["specs"]
         share = self._share(specs)
-        if self.owner is None:
-            return ""
-        if any(spec["name"] in _STARTS for spec in specs[:share]):
-            return self._second_step(values, request, fresh["value"])
-        key = repr([values[:share], specs, request["style"]])
+        if self.owner is None or self._holds_the_state(specs):
+            return []
+        key = repr([values[:share], specs[:share], request["style"]])
         first, later = self._shares(self.prepare(values, request), specs)
         try:
             if key not in self._instances:
                 self._instances[key] = _bound(self.owner, first)()
             result = self._use(self._instances[key], later)
         except Exception:
-            return "stale"
-        if result is not None and _differ(_reader(request).plain(result), fresh["value"]):
-            return "stale"
-        return self._reuse(result)
+            return [None, "stale"]  # which counts only if a new one answers
+        return [] if result is None else [_reader(request).plain(result), self._reuse(result)]
+
+    def _staleness(self, values: list[Any], request: Any, used: list[Any], fresh: Any) -> str:
+        """Whether an object that has answered before answers as a new one does."""
+        if self._holds_the_state(request["specs"]):
+            return self._second_step(values, request, fresh)
+        return used[1] or "stale" * _differ(used[0], fresh) if used else ""
+
+    def _holds_the_state(self, specs: list[dict[str, Any]]) -> bool:
+        return any(spec["name"] in _STARTS for spec in specs[: self._share(specs)])
 
     def _second_step(self, values: list[Any], request: Any, answer: Any) -> str:
-        """An object that holds the state stays, or moves on as a new one from there would."""
-        specs, numbers = request["specs"], flat(answer)
-        held = [k for k, spec in enumerate(specs) if spec["name"] in ("x", "r", "v")]
-        if len(numbers) != sum(len(values[k]) for k in held) or None in numbers:
-            return ""
-        moved = list(values)
-        for k in sorted(held, key=lambda k: specs[k]["name"]):
-            moved[k], numbers = numbers[: len(values[k])], numbers[len(values[k]) :]
+        """After another step, it answers from its start, or as a new one from there would."""
+        specs = request["specs"]
+        other = [_another(value, spec) for value, spec in zip(values, specs)]  # noqa: B905
         first, later = self._shares(self.prepare(values, request), specs)
         try:
             instance = _bound(self.owner, first)()
-            self._use(instance, later)
-            again = self._use(instance, self._shares(self.prepare(values, request), specs)[1])
-            onward = self.bind(self.prepare(moved, request), specs)()
+            between = self._use(instance, self._shares(self.prepare(other, request), specs)[1])
+            moved = _with_state(values, specs, flat(_reader(request).plain(between)))
+            again = _reader(request).plain(self._use(instance, later))
+            onward = _reader(request).plain(self.bind(self.prepare(moved, request), specs)())
         except Exception:
             return ""
-        got, onward = (_reader(request).plain(one) for one in (again, onward))
-        return "stale" if _differ(got, answer) and _differ(got, onward, 1e-6) else ""
+        return "stale" * (_differ(again, answer, 1e-5) and _differ(again, onward, 1e-5))
 
     def _use(self, instance: Any, pairs: list[tuple[str, Any]]) -> Any:
         """A method that returns nothing may leave its answer in the object's state."""
-        result = _bound(getattr(instance, self.name), pairs)()
+        results = [_bound(getattr(instance, name), pairs)() for name in self.name.split(",")]
+        result = results[0] if len(results) == 1 else tuple(results)
         kept = (getattr(instance, name, None) for name in ("state", "x") if result is None)
         return next((state for state in kept if hasattr(state, "__len__")), result)
 
@@ -193,7 +199,9 @@ class Subject:
             return {"value": ""}
         made = f"{self.owner.__name__}({first})." if self.owner else ""
         called = f"({later})" if callable(self.thing) else ""
-        return {"value": f"{made}{self.name}{called}{pick}"}
+        whole = ", ".join(f"{made}{name}{called}" for name in self.name.split(",")) if made else ""
+        whole = f"({whole})" if "," in self.name and made else f"{made}{self.name}{called}"
+        return {"value": f"{whole}{pick}"}
 
     def _share(self, specs: list[dict[str, Any]]) -> int:
         """How many of the arguments go to the constructor."""
@@ -220,6 +228,24 @@ class Subject:
             or (states.state_class_near(home) if spec["size"] > 3 else None)
             for name, spec in zip(names, specs)  # noqa: B905
         ]
+
+
+def _another(value: Any, spec: dict[str, Any]) -> Any:
+    if spec["name"] == "u":
+        return [0.6 * one for one in value]
+    return 0.6 * value if spec["name"] == "t" else value
+
+
+def _with_state(values: list[Any], specs: list[dict[str, Any]], state: list[Any]) -> list[Any]:
+    """ValueError is raised unless these numbers are one whole state."""
+    moved = list(values)
+    for _, k in sorted((s["name"], k) for k, s in enumerate(specs) if s["name"] in ("x", "r", "v")):
+        moved[k], state = state[: len(values[k])], state[len(values[k]) :]
+        if len(moved[k]) < len(values[k]):
+            raise ValueError(state)
+    if state:
+        raise ValueError(state)
+    return moved
 
 
 def _differ(first: Any, second: Any, share: float = 1e-12) -> bool:

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-from cwverify.common.errors import CwverifyError, InputError, require_extra
+from cwverify.common.errors import CwverifyError, InputError
+from cwverify.common.installation import require_extra
 
 _AHEAD = 4  # tasks in hand for each thread: enough to keep it busy, few enough to bound memory
 _PATIENCE = 30  # seconds

@@ -1,0 +1,95 @@
+"""A target's settings: what its code states is pinned, and what it only implies is asked."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cwverify.common.errors import InputError
+from cwverify.gate.candidates import is_whole_file, open_candidate, split_target
+from cwverify.gate.candidates.base import BreakdownError, Candidate
+from cwverify.gate.config import Job
+from cwverify.gate.declaration import Declaration
+from cwverify.gate.discovery import discover
+from cwverify.gate.inference import Reading, infer
+from cwverify.gate.options import SUITE, Options
+from cwverify.gate.signatures.layout import FULL_ORDER, spell_order
+from cwverify.gate.undecided import implied_constant
+
+
+class Proposal(NamedTuple):
+    """Each of `questions` comes with the settings that would answer it."""
+
+    target: str
+    settings: dict[str, Any]
+    questions: list[tuple[str, dict[str, Any]]]
+
+
+def proposals_for(
+    files: Sequence[str], given: Mapping[str, Any], home: Path
+) -> tuple[list[Proposal], list[str]]:
+    """One for each function, right or wrong, and what was left out. Paths start from `home`."""
+    proposals, said = dict[str, Proposal](), list[str]()
+    for file in files:
+        try:
+            job = Job(Options.read({**given, "target": file}), Path())
+            jobs, left_out = discover(job) if is_whole_file(file, Path()) else ([job], "")
+            found = [_proposal(one, given, home, len(jobs) == 1) for one in jobs]
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from None
+        proposals |= {one.target: one for one in found}
+        said += filter(None, [left_out])
+    return [*proposals.values()], said
+
+
+def _proposal(job: Job, given: Mapping[str, Any], home: Path, is_alone: bool) -> Proposal:
+    options, (where, name) = job.options, split_target(job.options.target)
+    target = _from(home, where) + f":{name}" * bool(name)
+    kept = {key: value for key, value in given.items() if getattr(options, key)}
+    kept |= {key: _from(home, kept[key]) for key in ("python", "interpreter") if key in kept}
+    kept |= {"range": [one.text for one in options.range.values()]} if options.range else {}
+    settings = {"target": target, "suite": SUITE} | kept
+    with closing(open_candidate(options, job.folder)) as candidate, np.errstate(all="ignore"):
+        try:
+            stated = options.signature and Reading.of(options.signature, options)
+            reading = stated or infer(candidate, options)
+            questions = [*_constants(candidate, reading.declarations[0])]
+        except (InputError, BreakdownError) as error:
+            if is_alone:
+                raise InputError(str(error)) from None
+            return Proposal(target, settings, [(f"It cannot be checked yet: {error}", {})])
+    if not reading.guessed:
+        return Proposal(target, settings | _pins(reading), questions)
+    guess = f"The code does not state {reading.guessed}, so the signature is a guess."
+    pins = {key: value for key, value in _pins(reading).items() if key not in settings}
+    return Proposal(target, settings, [(guess, pins), *questions])
+
+
+def _from(home: Path, path: str) -> str:
+    """A module's or a program's bare name stays as it is."""
+    return Path(os.path.relpath(path, home)).as_posix() if Path(path).is_file() else path
+
+
+def _pins(reading: Reading) -> dict[str, Any]:
+    main = reading.declarations[0]
+    pins = {"signature": str(reading.signature)}
+    pins |= {"order": spell_order(main.layout.order)} if main.layout.order != FULL_ORDER else {}
+    return pins | ({"length_unit": main.unit_name} if main.unit_name != "m" else {})
+
+
+def _constants(candidate: Candidate, main: Declaration) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The code's own value is never pinned, since any mistake in it would then pass."""
+    value, words = implied_constant(candidate, main) or (0.0, "")
+    for lacks, what, key, unit in (
+        (main.lacks_orbit, "orbit", "mean_motion", "rad/s"),
+        (main.lacks_step, "time step", "step", "s"),
+        (main.lacks_mass, "mass", "mass", "kg"),
+    ):
+        if lacks and value and key != "mass":
+            question = f"Its {what} is built in, and it behaves as {words}. Is that intended?"
+            yield question, {key: f"{value:.14g} {unit}"}
+        elif lacks:
+            yield f"Its {what} is built in. State the intended one.", {key: f"... {unit}"}
