@@ -52,8 +52,9 @@ class Table(BaseModel):
     def _choices_in_any_case(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        choices = [key for key, field in cls.model_fields.items() if _is_choice(field.annotation)]
-        return data | {key: folded(data[key]) for key in choices if key in data}
+        given = (key for key in data if key in cls.model_fields)
+        choices = (key for key in given if _is_choice(cls.model_fields[key].annotation))
+        return data | {key: folded(data[key]) for key in choices}
 
     def exactly_one_of(self, *keys: str) -> str:
         """The one key of these that was given."""

@@ -75,9 +75,9 @@ def fly(write_case):
 
 
 @pytest.fixture
-def one_flight(monkeypatch):
-    """Skip all but one core case, in tests that are only about the first verdict."""
-    monkeypatch.setattr("cwverify.gate.flights.cases.names", lambda core_only: ["thesis-150s"])
+def no_flights(monkeypatch):
+    """Fly no core case, in tests that are only about the first verdict."""
+    monkeypatch.setattr("cwverify.gate.flights.cases.names", lambda core_only: [])
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-pytestmark = pytest.mark.usefixtures("one_flight")
+pytestmark = pytest.mark.usefixtures("no_flights")
 
 WORKFLOW, SETTINGS = Path(".github/workflows/cwverify.yml"), Path("pyproject.toml")
 

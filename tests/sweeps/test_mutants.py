@@ -8,7 +8,7 @@ import cwverify
 from support.candidates import NAMES, PHI, SYSTEM, forms, mutants
 from support.texts import ROOT
 
-pytestmark = pytest.mark.usefixtures("one_flight")
+pytestmark = pytest.mark.usefixtures("no_flights")
 
 # Rows that a form does not return are left as they should be.
 UNSEEN = {"position": PHI, "v0": PHI, "acceleration": SYSTEM}

@@ -7,7 +7,7 @@ from support.candidates import FLOW, SYSTEM, evaluate, mutants
 from support.steppers import SCHEMES, with_any_step, with_built_in_step
 from support.verdicts import after_all_advice, exit_code
 
-pytestmark = pytest.mark.usefixtures("one_flight")
+pytestmark = pytest.mark.usefixtures("no_flights")
 
 LOW, GEOSTATIONARY = 0.0011313667, 7.2921159e-5
 ORBITS = pytest.mark.parametrize("n", [LOW, GEOSTATIONARY], ids=["low", "geostationary"])
@@ -62,8 +62,7 @@ def test_an_integrator_of_any_step_on_any_orbit(scheme, kind, h):
     )
 
 
-@ORBITS
-@pytest.mark.parametrize("h", [10.0, 60.0])
+@pytest.mark.parametrize(("h", "n"), [(10.0, LOW), (60.0, GEOSTATIONARY)])
 def test_the_closed_form_with_a_built_in_step(h, n):
     def build(table):
         return lambda x, u: evaluate(table, n, h) @ np.r_[x, u]

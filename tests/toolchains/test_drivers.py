@@ -9,7 +9,7 @@ import pytest
 from support.candidates import SYSTEM
 from support.tools import require
 
-pytestmark = pytest.mark.usefixtures("project", "one_flight")
+pytestmark = pytest.mark.usefixtures("project", "no_flights")
 
 WARNINGS = ["-Wall", "-Werror", "-Wno-unused-variable"]
 # The file, its compiler, an item of a matrix and of a vector, the first index, and a refusal.

@@ -12,7 +12,7 @@ from support.candidates import FLOW, PHI, SYSTEM, evaluate, stm
 from support.steppers import SCHEMES, with_built_in_step
 from support.verdicts import after_all_advice, exit_code, report
 
-pytestmark = pytest.mark.usefixtures("one_flight")
+pytestmark = pytest.mark.usefixtures("no_flights")
 
 STEPPER, STATED = "x, u -> state", {"mean_motion": 0.0011, "step": 0.1}
 FREE_SPACE = {(k, k + 3): [(1, "1", 0)] for k in range(6)}

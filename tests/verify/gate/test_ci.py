@@ -46,7 +46,7 @@ def configure(project, name, extra=""):
         ("rough", "tolerances = { entries = 1e-6 }", 1, "Failed checks: orbits"),
     ],
 )
-def test_configured_targets(cli, project, one_flight, name, extra, code, words):
+def test_configured_targets(cli, project, no_flights, name, extra, code, words):
     configure(project, name, extra)
     outcome = cli("check")
     assert outcome.code == code
@@ -149,7 +149,7 @@ def test_a_case_with_drag_is_refused(project):
         cwverify.check(stm, "n, t -> stm", cases=[case])
 
 
-def test_an_edited_case_is_redefined_and_a_new_fault_is_worse(project, one_flight):
+def test_an_edited_case_is_redefined_and_a_new_fault_is_worse(project, no_flights):
     def checked(code, case):
         return cwverify.check(code, "n, t -> stm", name="cw", cases=[project("mine.toml", case)])
 

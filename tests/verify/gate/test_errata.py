@@ -8,7 +8,7 @@ import pytest
 import cwverify
 from support.candidates import FLOW, PHI, blocks, evaluate, in_axes, stm
 
-pytestmark = pytest.mark.usefixtures("one_flight")
+pytestmark = pytest.mark.usefixtures("no_flights")
 
 
 def diagnose(code, signature, **options):

@@ -360,7 +360,7 @@ def test_a_fault_is_named_once(name):
 DECLARABLE = [name for name, entry in FAULTS.items() if any("--" in word for word in entry[4])]
 
 
-@pytest.mark.usefixtures("one_flight")
+@pytest.mark.usefixtures("no_flights")
 @pytest.mark.parametrize("name", DECLARABLE)
 def test_the_option_that_a_failure_offers_makes_it_pass(name):
     code, signature, options, _, _ = FAULTS[name]

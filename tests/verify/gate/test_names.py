@@ -10,7 +10,7 @@ import cwverify
 from support.candidates import FLOW, PHI, SYSTEM, burns, evaluate, stm, system
 from support.verdicts import exit_code, report
 
-pytestmark = pytest.mark.usefixtures("one_flight")
+pytestmark = pytest.mark.usefixtures("no_flights")
 
 MU, EARTH = 3.986004418e14, 6378137.0
 WRONG_SIGN = PHI | {(5, 2): [(1, "sin", 1)]}

@@ -12,7 +12,7 @@ from support.candidates import stm
 from support.texts import DRIFT
 from support.verdicts import exit_code, report
 
-pytestmark = pytest.mark.usefixtures("one_flight")
+pytestmark = pytest.mark.usefixtures("no_flights")
 
 RIGHT, JUNIT = "my_cw.py:stm", ("--junit", "junit.xml")
 

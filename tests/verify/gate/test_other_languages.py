@@ -10,7 +10,7 @@ import pytest
 from support.texts import EXAMPLES
 from support.tools import require
 
-pytestmark = pytest.mark.usefixtures("one_flight")
+pytestmark = pytest.mark.usefixtures("no_flights")
 
 OCTAVE = ("--interpreter", "octave-cli")
 MATLAB = {

@@ -27,7 +27,7 @@ from support.candidates import (
     system,
 )
 
-pytestmark = pytest.mark.usefixtures("one_flight")
+pytestmark = pytest.mark.usefixtures("no_flights")
 
 MU = 3.986004418e14
 PLANAR, INTERLEAVED = [0, 1, 3, 4], [0, 3, 1, 4, 2, 5]

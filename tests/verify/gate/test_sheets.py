@@ -116,7 +116,7 @@ def test_an_unfilled_sheet_fails(cli, project):
         "chief, deputy -> state",
     ],
 )
-def test_rounded_answers_are_recognised(cli, project, one_flight, signature, spelling, words):
+def test_rounded_answers_are_recognised(cli, project, no_flights, signature, spelling, words):
     code = forms(forms({})[signature][1])[signature][2]
     save(fill(probes(cli, "--signature", signature), signature, code, spelling.format))
     (cause,) = cwverify.check("answers.csv", signature).targets[0].causes

@@ -9,7 +9,7 @@ import cwverify
 from support.candidates import FLOW, blocks, burns, convert, evaluate, stm
 from support.verdicts import exit_code, report
 
-pytestmark = pytest.mark.usefixtures("one_flight")
+pytestmark = pytest.mark.usefixtures("no_flights")
 
 STM, STATE, BURNS = "n, t -> stm", "x, n, t -> state", "r, v, n, t -> dv1, dv2"
 

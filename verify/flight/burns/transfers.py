@@ -8,31 +8,10 @@ from cwverify.cases.case import Case
 from cwverify.cases.kinds.orbit_transfer import TransferCase
 from cwverify.common.arrays import Array
 from cwverify.flight.base import Measurement
-from cwverify.models import Burn, BurnPlan, Constraint, Model, Transfer, two_impulse
+from cwverify.flight.burns.two_burns import burn_plan
+from cwverify.models import BurnPlan, Model, two_impulse
 from cwverify.models.base import require_linear
 from cwverify.models.targeting.orbit_transfer import OrbitTransfer, Timing
-
-_MEANINGS = {
-    "non-unique": "is non-unique at this duration; this is the cheapest.",
-    "ill-conditioned": "is ill-conditioned: the duration is close to a singular one.",
-}
-
-
-def burn_plan(
-    case: Case, model: Model, transfer: Transfer, times: tuple[float, float], goal: Array
-) -> tuple[BurnPlan, Array, str]:
-    """The plan, burns and remarks of a transfer to `goal`, in the case's axes and coordinates."""
-    burns = [Burn("departure", times[0], axes=case.axes), Burn("arrival", times[1], axes=case.axes)]
-    constraints = [
-        Constraint.component(f"arrival_{name}", times[1], name, value, axes=case.axes)
-        for name, value in zip(("x", "y", "z", "vx", "vy", "vz"), goal.tolist(), strict=True)
-    ]
-    parts = {"in-plane": transfer.in_plane, "cross-track": transfer.cross_track}
-    remarks = [
-        f"The {part} transfer {_MEANINGS[kind]}" for part, kind in parts.items() if kind != "unique"
-    ]
-    plan = BurnPlan(case.orbit, burns, constraints, model)
-    return plan, np.array([transfer.departure, transfer.arrival]), " ".join(remarks)
 
 
 def transfer_problem(case: TransferCase, model: Model) -> OrbitTransfer:

@@ -11,7 +11,7 @@ from cwverify.common.arrays import Array, norm, state_size
 from cwverify.flight.base import POSITION, VELOCITY, Flight, Measurement, Trial, prefixed
 from cwverify.flight.burns.far_transfers import FarTransfer
 from cwverify.flight.burns.impulsive import ImpulsiveFlight
-from cwverify.flight.burns.transfers import burn_plan
+from cwverify.flight.burns.two_burns import burn_plan
 from cwverify.flight.impulses import Impulse
 from cwverify.flight.sampling import sample_times
 from cwverify.frames.orbit import Orbit

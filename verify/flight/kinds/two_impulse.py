@@ -4,7 +4,7 @@ import numpy as np
 
 from cwverify.cases.kinds.two_impulse import TwoImpulseCase
 from cwverify.flight.burns.impulsive import ImpulsiveFlight
-from cwverify.flight.burns.transfers import burn_plan
+from cwverify.flight.burns.two_burns import burn_plan
 from cwverify.models import Model, two_impulse
 
 

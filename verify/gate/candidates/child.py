@@ -15,31 +15,26 @@ from cwverify.gate.candidates.base import BreakdownError
 from cwverify.gate.candidates.crashes import crash_in, telling_line
 from cwverify.gate.candidates.lifeline import tie
 from cwverify.gate.candidates.programs import located
+from cwverify.gate.spare import launch
 
 _LINES_AHEAD = 64
 _KEPT_LOG = 4096
 _POLL = 0.05
-# Plots must not open windows and wait, no cached bytecode may outlive an edit, and printing a Greek
-# letter must not fail where the console's encoding lacks it.
-_ENVIRONMENT = {"MPLBACKEND": "Agg", "PYTHONDONTWRITEBYTECODE": "1", "PYTHONIOENCODING": "utf-8"}
 
 
 class Child:
     """No shell is involved. It has `limit` seconds, unless its monotonic `deadline` is moved."""
 
     def __init__(
-        self, command: Sequence[str], folder: Path, limit: float, longest_line: int = 1 << 20
+        self,
+        command: Sequence[str],
+        folder: Path,
+        limit: float,
+        longest_line: int = 1 << 20,
+        started: "subprocess.Popen[bytes] | None" = None,
     ) -> None:
         try:
-            self._process = subprocess.Popen(
-                [located(command[0], folder), *command[1:]],
-                cwd=folder,
-                env=os.environ | _ENVIRONMENT,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                start_new_session=True,  # so that its own children can be ended with it
-            )
+            self._process = started or launch([located(command[0], folder), *command[1:]], folder)
         except OSError as error:
             raise InputError(
                 f'"{command[0]}" cannot be started: {error.strerror}. Check its name and path; '

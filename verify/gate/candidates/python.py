@@ -1,5 +1,6 @@
 """A Python callable: in a child process when named by text, or in this one when handed over."""
 
+import json
 import os
 import sys
 import warnings
@@ -12,7 +13,7 @@ from cwverify.gate.candidates.base import BreakdownError
 from cwverify.gate.candidates.child import Child
 from cwverify.gate.candidates.function import Function, InChild
 from cwverify.gate.options import Options
-from cwverify.gate.worker import start
+from cwverify.gate.spare import WORKER, take_spare
 
 _SLOW_IMPORT = 15.0  # s; after that, only what the function needs is run
 
@@ -46,11 +47,15 @@ class ChildPython(InChild):
 
     def __init__(self, where: str, name: str, options: Options, folder: Path) -> None:
         super().__init__(options, folder)
-        self._command = [interpreter_for(options), start.__file__, where, name]
+        self._command = [interpreter_for(options), WORKER, where, name]
         self._child = self._start()
 
     def _start(self) -> Child:
-        return Child(self._command, self._folder, self.limit)
+        spare = take_spare() if self._command[0] == sys.executable else None
+        child = Child(self._command, self._folder, self.limit, started=spare)
+        if spare:
+            child.send(json.dumps([str(self._folder), *self._command[2:]]) + "\n")
+        return child
 
     def _load(self) -> dict[str, Any]:
         if self._command[2].endswith(".py") and "--in-part" not in self._command[4:]:

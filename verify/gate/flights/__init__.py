@@ -30,8 +30,8 @@ _built_in = cache(cases.load)
 
 
 def core_cases() -> list[Case]:
-    """Each is read once."""
-    return [_built_in(name) for name in cases.names(core_only=True)]
+    """Those that need no guidance law. Each is read once."""
+    return [_built_in(name) for name in cases.names(core_only=True) if name != "thesis-150s"]
 
 
 class Flights:
@@ -49,9 +49,8 @@ class Flights:
         self._all = self._core | self._own
         self.warnings: list[str] = []
         reasons = [flight for flight in core if isinstance(flight, str)]
-        self.remark = (
-            "" if self._all else f"It flies no core case: {max(reasons, key=reasons.count)}."
-        )
+        reason = max(reasons, key=reasons.count, default="")
+        self.remark = f"It flies no core case: {reason}." if reason and not self._all else ""
 
     def probes(self) -> Iterator[Probe]:
         """What to ask for all of them."""

@@ -80,6 +80,9 @@ def read_reply(reply: Reply, parts: tuple[Part, ...], time: float | None, joined
     """
     if reply.error:
         return Answer("crash" if reply.crashed else "error", detail=reply.error)
+    if len(parts) == 1 and _is_plainly(reply.value, parts[0].shape):  # by far the most usual
+        values = np.array(reply.value).reshape(1, -1)
+        return Answer("ok" if np.isfinite(values).all() else "not-finite", values)
     if not (count := count_numbers(reply.value)) and not any(_leaves(reply.value)):
         return Answer("nothing", detail=reply.printed)
     try:
@@ -187,6 +190,15 @@ def _without_times(value: Any, time: float | None) -> tuple[Any, list[float] | N
         times = _as_times([row[0] for row in value], time, named=True)
         return ([row[1:] for row in value], times) if times else (value, None)
     return value, None
+
+
+def _is_plainly(value: Any, shape: tuple[int, ...]) -> bool:
+    """Whether it is floats in this very shape."""
+    if type(value) is not list or len(value) != shape[0]:
+        return False
+    if len(shape) > 1:
+        return all(_is_plainly(row, shape[1:]) for row in value)
+    return {*map(type, value)} == {float}
 
 
 def _holds(value: Any, shape: tuple[int, ...]) -> bool:

@@ -38,7 +38,7 @@ class Reader:
             return value
         if depth > _DEEPEST or self._budget < 0:
             return f"a very large or deep {type(value).__name__}"
-        value = self._unwrapped(value)
+        value = value if type(value).__name__ in ("ndarray", "list") else self._unwrapped(value)
         if hasattr(value, "tolist") and hasattr(value, "shape"):
             return self._array(value, depth)
         children = self._children(value)
@@ -90,7 +90,8 @@ class Reader:
             if size > MOST_ROWS:
                 value = value[(slice(None),) * axis + (self._thinned(size),)]
         listed = value.tolist()
-        if str(getattr(value, "dtype", "")) in ("float64", "float32") and value.size < self._budget:
+        is_float = getattr(getattr(value, "dtype", None), "char", "") in ("d", "f")
+        if is_float and value.size < self._budget:
             return listed
         return self.plain(listed, depth) if value.shape else _number(listed)
 

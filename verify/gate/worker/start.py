@@ -24,13 +24,18 @@ def sibling(name: str) -> Any:
     return importlib.import_module(f"{_PACKAGE}.{name}")
 
 
-def _serve(where: str, name: str, *flags: str) -> None:
+def _serve(arguments: list[str]) -> None:
     # The candidate may print, or read its input, so the conversation moves to other descriptors.
     requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    sys.argv = [where]
     loading = sibling("loading")
+    if not arguments:  # it was started early, and is told its folder and target when they are known
+        importlib.import_module("numpy")
+        folder, *arguments = json.loads(requests.readline())
+        os.chdir(folder)
+    where, name, *flags = arguments
+    sys.argv = [where]
     try:
         subject = loading.load(where, name, in_part="--in-part" in flags)
     except loading.LoadError as error:
@@ -43,4 +48,4 @@ def _serve(where: str, name: str, *flags: str) -> None:
 
 
 if __name__ == "__main__":
-    _serve(*sys.argv[1:])
+    _serve(sys.argv[1:])

@@ -41,7 +41,7 @@ class Subject:
         own = introspection.parameters_of(thing) if callable(thing) else []
         self._first = (introspection.parameters_of(owner) or []) if owner else []
         self._later = own[1:] if own and owner else own
-        self._previous: tuple[Any, str] | None = None
+        self._previous: tuple[Any, Any] | None = None
         self._instances: dict[str, Any] = {}
         self._written: set[str] = set()
 
@@ -116,7 +116,7 @@ class Subject:
         reader = _reader(request)
         value, effect = reader.plain(result), ""
         pairs = zip(request["specs"], before, after)  # noqa: B905
-        changed = {spec["name"]: new for spec, old, new in pairs if repr(old) != repr(new)}
+        changed = {spec["name"]: new for spec, old, new in pairs if _changed(old, new)}
         if value is None:  # the answer may be written in place, even if this one changes nothing
             self._written |= {*changed, *["r", "v"] * bool({"r", "v"} & {*changed})}
             names = [spec["name"] for spec in request["specs"]]
@@ -139,8 +139,8 @@ class Subject:
 
     def _reuse(self, result: Any) -> str:
         """Whether this call changed what the one before it returned."""
-        previous, self._previous = self._previous, (result, repr(Reader().plain(result)))
-        return "reuses" if previous and repr(Reader().plain(previous[0])) != previous[1] else ""
+        previous, self._previous = self._previous, (result, Reader().plain(result))
+        return "reuses" if previous and _changed(previous[1], Reader().plain(previous[0])) else ""
 
     def _as_used_object(self, values: list[Any], request: Any) -> list[Any]:
         """The answer of an object that has answered before, if there can be one."""
@@ -228,6 +228,11 @@ class Subject:
             or (states.state_class_near(home) if spec["size"] > 3 else None)
             for name, spec in zip(names, specs)  # noqa: B905
         ]
+
+
+def _changed(old: Any, new: Any) -> bool:
+    """NaN is unequal to itself, but is spelled the same."""
+    return bool(old != new) and repr(old) != repr(new)
 
 
 def _another(value: Any, spec: dict[str, Any]) -> Any:
