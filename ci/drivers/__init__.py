@@ -13,8 +13,8 @@ import numpy as np
 
 from cwverify.common.errors import InputError, suggest
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.forms import form_of
 from cwverify.gate.options import Options
+from cwverify.gate.reading import probes_of, stated
 
 
 class Variable(NamedTuple):
@@ -138,13 +138,13 @@ def _declaration(options: Options) -> Declaration:
         raise InputError("A driver answers with one state or matrix. Leave out the other outputs.")
     if len(signature.returns) < len(signature.outputs) or signature.side_by_side:
         raise InputError("A driver prints only what is checked. Name each output, and drop any _.")
-    if len(signature.arguments) < len(signature.inputs):
+    if any(item.name in ("", "out") for item in signature.inputs):
         raise InputError("A literal or out belongs in your own call. Take it out of the signature.")
-    return Declaration.of(signature, options)
+    return stated(signature, options).declarations[0]
 
 
 def _arguments(declaration: Declaration) -> Iterator[Variable]:
-    start, probe = 0, next(form_of(declaration).probes(declaration))
+    start, probe = 0, probes_of(declaration)[0]
     for name, values in declaration.encode([probe]).items():
         yield Variable(name, np.shape(values[0]), start)
         start += np.size(values[0])
@@ -152,6 +152,6 @@ def _arguments(declaration: Declaration) -> Iterator[Variable]:
 
 def _outputs(declaration: Declaration) -> Iterator[Variable]:
     """Fortran cannot tell A from a, and r may be both an argument and an output."""
-    taken = [name.lower() for name in declaration.signature.arguments]
+    taken = [item.name.lower() for item in declaration.signature.inputs]
     for part in declaration.parts:
         yield Variable(part.name + "_out" * (part.name.lower() in taken), part.shape)

@@ -14,8 +14,9 @@ from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.config import Job
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.discovery import discover
-from cwverify.gate.inference import Reading, infer
+from cwverify.gate.inference import Reading
 from cwverify.gate.options import SUITE, Options
+from cwverify.gate.reading import read
 from cwverify.gate.signatures.layout import FULL_ORDER, spell_order
 from cwverify.gate.undecided import implied_constant
 
@@ -51,11 +52,11 @@ def _proposal(job: Job, given: Mapping[str, Any], home: Path, is_alone: bool) ->
     kept = {key: value for key, value in given.items() if getattr(options, key)}
     kept |= {key: _from(home, kept[key]) for key in ("python", "interpreter") if key in kept}
     kept |= {"range": [one.text for one in options.range.values()]} if options.range else {}
+    kept |= {"dynamics": options.dynamics} if options.dynamics else {}
     settings = {"target": target, "suite": SUITE} | kept
     with closing(open_candidate(options, job.folder)) as candidate, np.errstate(all="ignore"):
         try:
-            stated = options.signature and Reading.of(options.signature, options)
-            reading = stated or infer(candidate, options)
+            reading = read(candidate, options)
             questions = [*_constants(candidate, reading.declarations[0])]
         except (InputError, BreakdownError) as error:
             if is_alone:
@@ -77,6 +78,8 @@ def _pins(reading: Reading) -> dict[str, Any]:
     main = reading.declarations[0]
     pins = {"signature": str(reading.signature)}
     pins |= {"order": spell_order(main.layout.order)} if main.layout.order != FULL_ORDER else {}
+    if main.options.coordinates != "rectilinear":
+        pins["coordinates"] = main.options.coordinates
     return pins | ({"length_unit": main.unit_name} if main.unit_name != "m" else {})
 
 

@@ -28,8 +28,7 @@ from cwverify.gate.candidates.programs import located
 from cwverify.gate.candidates.python import ChildPython, interpreter_for
 from cwverify.gate.config import Job
 from cwverify.gate.declaration import call_at
-from cwverify.gate.forms import form_of
-from cwverify.gate.inference import Reading, infer
+from cwverify.gate.reading import probes_of, read
 from cwverify.gate.worker import start
 
 _SUITE_PATIENCE = 600.0  # seconds; a fresh copy must compile its kernels
@@ -150,14 +149,9 @@ def calls_for(job: Job) -> Calls:
         if not candidate.can_be_asked_anything:
             raise InputError("a sheet of answers cannot be timed. Give the code itself.")
         try:
-            reading = (
-                Reading.of(options.signature, options)
-                if options.signature
-                else infer(candidate, options)
-            )
-            declaration = reading.declarations[0]
-            every = form_of(declaration).probes(declaration)
-            probes = list(takewhile(lambda probe: probe.check == "entries", every))
+            declaration = read(candidate, options).declarations[0]
+            every = probes_of(declaration)
+            probes = list(takewhile(lambda probe: probe.check == every[0].check, every))
             encoded = declaration.encode(probes)
             calls = [call_at(encoded, k) for k in range(len(probes))]
             request = (

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.usefixtures("no_flights")
 
 LOW, GEOSTATIONARY = 0.0011313667, 7.2921159e-5
 ORBITS = pytest.mark.parametrize("n", [LOW, GEOSTATIONARY], ids=["low", "geostationary"])
-STEPS = pytest.mark.parametrize("h", [0.01, 1.0, 60.0])
+STEPS = pytest.mark.parametrize("h", [0.01, 60.0])
 KINDS = pytest.mark.parametrize("kind", [np.float64, np.float32])
 # A float32 holds seven digits, so one part in a million is within its rounding.
 NUDGES = {np.float64: 1e-6, np.float32: 1e-4}

@@ -58,6 +58,8 @@ class Declaration:
     options: Options
     earth: Planet
 
+    is_cw = True
+
     @classmethod
     def of(cls, signature: Signature, options: Options) -> Self:
         """The declaration that these options make. They must fit the signature."""
@@ -69,6 +71,11 @@ class Declaration:
         if problem := made._layout_problem() or made._constants_problem():
             raise InputError(problem)
         return made
+
+    @cached_property
+    def form(self) -> str:
+        """`transition`, `system`, `targeting` or `conversion`."""
+        return self.signature.form
 
     @cached_property
     def unit(self) -> float:
@@ -149,9 +156,10 @@ class Declaration:
             return sizes if len(components) > 1 else self.scales[components[0]]
         if unit := self.signature.unit_of(name) or (name == "t0" and self.signature.unit_of("t")):
             return size_of(unit)
-        return {"length": self.unit, "speed": self.unit, "mu": self.unit**3}.get(
-            ARGUMENTS[name][0], 1.0
+        lengths = {"length": 1, "speed": 1, "mu": 3}.get(
+            "".join(ARGUMENTS[name]), 2 * (name == "h")
         )
+        return self.unit**lengths
 
     @cached_property
     def scales(self) -> Array:
@@ -160,8 +168,8 @@ class Declaration:
         for name, component in zip(COMPONENTS, self.layout.order, strict=False):
             names[component // 3].append(name)
         groups = [
-            ("x", "r", "rd", "deputy", *names[0]),
-            ("x", "v", "vd", "deputy", *names[1]),
+            ("x", "curvilinear", "r", "rd", "deputy", *names[0]),
+            ("x", "curvilinear", "v", "vd", "deputy", *names[1]),
             ("u",),
         ]
         units = [self.signature.unit_of(*group) for group in groups]
@@ -174,6 +182,10 @@ class Declaration:
         return np.ones(count) * (
             calls["mass"] * self.size("mass") if "mass" in calls else self.mass
         )
+
+    def own_probes(self) -> list[Probe]:
+        """None for CW, whose forms hold its probes."""
+        return []
 
     def encode(self, probes: Sequence[Probe]) -> Calls:
         """The arguments for these probes."""
@@ -293,12 +305,16 @@ class Declaration:
         if not self.layout.is_closed or (converts and len(order) < 6):
             plane = "all six" if converts else spell_order(planar_order(axes))
             return f"order {spell_order(order)} does not fit the axes {axes}. Give {plane}."
-        if signature.components not in (0, len(order)):
+        if signature.components not in (0, len(order), len(order) / 2):
             return f"The signature has {signature.components} components. Make order list as many."
         return ""
 
     def _constants_problem(self) -> str:
         signature, options = self.signature, self.options
+        if options.variant or options.coordinates != "rectilinear":
+            return "CW has no variant and no other coordinates. Drop that, or give --dynamics."
+        if signature.is_beyond_cw:
+            return "the signature has more than CW does. Correct it, or drop --dynamics cw."
         if options.stated_orbit and (self.takes_orbit or signature.form == "conversion"):
             stated = options.stated_orbit[0].replace("_", "-")
             return f"{stated} states a built-in orbit, but the signature passes one. Drop either."

@@ -232,6 +232,7 @@ class _Trials:
         self._obstacles: list[Exception] = []
         self._unanswered: list[Exception] = []
         named = tuple(component_parameters(self._about.parameters or ()).values())
+        named += tuple(k + 3 for k in named if len(named) == 3)
         self._orders = (
             [options.order or named]
             if options.order or named

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Field,
     PlainValidator,
     ValidationError,
@@ -117,6 +118,25 @@ class Options(Table):
         _from_text(Signature.parse),
         _stating("S", "Its arguments and result.", example="n, t -> stm", more=(DRIVER,)),
     ] = None
+    dynamics: Annotated[
+        Literal["", "cw", "elliptic", "nonlinear", "roe", "roe-j2"],
+        _stating(
+            "D",
+            "cw, elliptic, nonlinear, roe or roe-j2. Default: elliptic if it takes e.",
+            more=(DRIVER,),
+        ),
+    ] = ""
+    coordinates: Annotated[
+        Literal["rectilinear", "curvilinear", "scaled"],
+        _stating("C", "curvilinear, for a conversion; scaled, for elliptic code.", more=(DRIVER,)),
+    ] = "rectilinear"
+    variant: Annotated[
+        tuple[str, ...],
+        BeforeValidator(lambda names: [names] if isinstance(names, str) else names),
+        _stating(
+            "V", "near-circular, eta-lambda or frozen. Repeatable.", list[str], more=(DRIVER,)
+        ),
+    ] = ()
     axes: Annotated[
         AxesName, _stating("A", "rtn (default), lvlh, or such as +t,+r,-n.", more=(DRIVER,))
     ] = RTN

@@ -15,6 +15,7 @@ from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights import Flights
 from cwverify.gate.options import Options, with_units
 from cwverify.gate.probes.probe import Probe
+from cwverify.gate.reading import stated
 from cwverify.gate.target import all_probes, check_target
 from cwverify.gate.undecided import require_stated_constants
 from cwverify.results.gate import GateResult, TargetReport
@@ -98,9 +99,11 @@ def probes_for(job: Job) -> tuple[Declaration, list[Probe]]:
         raise InputError(
             "A sheet holds one form of output. Write _ for the other, or leave it out."
         )
-    declaration = Declaration.of(job.options.signature, job.options)
+    declaration = stated(job.options.signature, job.options).declarations[0]
     require_stated_constants(declaration)
-    return declaration, all_probes(declaration, Flights(declaration, job.folder))
+    return declaration, all_probes(
+        declaration, Flights(declaration, job.folder) if declaration.is_cw else None
+    )
 
 
 def probe_sheet(job: Job) -> str:

@@ -15,11 +15,13 @@ from cwverify.gate.config import Job
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights import Flights, core_cases
 from cwverify.gate.forms import form_of
-from cwverify.gate.inference import Reading, infer
+from cwverify.gate.inference import Reading
 from cwverify.gate.judging.checks import CHECKS, Judgement, judge, outcome_of, require_known_checks
 from cwverify.gate.judging.examination import examine
 from cwverify.gate.judging.notes import notes_on, warnings_on
+from cwverify.gate.options import Options
 from cwverify.gate.probes.probe import Probe
+from cwverify.gate.reading import probes_of, read
 from cwverify.gate.undecided import require_a_verdict, require_stated_constants, with_its_layout
 from cwverify.results.gate import Cause, Outcome, TargetReport
 
@@ -32,26 +34,54 @@ def check_target(name: str, candidate: Candidate, job: Job) -> TargetReport:
     """InputError is raised if there can be no verdict."""
     require_known_checks(job.options)
     core_cases()  # read now, while a child process is still starting
-    report = TargetReport(name, suite=job.options.suite)
-    try:
-        with np.errstate(all="ignore"):  # wrong code gives numbers of any size
-            reading = _reading(candidate, job)
-            main = reading.declarations[0]
-            report = replace(report, declared=reading.flags(), inferred=not job.options.signature)
-            report = replace(report, guessed=reading.guessed, suite=main.options.suite)
-            report = _judged(report, candidate, reading, Flights(main, job.folder))
-    except BreakdownError as error:
-        failed, cause = Outcome("answers", "failed"), Cause(error.kind, str(error), error.reproduce)
-        report = replace(
-            report, summary="did not answer every probe", outcomes=(failed,), causes=(cause,)
-        )
+    with np.errstate(all="ignore"):  # wrong code gives numbers of any size
+        try:
+            report = _report(name, candidate, job)
+        except InputError:
+            _require_no_other_kind(candidate, job.options, None)
+            raise
+        if not report.is_right:
+            _require_no_other_kind(candidate, job.options, report)
     if report.guessed and not report.is_right:
         raise InputError(
-            f"{report.guessed} had to be guessed, and it is not exact CW under the "
-            "likeliest guess. "
+            f"{report.guessed} had to be guessed, and it is not right under the likeliest guess. "
             f"To have it judged, state the signature. That guess was: {report.declared}"
         )
     return replace(report, file=candidate.describe().file, line=candidate.describe().line)
+
+
+def _report(name: str, candidate: Candidate, job: Job) -> TargetReport:
+    report = TargetReport(name, suite=job.options.suite)
+    try:
+        reading = _reading(candidate, job)
+        main = reading.declarations[0]
+        report = replace(report, declared=reading.flags(), inferred=not job.options.signature)
+        report = replace(report, guessed=reading.guessed, suite=main.options.suite)
+        if main.is_cw:
+            return _judged(report, candidate, reading, Flights(main, job.folder))
+        from cwverify.gate.dynamics.target import judged
+
+        return judged(report, candidate, main)
+    except BreakdownError as error:
+        failed, cause = Outcome("answers", "failed"), Cause(error.kind, str(error), error.reproduce)
+        summary = "did not answer every probe"
+        return replace(report, summary=summary, outcomes=(failed,), causes=(cause,))
+
+
+def _require_no_other_kind(
+    candidate: Candidate, options: Options, report: TargetReport | None
+) -> None:
+    """Code for other equations is wrong in most entries, or is not linear."""
+    kinds = [cause.kind for cause in report.causes] if report else []
+    is_far_off = report is None or len(kinds) > 2 or {"nonlinear", "not-cw", "wrong"} & {*kinds}
+    is_other = bool(report and "--dynamics" in report.declared)
+    is_open = not options.dynamics and options.suite > 1 and candidate.has_answered
+    if is_open and (is_far_off or is_other):
+        from cwverify.gate.recognition import require_no_other_kind
+
+        require_no_other_kind(
+            candidate, options, "elliptic" if is_other else "cw", "not-cw" not in kinds
+        )
 
 
 def all_probes(
@@ -59,17 +89,17 @@ def all_probes(
 ) -> list[Probe]:
     """The suite's probes, then those of the cases. Only Python can be handed `integers`."""
     with np.errstate(all="ignore"):
-        own = [p for p in form_of(declaration).probes(declaration) if integers or not p.integers]
+        own = [p for p in probes_of(declaration) if integers or not p.integers]
         return [*own, *(flights.probes() if flights else ())]
 
 
 def _reading(candidate: Candidate, job: Job) -> Reading:
     options = job.options
-    reading = (
-        Reading.of(options.signature, options) if options.signature else infer(candidate, options)
-    )
+    reading = read(candidate, options)
     main = reading.declarations[0]
     require_stated_constants(main, candidate)
+    if not main.is_cw:
+        return reading
     is_open = "suite" not in options.model_fields_set and not options.range
     added = (probe for probe in form_of(main).probes(main) if probe.added)
     if is_open and not candidate.has_any_of(added):

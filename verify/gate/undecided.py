@@ -39,6 +39,8 @@ def require_stated_constants(declaration: Declaration, candidate: Candidate | No
 
 def implied_constant(candidate: Candidate, declaration: Declaration) -> tuple[float, str] | None:
     """The one built-in mean motion or step that the answers imply, and the same in words."""
+    if not declaration.is_cw:
+        return None
     if not candidate.can_be_asked_anything or declaration.lacks_orbit == declaration.lacks_step:
         return None
     every = form_of(declaration).probes(declaration)

@@ -84,7 +84,7 @@ def test_printing_and_plotting_on_import_do_no_harm(cli, project):
         ("my_cw.py:stn", 'no "stn" in it. It has: right, stm'),
         ("no_such_package:stm", "ModuleNotFoundError"),
         ("exits.py:stm", "SystemExit"),
-        ("my_cw.py", "Write file.py:name"),
+        ("my_cw", "Write file.py, file.py:name"),
     ],
 )
 def test_what_cannot_be_loaded_could_not_run(cli, project, target, words):

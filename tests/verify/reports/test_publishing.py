@@ -204,6 +204,6 @@ def test_the_gates_report(browser, cli, tmp_path):  # noqa: F811
     assert cli("check", f"{EXAMPLES}/gate/cw.py:misprinted", "--out", tmp_path).code == 1
     assert json.loads(Path(tmp_path, "results.json").read_text())["targets"][0]["passed"] is False
     browser.open(tmp_path / "index.html", 360)
-    assert "FAIL Of 1 target: 1 not shown right." in browser.text
+    assert "FAIL 1 of 1 function failed." in browser.text
     assert "Phi[vz, z] has the wrong sign" in browser.text
     assert not browser.scrolls_sideways

@@ -54,6 +54,7 @@ class Candidate(ABC):
     def __init__(self) -> None:
         self.notes: dict[str, str] = {}
         self.warnings: list[str] = []
+        self.has_answered = False  # and so can be asked whatever else the gate wants to know
 
     def describe(self) -> Description:
         """Its name, parameters and place, as far as they can be known."""

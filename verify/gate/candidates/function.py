@@ -1,6 +1,7 @@
 """A function of any language, called with a probe's numbers in the style that it takes."""
 
 import json
+import re
 import time
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -16,10 +17,15 @@ from cwverify.gate.declaration import Declaration
 from cwverify.gate.options import Options
 from cwverify.gate.probes.probe import Probe
 from cwverify.gate.signatures.answers import Reply, path_to
-from cwverify.gate.signatures.signature import ARGUMENTS, Item
+from cwverify.gate.signatures.signature import ARGUMENTS, INERTIAL, Item
 from cwverify.gate.signatures.words import Parameter, words_in
 from cwverify.gate.worker.arguments import STYLES
 
+_SAYS_MANY = re.compile(
+    r"(array|vector|list) of times|\b(t|time)\b.{0,30}\b(or|be) an? (1-?d )?(array|vector)|"
+    r"ized in t",
+    re.I,
+)
 _NEEDS = {
     "times": "an array of times, so it got five from the start to t. Each row was checked",
     "span": "a start and an end time, so it got those",
@@ -112,6 +118,7 @@ class Function(Candidate):
         takes_many = any(
             {"times", "array", "ndarray", "vec", "eval", "grid"} & {*words} for words in said
         )
+        takes_many = takes_many or bool(said and _SAYS_MANY.search(self.describe().doc))
         for style in ("times", *self.styles) if takes_many else self.styles:
             (reply,) = self._replies(request | {"style": style})
             if self._accepts(reply):
@@ -242,16 +249,8 @@ def _spec(declaration: Declaration, item: Item) -> dict[str, Any]:
         "acceleration": f"{length}/s2",
         "mu": f"{length}3/s2",
     }
-    usual |= {"time": "s", "rate": "rad/s", "mass": "kg"}
-    is_vector = len(components) > 1 or item.name in (
-        "chief",
-        "deputy",
-        "rc",
-        "vc",
-        "rd",
-        "vd",
-        "out",
-    )
+    usual |= {"time": "s", "rate": "rad/s", "mass": "kg", "angle": "rad"}
+    is_vector = len(components) > 1 or item.name in (*INERTIAL, "out", "roe") or bool(item.packed)
     return {
         "name": item.name,
         "keyword": item.keyword,

@@ -91,8 +91,10 @@ class Matlab(Foreign):
         return "arrays" if 0 < rows < columns else style
 
     def _argument(self, value: Any, spec: dict[str, Any], style: str, start: float) -> Any:
-        is_column = style != "arrays" and spec["name"] != "t"
-        return super()._argument(value, spec, "columns" if is_column else style, start)
+        is_stack = isinstance(value, list) and any(isinstance(item, list) for item in value)
+        if spec["name"] == "t" or is_stack:  # times are a row
+            return super()._argument(value, spec, style.replace("columns", "arrays"), start)
+        return super()._argument(value, spec, style if style == "arrays" else "columns", start)
 
     def _spelled(self, arguments: list[Any], pick: str) -> str:
         outputs, call = self._header.outputs or ["answer"], f"{self._name}({_listed(arguments)})"

@@ -46,7 +46,7 @@ def diagnose(judgement: Judgement) -> list[Cause]:
     if (miscalled or unexplained) and (other := other_signature(candidate, declaration)):
         return [replace(other, reproduce=causes[0].reproduce), *causes[:miscalled]]
     if "side-effects" not in excused:
-        causes += side_effect_causes(examination)
+        causes += side_effect_causes(candidate, declaration, examination.side_effects)
     return causes
 
 

@@ -37,7 +37,8 @@ def explained(judgement: Judgement, evidence: Evidence) -> Cause | None:
     else:
         kind, remedy = "float32", "Use float64"
     error = max([float(seen.errors(1.0).max()), *(error for _, error in identity_errors(seen))])
-    cause = Cause(kind, f"{finding} {remedy}.", evidence.reproduce())
+    doubt = " If it is meant to be a usual scheme, it is mistyped." * judgement.terms.is_unusual
+    cause = Cause(kind, f"{finding}{doubt} {remedy}.", evidence.reproduce())
     terms, is_bounded = (
         judgement.terms,
         "t" in seen.declaration.options.range or seen.declaration.options.step,

@@ -48,7 +48,8 @@ def _wrong_orbit(seen: Observations) -> Cause | None:
     rates, declaration = np.array(implied), seen.declaration
     if np.allclose(rates, given, rtol=1e-11, atol=0):
         return None
-    first = describe_orbit(seen, rates[0])
+    k = int((np.abs(rates / given - 1) > 1e-11).argmax())  # the first orbit that shows it
+    first = describe_orbit(seen, rates[k])
     if not declaration.takes_orbit:
         return _built_in_cause(seen, rates[0], given[0])
     if len(rates) > 1 and np.ptp(rates) <= _SAME * rates[0]:
@@ -57,7 +58,7 @@ def _wrong_orbit(seen: Observations) -> Cause | None:
     if sized and (planet := _own_planet(seen, given, rates)):
         return planet
     ratio = (
-        f"{told_apart(rates[0] / given[0], 1.0)[0]} times the {given[0]:.9g} rad/s that "
+        f"{told_apart(rates[k] / given[k], 1.0)[0]} times the {given[k]:.9g} rad/s that "
         "it was given"
     )
     return Cause("wrong-constant", f"It is CW for {first}. That n is {ratio}.")

@@ -41,7 +41,8 @@ def other_equations(evidence: Evidence) -> Cause | None:
         return None
     message = (
         "It is not CW: its equations have the form of Schweighart and Sedwick's, which add J2. "
-        "The gate cannot say whether they are right."
+        "They have no one exact answer, so the gate cannot say whether they are right. Measure "
+        "such a model against a truth instead."
     )
     return Cause("not-cw", message, evidence.reproduce(seen.alone))
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from cwverify.common.text import excerpt
 from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.judging.examination import Examination
 from cwverify.gate.judging.exchanges import Exchange
 from cwverify.gate.signatures.answers import Answer
 from cwverify.results.gate import Cause
@@ -31,12 +30,14 @@ def unusable_causes(
         yield Cause(kind, message, candidate.quote(declaration, probe, call))
 
 
-def side_effect_causes(examination: Examination) -> Iterator[Cause]:
+def side_effect_causes(
+    candidate: Candidate, declaration: Declaration, exchanges: Sequence[Exchange]
+) -> Iterator[Cause]:
     """One cause for each kind of harm that a call did."""
-    by_kind = {one.reply.effect.split()[0]: one for one in reversed(examination.side_effects)}
+    by_kind = {one.reply.effect.split()[0]: one for one in reversed(exchanges)}
     for kind, one in by_kind.items():
         message = _SIDE_EFFECTS[kind].format(one.reply.effect.split()[-1])
-        call = examination.candidate.quote(examination.declaration, one.probe, one.call)
+        call = candidate.quote(declaration, one.probe, one.call)
         yield Cause("side-effect", message, call * (kind != "stale"))  # one call cannot show it
 
 

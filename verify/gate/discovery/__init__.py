@@ -11,14 +11,16 @@ from cwverify.common.errors import InputError
 from cwverify.common.text import listed
 from cwverify.gate.candidates import open_candidate
 from cwverify.gate.candidates.base import BreakdownError, Candidate
+from cwverify.gate.choice import dynamics_named
 from cwverify.gate.config import Job
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.discovery.definitions import MATRIX_NAMES, Definition, definitions_in
 from cwverify.gate.discovery.relevance import is_relative_motion, says_cw
-from cwverify.gate.inference import infer
+from cwverify.gate.dynamics.parameter_names import roles_for
 from cwverify.gate.options import Options
+from cwverify.gate.reading import read
 from cwverify.gate.signatures.function_names import hinted_outputs
-from cwverify.gate.signatures.parameter_names import component_parameters, roles_of
+from cwverify.gate.signatures.parameter_names import roles_of
 from cwverify.gate.signatures.signature import ORBIT_SIZES
 from cwverify.gate.signatures.words import Parameter
 
@@ -42,6 +44,7 @@ def discover(job: Job) -> Found:
     for definition in definitions_in(job.folder / options.target):
         label = options.name and f"{options.name}:{definition.name}"
         own = options.changed(target=f"{options.target}:{definition.name}", name=label)
+        own = own.changed(dynamics=options.dynamics or dynamics_named(definition.name))
         found = definition.obstacle or _tried(Job(own, job.folder), definition)
         if isinstance(found, str):
             left_out[found].append(definition.name)
@@ -93,13 +96,13 @@ def _tried(job: Job, definition: Definition) -> Job | str:
 
 
 def _declaration(candidate: Candidate, options: Options) -> Declaration:
-    return infer(candidate, options.changed(range={}, **_BUILT_IN)).declarations[0]
+    return read(candidate, options.changed(range={}, **_BUILT_IN)).declarations[0]
 
 
 def _unknown(names: list[str]) -> int:
     parameters = [*map(Parameter, names)]
-    components = component_parameters(parameters)
-    return sum(not roles_of(one) and one.name not in components for one in parameters)
+    others = roles_for(parameters, "")
+    return sum(not (roles or roles_of(one)) for one, roles in zip(parameters, others, strict=True))
 
 
 def _fitted(options: Options, declaration: Declaration) -> Options:

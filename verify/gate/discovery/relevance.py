@@ -29,6 +29,8 @@ def is_relative_motion(candidate: Candidate, about: Description, declaration: De
     signature = declaration.signature
     if says_cw(about.name, about.doc) or _FRAMES & {*words_in(about.name)}:
         return True
+    if not declaration.is_cw:
+        return True
     if signature.returns[0] in BLOCKS and len(signature.returns) == 1:  # as a rotation matrix is
         return bool({*BLOCKS} & {*words_in(about.name)})
     if signature.takes("n", "period") or signature.form == "conversion":

@@ -19,7 +19,17 @@ from cwverify.results.gate import Outcome
 
 # Every check, in the order in which they are reported. Each form has those that apply to it.
 CHECKS = (
-    *("answers", "entries", "terms", "orbits", "thrust", "goal", "scales", "integers"),
+    *(
+        "answers",
+        "entries",
+        "terms",
+        "eccentricity",
+        "orbits",
+        "thrust",
+        "goal",
+        "scales",
+        "integers",
+    ),
     *(
         "zero-time",
         "tiny-time",

@@ -47,16 +47,20 @@ def exchange(
         if error.probe is not None:
             error.reproduce = candidate.quote(declaration, probes[error.probe], calls[error.probe])
         raise
+    candidate.has_answered = candidate.can_be_asked_anything
     return [
         Exchange(probe, call, reply, read_answer(declaration, call, reply))
         for probe, call, reply in zip(probes, calls, replies, strict=True)
     ]
 
 
-def read_answer(declaration: Declaration, call: dict[str, Any], reply: Reply) -> Answer:
-    """A reply, under this declaration."""
-    joined = declaration.signature.side_by_side
-    return read_reply(reply, declaration.parts, declaration.time_in(call), joined)
+def read_answer(
+    declaration: Declaration, call: dict[str, Any], reply: Reply, has_rows: bool = False
+) -> Answer:
+    """A reply, under this declaration. With `has_rows`, any form may have several answers."""
+    time = declaration.time_in(call)
+    time = 0.0 if time is None and has_rows else time
+    return read_reply(reply, declaration.parts, time, declaration.signature.side_by_side)
 
 
 def with_short_trajectories_refused(

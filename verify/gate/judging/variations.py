@@ -1,10 +1,11 @@
-"""Other ways to put one question to Python code, which should not change its answer.
+"""Other ways to put one question to a function, which should not change its answer.
 
 Right code need not be built for them, so a silent difference is a warning.
 """
 
 from collections.abc import Iterator
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +14,26 @@ from cwverify.common.text import listed
 from cwverify.gate.candidates.base import BreakdownError, Call
 from cwverify.gate.judging.examination import Examination
 from cwverify.gate.judging.exchanges import Exchange, read_answer
+from cwverify.gate.signatures.signature import INERTIAL
 
 _SAME = 1e-3
 _EPOCH = 1.4e9  # s, as on the GPS clock
 _STACK = np.arange(1, 6)[:, None] / 5  # the last row is the state itself
+_GRIDS = {
+    "times that are unevenly spaced": (0, 0.1, 0.4, 0.6, 1),
+    "times that do not begin at the start": (0.2, 0.4, 0.6, 0.8, 1),
+    "times of both signs": (0, -0.25, -0.5, 0.5, 1),
+    "a thousand times": tuple(np.linspace(0, 1, 1001).tolist()),
+}
+
+
+class _Variation(NamedTuple):
+    """Its `row` should be the usual answer. With other than `rows`, it is not built for this."""
+
+    words: str
+    changes: Call
+    rows: int = 0
+    row: int = -1
 
 
 def silent_differences(examination: Examination) -> Iterator[str]:
@@ -24,52 +41,49 @@ def silent_differences(examination: Examination) -> Iterator[str]:
     candidate, declaration = examination.candidate, examination.declaration
     usable = takewhile(lambda one: one.answer.status == "ok", examination.exchanges)
     usual = next((one for one in usable if one.probe.label.endswith(("-1m", "matrix"))), None)
-    if usual is None or not candidate.shares_memory or declaration.options.suite == 1:
+    if usual is None or not candidate.keeps_shapes or declaration.options.suite == 1:
         return
-    ways = []
-    for words, call in _variations(examination, usual):
-        try:
-            (reply,) = candidate.ask(declaration, [usual.probe], [usual.call | call])
-        except BreakdownError:
-            continue
-        got, right = read_answer(declaration, usual.call, reply).values, usual.answer.values
-        if "x" in call:  # any other shape shows that it is not built for many states
-            got = _rows(reply.value, len(declaration.slots))
-        if got is not None and right is not None and _differ(got[-1], right[-1]):
-            ways.append(words)
+    ways = [
+        one.words for one in _variations(examination, usual) if _differs(examination, usual, one)
+    ]
     if ways:
         yield f"It gives a wrong answer, and no error, for {listed(ways)}."
 
 
-def _variations(examination: Examination, usual: Exchange) -> Iterator[tuple[str, Call]]:
-    call, start = usual.call, usual.call.get("t0", 0.0)
+def _variations(examination: Examination, usual: Exchange) -> Iterator[_Variation]:
+    declaration, call, start = examination.declaration, usual.call, usual.call.get("t0", 0.0)
+
+    def at(shares: tuple[float, ...]) -> Call:
+        return {"t": [start + share * (call["t"] - start) for share in shares]}
+
     if examination.candidate.takes_many_times():
-        for words, shares in (
-            ("times that are unevenly spaced", (0, 0.1, 0.4, 0.6, 1)),
-            ("times that do not begin at the start", (0.2, 0.4, 0.6, 0.8, 1)),
-            ("times of both signs", (0, -0.25, -0.5, 0.5, 1)),
-            ("a thousand times", np.linspace(0, 1, 1001).tolist()),
-        ):
-            yield words, {"t": [start + share * (call["t"] - start) for share in shares]}
-    elif "x" in call and examination.declaration.signature.form != "targeting":
-        yield "five states at once, one a row", {"x": (_STACK * call["x"]).tolist()}
-    if any(item.name == "out" for item in examination.declaration.signature.inputs):
-        yield (
-            "an out array that is not zero",
-            {"out": np.ones(examination.declaration.parts[0].shape).tolist()},
+        yield from (_Variation(words, at(shares)) for words, shares in _GRIDS.items())
+    elif "t" in call and declaration.signature.form == "transition":
+        yield _Variation("an array of times", at((0.25, 0.5, 1, 1.5, 2)), 5, 2)
+    stacks = {name: (_STACK * call[name]).tolist() for name in call if name in ("x", "r", "v")}
+    stacks |= {name: [call[name]] * len(_STACK) for name in call if name in INERTIAL}
+    if stacks and not examination.candidate.takes_many_times():
+        yield _Variation("five states at once, one a row", stacks, 5)
+    if any(item.name == "out" for item in declaration.signature.inputs):
+        yield _Variation(
+            "an out array that is not zero", {"out": np.ones(declaration.parts[0].shape).tolist()}
         )
     if "t0" in call:
-        shift = _EPOCH / examination.declaration.size("t0")
-        yield "a start time of 1.4e9 s", {"t0": start + shift, "t": call["t"] + shift}
+        shift = _EPOCH / declaration.size("t0")
+        yield _Variation("a start time of 1.4e9 s", {"t0": start + shift, "t": call["t"] + shift})
 
 
-def _rows(value: object, width: int) -> Array | None:
+def _differs(examination: Examination, usual: Exchange, variation: _Variation) -> bool:
+    declaration, right = examination.declaration, usual.answer.values
     try:
-        rows = np.array(value, dtype=float)
-    except (TypeError, ValueError):
-        return None
-    return rows if rows.shape == (len(_STACK), width) else None
-
-
-def _differ(got: Array, right: Array) -> bool:
-    return not np.abs(got - right).max() <= _SAME * np.abs(right).max()
+        (reply,) = examination.candidate.ask(
+            declaration, [usual.probe], [usual.call | variation.changes]
+        )
+    except BreakdownError:
+        return False
+    got: Array | None = read_answer(declaration, usual.call, reply, variation.rows > 0).values
+    if got is None or right is None or variation.rows not in (0, len(got)):
+        return False
+    if variation.rows and len(right) > 1:  # it gives a trajectory of its own anyway
+        return False
+    return not np.abs(got[variation.row] - right[-1]).max() <= _SAME * np.abs(right[-1]).max()

@@ -10,6 +10,7 @@ _TRANSITION, _SYSTEM, _TARGETING = (
     {name for name, its_form in OUTPUTS.items() if its_form == form}
     for form in ("transition", "system", "targeting")
 )
+_TRANSITION |= {"roe"}
 _BURNS = {"dv1", "dv2"}
 # The beginnings of words that state what comes back. A word with a space after it is whole.
 _STATED = (

@@ -106,7 +106,7 @@ class Layout:
         if argument in COMPONENTS:
             return (self.order[COMPONENTS.index(argument)],)
         vectors = {"x": self.order, "r": self.positions, "v": self.velocities, "u": self.thrusts}
-        return vectors.get(argument, ())
+        return vectors.get(argument.replace("curvilinear", "x"), ())
 
     def aimed_by(self, argument: str) -> tuple[int, ...]:
         """The components of the aim point that an argument holds, if it holds any."""
@@ -126,7 +126,10 @@ class Layout:
             return halves[name[0]], halves[name[1]]
         rows = dict.fromkeys(("r", "position", "v0", "dv1"), self.positions) | {UNCHECKED: ()}
         rows |= dict.fromkeys(("v", "acceleration", "dv2"), self.velocities)
-        columns = dict.fromkeys(("stm", "A", "Ad"), state)
+        rows |= dict.fromkeys(("deputy", "gap", "roe", "to_roe"), FULL_ORDER)
+        rows |= {"rd": FULL_ORDER[:3], "vd": FULL_ORDER[3:]}
+        columns = dict.fromkeys(("stm", "A", "Ad", "fundamental", "to_roe"), state)
+        columns["to_rtn"] = FULL_ORDER
         columns |= dict.fromkeys(("B", "Bd"), self.thrusts)
         return rows.get(name, state), columns.get(name, ())
 

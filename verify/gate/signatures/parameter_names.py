@@ -101,11 +101,12 @@ def fits_shape(parameter: Parameter, role: str) -> bool:
 
 
 def component_parameters(parameters: Sequence[Parameter]) -> dict[str, int]:
-    """The parameters that are single components of the state, if there are four or six."""
+    """The parameters that are single components of the state, if they are all of it."""
     names = [parameter.name for parameter in parameters]
     found = {name: COMPONENTS.index(name) for name in names if name in COMPONENTS}
     found = found if len(found) in (4, 6) else components_named(names)
-    return found if len(set(found.values())) == len(found) in (4, 6) else {}
+    is_position = sorted(found.values()) == [0, 1, 2]  # all that targeting needs
+    return found if is_position or len(set(found.values())) == len(found) in (4, 6) else {}
 
 
 def is_step(name: str) -> bool:

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -27,8 +28,17 @@ ARGUMENTS: dict[str, tuple[str, ...]] = {
     "mass": ("mass",),
     "out": (),
 }
+# Those that only other dynamics and conversions take. A `roe` with a unit is the elements times a.
+BEYOND_CW: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("e", "j2", "clock", "h", "rate_dot"), ()),
+    **dict.fromkeys(("i", "raan", "argp", "nu0", "nu", "mean0", "mean", "lat"), ("angle",)),
+    **dict.fromkeys(("p", "roe", "curvilinear"), ("length",)),
+    "rdot": ("speed",),
+    "rate": ("rate",),
+}
+ARGUMENTS |= {"a": ("length",)} | BEYOND_CW
 BLOCKS = ("rr", "rv", "vr", "vv")
-MATRICES = ("stm", "blocks", *BLOCKS, "Ad", "Bd", "A", "B")
+MATRICES = ("stm", "blocks", *BLOCKS, "Ad", "Bd", "A", "B", "fundamental", "to_rtn", "to_roe")
 UNCHECKED = "_"
 # Every output, and the form of CW that it belongs to.
 OUTPUTS = {
@@ -37,8 +47,15 @@ OUTPUTS = {
     **dict.fromkeys(("derivative", "acceleration", "A", "B"), "system"),
     **dict.fromkeys(("v0", "dv1", "dv2"), "targeting"),
 }
+_OTHER_OUTPUTS = {
+    "fundamental": "transition",
+    **dict.fromkeys(
+        ("deputy", "rd", "vd", "gap", "curvilinear", "roe", "to_rtn", "to_roe"), "conversion"
+    ),
+}
+OUTPUTS |= _OTHER_OUTPUTS
 _EXAMPLE = 'Write it like "n, t -> stm" or "r, v, altitude, t -> r, v".'
-_ITEM = re.compile(r"""(?:"[^"]*"|'[^']*'|\[[^]]*]|[^,])+""")
+_ITEM = re.compile(r"""(?:"[^"]*"|'[^']*'|\[(?:\[[^]]*]|[^][])*]|[^,])+""")
 _NAMED = re.compile(r"(\w+) *(?:\[ *([^]]*?) *])?")
 
 
@@ -52,6 +69,17 @@ class Item(NamedTuple):
     keyword: str = ""
     unit: str = ""
     literal: str = ""
+    packed: tuple["Item", ...] = ()
+
+    @classmethod
+    def packing(cls, items: Iterable["Item"], keyword: str = "") -> "Item":
+        """Several arguments in one vector, as in [a, e, i]."""
+        packed = tuple(items)
+        return cls("_".join(item.name for item in packed), keyword, packed=packed)
+
+    def holds(self, name: str) -> bool:
+        """Whether it is a vector with this argument in it."""
+        return any(item.name == name for item in self.packed)
 
     @property
     def value(self) -> Any:
@@ -60,6 +88,7 @@ class Item(NamedTuple):
 
     def __str__(self) -> str:
         text = self.literal or self.name + f"[{self.unit}]" * bool(self.unit)
+        text = f"[{', '.join(map(str, self.packed))}]" if self.packed else text
         return f"{self.keyword}={text}" if self.keyword else text
 
 
@@ -93,7 +122,25 @@ class Signature:
     @cached_property
     def arguments(self) -> tuple[str, ...]:
         """The names of the arguments that hold a probe's numbers."""
-        return tuple(item.name for item in self.inputs if item.name not in ("", "out"))
+        return tuple(item.name for item in self.items if item.name not in ("", "out"))
+
+    @cached_property
+    def items(self) -> tuple[Item, ...]:
+        """The inputs, with each vector of several arguments taken apart."""
+        return tuple(item for one in self.inputs for item in one.packed or [one])
+
+    @cached_property
+    def is_beyond_cw(self) -> bool:
+        """Whether only other dynamics, or other conversions, could have it."""
+        is_about_a_chief = self.takes("chief", "rc") and not self.takes("deputy", "rd")
+        is_packed = any(item.packed for item in self.inputs)
+        return (
+            self.takes(*BEYOND_CW) or self.gives(*_OTHER_OUTPUTS) or is_about_a_chief or is_packed
+        )
+
+    def for_a_circle(self) -> Self:
+        """With the radius in place of a."""
+        return self.renamed({"a": "radius"})
 
     @cached_property
     def returns(self) -> tuple[str, ...]:
@@ -110,7 +157,7 @@ class Signature:
 
     def unit_of(self, *names: str) -> str:
         """The first unit that is stated for one of these arguments."""
-        return next((item.unit for item in self.inputs if item.name in names and item.unit), "")
+        return next((item.unit for item in self.items if item.name in names and item.unit), "")
 
     @cached_property
     def form(self) -> str:
@@ -151,12 +198,17 @@ class Signature:
             return "names an output twice. Give each once."
         if self.side_by_side and self.returns not in (("Ad", "Bd"), ("stm", "Bd"), ("A", "B")):
             return "joins outputs that are not [Ad Bd] or [A B]. Drop the brackets."
+        if self.is_beyond_cw:  # its own dynamics judge the rest
+            return ""
+        if self.takes("a") and self.takes("radius"):
+            return "has both a and radius, which are the same on a circle. Keep one."
         if self.form == "conversion":
             return self._conversion_problem()
         return self._state_problem() or self._extras_problem()
 
     def _state_problem(self) -> str:
-        if set(COMPONENTS[: self.components]) - set(self.arguments) or self.components % 2:
+        sizes = (0, 4, 6, *[3] * (self.form == "targeting"))
+        if set(COMPONENTS[: self.components]) - set(self.arguments) or self.components not in sizes:
             return "has only some components. Give x1 to x6, or x1 to x4 for a planar state."
         ways = [self.takes("x"), self.takes("r", "v"), self.components > 0]
         if sum(ways) > 1:
@@ -199,6 +251,13 @@ def _argument(text: str) -> Item:
     keyword, value = re.fullmatch(r"(?:(\w+) *=)? *(.*)", text, re.S).groups("")  # type: ignore[union-attr]
     if _is_literal(value):
         return Item("", keyword, literal=repr(ast.literal_eval(value)))
+    if value.startswith("[") and value.endswith("]"):
+        packed = [*map(_argument, _items(value[1:-1]))]
+        if any(not item.name or item.packed or item.keyword for item in packed):
+            raise InputError(
+                "has a vector with more in it than arguments. Write it like [a, e, i]."
+            )
+        return Item.packing(packed, keyword)
     match = _NAMED.fullmatch(value)
     name, unit = (match[1].lower(), match[2] or "") if match else (value, "")
     if name not in ARGUMENTS:
@@ -228,4 +287,4 @@ def _output(text: str) -> Item:
 def output_kind(name: str) -> str | None:
     """The kind of unit that an output may have, if it may have one."""
     kinds = dict.fromkeys(("v", "v0", "dv1", "dv2"), "speed") | {"acceleration": "acceleration"}
-    return (kinds | dict.fromkeys(("r", "position"), "length")).get(name)
+    return (kinds | dict.fromkeys(("r", "position", "roe", "to_rtn", "to_roe"), "length")).get(name)

@@ -13,6 +13,8 @@ from . import arguments, errors, introspection, states
 from .results import Reader, flat
 
 _STARTS = ("x", "r", "v", "x1")
+# A method's name may say that it moves on from where it is, or that it goes to a time on the clock.
+_ONWARD, _TO_A_TIME = {"step", "advance", "tick"}, {"to", "until", "at"}
 
 
 class _Printout(io.TextIOWrapper):
@@ -175,12 +177,17 @@ class Subject:
         try:
             instance = _bound(self.owner, first)()
             between = self._use(instance, self._shares(self.prepare(other, request), specs)[1])
-            moved = _with_state(values, specs, flat(_reader(request).plain(between)))
+            moved = _with_state(values, specs, _reader(request).plain(between))
             again = _reader(request).plain(self._use(instance, later))
             onward = _reader(request).plain(self.bind(self.prepare(moved, request), specs)())
         except Exception:
             return ""
-        return "stale" * (_differ(again, answer, 1e-5) and _differ(again, onward, 1e-5))
+        words = {*self.name.lower().split("_")}
+        size = sum(len(value) for k, value in enumerate(values) if value is not moved[k])
+        allowed = [answer] * (not words & _ONWARD) + [onward] * (not words & _TO_A_TIME)
+        return "stale" * all(
+            _differ(flat(again)[:size], flat(one)[:size], 1e-5) for one in allowed or [answer]
+        )
 
     def _use(self, instance: Any, pairs: list[tuple[str, Any]]) -> Any:
         """A method that returns nothing may leave its answer in the object's state."""
@@ -241,15 +248,14 @@ def _another(value: Any, spec: dict[str, Any]) -> Any:
     return 0.6 * value if spec["name"] == "t" else value
 
 
-def _with_state(values: list[Any], specs: list[dict[str, Any]], state: list[Any]) -> list[Any]:
-    """ValueError is raised unless these numbers are one whole state."""
-    moved = list(values)
-    for _, k in sorted((s["name"], k) for k, s in enumerate(specs) if s["name"] in ("x", "r", "v")):
+def _with_state(values: list[Any], specs: list[dict[str, Any]], answer: Any) -> list[Any]:
+    """ValueError is raised unless the answer is one whole state, or begins with one."""
+    held = sorted((s["name"], k) for k, s in enumerate(specs) if s["name"] in ("x", "r", "v"))
+    size, moved, state = sum(len(values[k]) for _, k in held), list(values), flat(answer)
+    if len(state) != size and (len(flat(answer[0])) != size or len(state) >= 2 * size):
+        raise ValueError(answer)
+    for _, k in held:
         moved[k], state = state[: len(values[k])], state[len(values[k]) :]
-        if len(moved[k]) < len(values[k]):
-            raise ValueError(state)
-    if state:
-        raise ValueError(state)
     return moved
 
 

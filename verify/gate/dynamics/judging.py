@@ -1,0 +1,212 @@
+"""Put the probes, find the constants that the code holds, and give each check its verdict."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cwverify.common.arrays import Mask
+from cwverify.gate.candidates.base import Candidate
+from cwverify.gate.dynamics.comparison import Compared, Comparison, answers_in
+from cwverify.gate.dynamics.declaration import OtherDeclaration
+from cwverify.gate.judging.checks import CHECKS, outcome_of
+from cwverify.gate.judging.examination import IN_PLACE
+from cwverify.gate.judging.exchanges import Exchange, exchange
+from cwverify.gate.probes.planets import MUS, RADII, Planet
+from cwverify.gate.probes.probe import Probe
+from cwverify.results.gate import Outcome
+
+# The most that a stated tolerance can let a term be off, on flights that no integrator finds hard.
+LOOSEST = 1e-4
+_SAME_J2 = 1e-4  # the published values of Earth's differ by less
+_MEAN_RADIUS = 6371e3
+_REFUSALS = ("error", "nothing")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What came of putting some probes."""
+
+    candidate: Candidate
+    exchanges: Sequence[Exchange]
+    comparison: Comparison
+
+    @classmethod
+    def of(
+        cls, candidate: Candidate, declaration: OtherDeclaration, probes: Sequence[Probe]
+    ) -> "Trial":
+        """Ask, and compare with the right formula that fits best."""
+        return cls.read(candidate, declaration, exchange(candidate, declaration, probes))
+
+    @classmethod
+    def read(
+        cls, candidate: Candidate, declaration: OtherDeclaration, exchanges: Sequence[Exchange]
+    ) -> "Trial":
+        """The same, for answers that were already given."""
+        answers, formulas = (
+            answers_in(declaration, exchanges),
+            declaration.kind.formulas(declaration),
+        )
+        options = [_with_its_j2(Comparison(declaration, answers, one)) for one in formulas]
+        return cls(candidate, exchanges, min(options, key=lambda one: one.typical_error))
+
+    @property
+    def declaration(self) -> OtherDeclaration:
+        """Under which it was asked."""
+        return self.comparison.declaration
+
+    @cached_property
+    def refused(self) -> list[Exchange]:
+        """Negative and zero time may be refused, and so may a circle and a narrow ellipse."""
+        return [one for one in self.exchanges if _is_fair_refusal(one)]
+
+    @cached_property
+    def unusable(self) -> list[Exchange]:
+        """The other probes with no answer."""
+        return [
+            one for one in self.exchanges if one.answer.status != "ok" and not _is_fair_refusal(one)
+        ]
+
+    @property
+    def side_effects(self) -> list[Exchange]:
+        """The calls that did harm beside answering."""
+        return [one for one in self.exchanges if one.reply.effect not in ("", IN_PLACE)]
+
+    @property
+    def allowed(self) -> float:
+        """The error of a term."""
+        options = self.declaration.options
+        return min(max([options.tolerance, *options.tolerances.values()]), LOOSEST)
+
+    def wrong_in(self, one: Compared) -> Mask:
+        """Which of its numbers fail a check that is not known to fail."""
+        options = self.declaration.options
+        most = options.tolerance_for(one.check) * one.whole
+        most = min(most, self.allowed * one.own) if _is_ordinary(one) else most
+        return np.asarray((one.unexplained > most) & (one.check not in options.known_failures))
+
+    @cached_property
+    def share_off(self) -> float:
+        """Of the entries that are not zero, those beyond rounding. A flight's error may be late."""
+        off, each = dict[tuple[str, int], bool](), self.comparison.each
+        for one in (one for one in each if one.scene.alone):
+            if self.declaration.form == "transition" or one.scene.setting == each[0].scene.setting:
+                places = self.declaration.places(one.scene)
+                errors = one.unexplained[places.rows, places.columns]
+                for slot in np.flatnonzero(one.expected).tolist():
+                    off[one.scene.label, slot] = (
+                        off.get((one.scene.label, slot)) or errors[slot] > 0
+                    )
+        return sum(off.values()) / max(len(off), 1)
+
+    @cached_property
+    def outcomes(self) -> tuple[Outcome, ...]:
+        """Every check that applies."""
+        options, errors = self.declaration.options, defaultdict[str, list[float]](list)
+        for one in self.comparison.each:
+            errors[one.check].append(float(one.unexplained.max()) / one.whole)
+            if _is_ordinary(one) and one.check not in options.known_failures:
+                errors["terms"].append(float(one.unexplained.max()) / one.own)
+        if errors and self.candidate.shares_memory:
+            errors["side-effects"].append(math.inf if self.side_effects else 0.0)
+        for failed in self.unusable:
+            errors[failed.probe.check].append(math.inf)
+        found = {one.probe.check: Outcome(one.probe.check, "refused") for one in self.refused}
+        for check, sizes in errors.items():
+            found[check] = outcome_of(check, max(sizes), options, self.allowed * (check == "terms"))
+        # An ellipse must have been seen to be right, unless the code is for circles alone.
+        main = found.get("eccentricity") or found.get("entries")
+        is_broken = any(found[one.probe.check].passed is False for one in self.unusable)
+        found["answers"] = Outcome(
+            "answers", "failed" if is_broken or not main or main.passed is None else "passed"
+        )
+        return tuple(found[check] for check in CHECKS if check in found)
+
+    @property
+    def passed(self) -> bool:
+        """Whether nothing failed."""
+        return all(outcome.passed is not False for outcome in self.outcomes)
+
+
+def tried_in_full(candidate: Candidate, declaration: OtherDeclaration) -> Trial:
+    """With the recognised Earth that the answers show, where the code holds one."""
+    trial = Trial.of(candidate, declaration, declaration.own_probes())
+    if trial.passed and trial.comparison.worst < 1e-9:
+        return trial
+    # Another μ moves most entries of a state's map, and one or two of the elements'.
+    if candidate.can_be_asked_anything and (trial.share_off > 0.3 or "roe" in declaration.spaces):
+        best = with_its_earth(candidate, declaration)
+        if best is not declaration:
+            return Trial.of(candidate, best, best.own_probes())
+    return trial
+
+
+def sample_of(declaration: OtherDeclaration) -> list[Probe]:
+    """The probes of the first setting, which is an ordinary one."""
+    probes = declaration.own_probes()
+    return [probe for probe in probes if probe.setting == probes[0].setting]
+
+
+def with_its_earth(candidate: Candidate, declaration: OtherDeclaration) -> OtherDeclaration:
+    """The declaration itself, unless another Earth makes more entries exact, or all better."""
+    if not (others := [replace(declaration, earth=earth) for earth in _earths(declaration)]):
+        return declaration
+    own, *rest = (
+        Trial.of(candidate, one, sample_of(one)).comparison for one in (declaration, *others)
+    )
+    best = min(rest, key=lambda one: one.typical_error)
+    is_clear = _inexact(best) < _inexact(own) or best.typical_error < own.typical_error - 0.7
+    return best.declaration if is_clear else declaration
+
+
+def _inexact(comparison: Comparison) -> int:
+    return sum(int((one.unexplained > 1e-11 * one.own).sum()) for one in comparison.each)
+
+
+def _earths(declaration: OtherDeclaration) -> Iterator[Planet]:
+    takes, options = declaration.signature.takes, declaration.options
+    has_length = (
+        takes("a", "p", "h", "radius", "altitude", "chief", "rc")
+        or options.radius
+        or options.altitude
+    )
+    if has_length and not takes("mu") and not options.mu:
+        has_surface = (takes("altitude") or options.altitude) and not (
+            takes("body_radius") or options.body_radius
+        )
+        for radius in RADII if has_surface else [declaration.earth.radius]:
+            yield from (Planet(mu, radius) for mu in MUS)
+
+
+def _is_ordinary(one: Compared) -> bool:
+    return one.scene.e < 0.5 and one.check != "many-orbits"
+
+
+def _is_fair_refusal(one: Exchange) -> bool:
+    status = one.answer.status
+    if one.probe.beyond:  # the older forms of the solution divide by e
+        return status in (*_REFUSALS, "not-finite") or one.answer.detail.startswith("ZeroDivision")
+    return one.probe.may_refuse and status in _REFUSALS
+
+
+def _with_its_j2(comparison: Comparison) -> Comparison:
+    """With the J2·R² that most entries show, if that is a recognised Earth's."""
+    declaration = comparison.declaration
+    takes, fitted = declaration.signature.takes, comparison
+    if not declaration.kind.has_j2 or (takes("j2") and takes("body_radius")) or not comparison.each:
+        return comparison
+    for _ in range(3):
+        nudged = replace(fitted, j2_factor=fitted.j2_factor + 1e-5)
+        gaps, later = (
+            np.hstack([c.gaps.ravel() / c.own for c in one.each]) for one in (fitted, nudged)
+        )
+        moved = np.abs(gaps - later) > 1e-7
+        step = float(np.median(gaps[moved] / (gaps - later)[moved])) * 1e-5 if moved.any() else 0.0
+        fitted = replace(fitted, j2_factor=fitted.j2_factor + step)
+    is_told = takes("body_radius") or declaration.options.body_radius
+    radii = np.array([declaration.earth.radius] if is_told else [*RADII, _MEAN_RADIUS])
+    is_known = np.abs(fitted.j2_factor / (radii / declaration.earth.radius) ** 2 - 1) < _SAME_J2
+    return fitted if is_known.any() else comparison
