@@ -45,3 +45,21 @@ def test_rpo_suite_is_mirrored(tmp_path):
     result = cwverify.check(exec=["node", script], signature="r, v, n, t -> r, v")
     assert not result.passed
     assert [cause.kind for cause in result.targets[0].causes] == ["mirrored"]
+
+
+def test_beyonds_yamanaka_ankersen_is_right_except_about_an_exact_circle():
+    """It finds the anomaly again at each end, from a periapsis that is only rounding."""
+    stated = {"axes": "lvlh", "mu": 5.97237e24 * 6.6740831e-11}
+    result = cwverify.check(f"{HERE}/wrappers.py:beyond_ya", "x, a, e, nu0, t -> state", **stated)
+    assert [cause.kind for cause in result.targets[0].causes] == ["circular"]
+
+
+def test_brahes_conversions_to_inertial_are_right():
+    assert cwverify.check("brahe:state_rtn_to_eci").passed
+    assert cwverify.check(f"{HERE}/wrappers.py:brahe_from_elements", "chief, roe -> deputy").passed
+
+
+def test_brahes_relative_elements_lose_a_small_eccentricity():
+    """It takes any below 1e-4 as zero."""
+    result = cwverify.check(f"{HERE}/wrappers.py:brahe_to_elements", "chief, deputy -> roe")
+    assert not result.passed

@@ -107,7 +107,7 @@ def cw_exponential(n, t):
     for i in range(6):
         system[i, i + 3] = 1
     system[3, 0], system[3, 4], system[4, 3], system[5, 2] = 3 * n**2, 2 * n, -2 * n, -(n**2)
-    return mp.expm(system * mp.mpmathify(t))[:6, :]
+    return mp.expm(system * mp.mpf(t.item() if isinstance(t, np.generic) else t))[:6, :]
 
 
 def cw_matrices(n, t):

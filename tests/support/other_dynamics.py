@@ -226,7 +226,7 @@ def to_curvilinear(state, radius, rdot, terms=TO_CURVILINEAR):
 
 
 def forms(terms):
-    """For each form: its options, the right table, its names, and code that is built from `terms`."""
+    """For each form: its options, the right table, its names, and code from `terms`."""
     states, elements = (STATE, STATE), (ELEMENTS, ELEMENTS)
     return {
         "a, e, nu -> A": ({}, SYSTEM, states, lambda *o: system(*o, terms)),

@@ -299,7 +299,8 @@ class _Trials:
 
     def _trial(self, guess: Declaration) -> Exchange | None:
         first = next(form_of(guess).probes(guess))
-        key = guess.signature.inputs, guess.layout.order, guess.unit_name, first.id
+        out = guess.parts[0].shape * any(item.name == "out" for item in guess.signature.inputs)
+        key = guess.signature.inputs, guess.layout.order, guess.unit_name, first.id, out
         if key not in self._made:
             try:
                 (self._made[key],) = exchange(self._candidate, guess, [first])

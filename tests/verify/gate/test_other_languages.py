@@ -36,7 +36,7 @@ MATLAB = {
     """,
     "an ignored time": """
         function xdot = subject(~, s, n)
-          xdot = [s(4:6); 3 * n^2 * s(1) + 2 * n * s(5); -2 * n * s(4); -SIGN * n^2 * s(3)];
+          xdot = [s(4:6); 3 * n^2 * s(1) + 2 * n * s(5); -2 * n * s(4); -(SIGN) * n^2 * s(3)];
         end
     """,
     "a refusal": """

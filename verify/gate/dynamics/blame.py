@@ -36,7 +36,8 @@ def diagnose(trial: Trial) -> list[Cause]:
     unusable = [one for one in trial.unusable if one.probe.check not in excused]
     causes = [*unusable_causes(candidate, declaration, unusable)]
     if wrong := [one for one in trial.comparison.each if trial.wrong_in(one).any()]:
-        whole = _variant(trial) or _mistake(trial, wrong) or _convention(trial) or _rough(trial)
+        whole = _variant(trial) or _only_on_circles(trial, wrong) or _mistake(trial, wrong)
+        whole = whole or _convention(trial) or _rough(trial)
         named = [replace(whole, reproduce=_reproduce(trial, wrong))] if whole else []
         causes += named or _behind(trial, wrong) or _by_entry(trial, wrong)
     if "side-effects" not in excused:
@@ -71,6 +72,18 @@ def _variant(trial: Trial) -> Cause | None:
                 "variant", message, option=" ".join(f"--variant {name}" for name in chosen)
             )
     return None
+
+
+def _only_on_circles(trial: Trial, wrong: Sequence[Compared]) -> Cause | None:
+    """Classical elements lose half their digits there, or all meaning."""
+    if not is_told_eccentricity(trial.declaration) or any(one.scene.e for one in wrong):
+        return None
+    error = max(float(one.unexplained.max()) / one.own for one in wrong)
+    message = (
+        f"It is right about ellipses, but off by {error:.1e} about a circle. Look for classical "
+        "elements, which have no periapsis there."
+    )
+    return Cause("circular", message, option="--tolerance 1e-06" * (error < 1e-6))
 
 
 def _mistake(trial: Trial, wrong: Sequence[Compared]) -> Cause | None:

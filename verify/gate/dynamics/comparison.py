@@ -1,5 +1,6 @@
 """The answers beside the exact ones, in `rtn` and in natural units."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -98,7 +99,7 @@ class Comparison:
     @cached_property
     def typical_error(self) -> float:
         """A mean of logarithms, so that a few wrong entries do not hide what the rest fit."""
-        errors = [(one.unexplained / one.own)[~np.isnan(one.gaps)] for one in self.each]
+        errors = [np.abs(one.gaps[~np.isnan(one.gaps)]) / one.own for one in self.each]
         return float(np.log(np.clip(np.hstack([1.0, *errors]), 1e-13, 1)).mean())
 
     @cached_property
@@ -146,6 +147,8 @@ class Comparison:
         places, gaps = declaration.places(scene), np.full(values.shape, np.nan)
         expected = values[places.rows, places.columns]
         gaps[places.rows, places.columns] = one.values / places.factors - expected
+        if declaration.spaces == ("state", "roe") and values.shape[1] == 1:
+            gaps[1] -= math.tau * np.round(gaps[1] / math.tau)  # δλ is an angle
         gaps = gaps / rows[:, None] * (columns if values.shape[1] > 1 else 1)
         rounding *= _SINGLE / 30 if self._is_single else 1
         unexplained = np.fmax(np.abs(gaps) - rounding, 0.0)

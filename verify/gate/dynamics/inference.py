@@ -1,6 +1,7 @@
 """Read the signature of code for other dynamics, by the same rules as CW's."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -109,7 +110,16 @@ def _tried(
         raise InputError(f"a trial call {what}")
     if len(first.answer.values) > 1 and len(declaration.slots) < len(declaration.layout.order):
         raise InputError("it is no trajectory")
-    comparison = Trial.of(candidate, declaration, sample).comparison
+    exchanges = Trial.of(candidate, declaration, sample).exchanges
+    # An undeclared variant is still a fault, but must not make another reading look likelier.
+    variants = [declaration.options.variant, *((name,) for name in declaration.kind.variants)]
+    others = (
+        replace(declaration, options=declaration.options.changed(variant=v)) for v in variants
+    )
+    comparison = min(
+        (Trial.read(candidate, one, exchanges).comparison for one in others),
+        key=lambda one: one.typical_error,
+    )
     return _Fit(declaration, departures, comparison.worst, comparison.typical_error)
 
 

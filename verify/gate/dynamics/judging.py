@@ -144,10 +144,11 @@ def tried_in_full(candidate: Candidate, declaration: OtherDeclaration) -> Trial:
     return trial
 
 
-def sample_of(declaration: OtherDeclaration) -> list[Probe]:
+def sample_of(declaration: OtherDeclaration, with_a_circle: bool = False) -> list[Probe]:
     """The probes of the first setting, which is an ordinary one."""
     probes = declaration.own_probes()
-    return [probe for probe in probes if probe.setting == probes[0].setting]
+    settings = (probes[0].setting, "entries/1")[: 1 + with_a_circle]
+    return [probe for probe in probes if probe.setting in settings]
 
 
 def with_its_earth(candidate: Candidate, declaration: OtherDeclaration) -> OtherDeclaration:
@@ -155,7 +156,8 @@ def with_its_earth(candidate: Candidate, declaration: OtherDeclaration) -> Other
     if not (others := [replace(declaration, earth=earth) for earth in _earths(declaration)]):
         return declaration
     own, *rest = (
-        Trial.of(candidate, one, sample_of(one)).comparison for one in (declaration, *others)
+        Trial.of(candidate, one, sample_of(one, with_a_circle=True)).comparison
+        for one in (declaration, *others)
     )
     best = min(rest, key=lambda one: one.typical_error)
     is_clear = _inexact(best) < _inexact(own) or best.typical_error < own.typical_error - 0.7

@@ -37,6 +37,8 @@ _PATTERNS = {
     "[a-z]*roes?0?|d(elta)?(alpha|oe)0?|qns|rel(ative)?elements": ("roe",),
     "[ack]?oes?0?|(kep|keplerian|mean)?elements|kep": (ELEMENTS,),
     "r0?": ("r", "radius"),
+    "rho(p|prime|dot)[a-z]?": ("v",),
+    "rtn|lvlh|ric|rv(rtn|lvlh|ric|rel)": ("x",),
 }
 
 
@@ -52,6 +54,8 @@ def roles_for(parameters: Sequence[Parameter], takes: str) -> list[tuple[str, ..
 def _roles(parameter: Parameter) -> tuple[str, ...] | None:
     if is_eccentricity(parameter.name):
         return ("e",)
+    if framed := re.fullmatch("(..+)_[NHO]", parameter.name):  # Schaub and Junkins' frames
+        return _roles(parameter._replace(name=framed[1]))
     if parameter.name in ("Omega", "O", "Ω"):
         return ("raan",)
     words = split_unit(parameter.name, ("angle", "length"))[0] or words_in(parameter.name)
@@ -76,5 +80,9 @@ def _of_a_conversion(roles: tuple[str, ...] | None, takes: str) -> tuple[str, ..
     whole = {"relative": "x", "inertial": "deputy"}.get(takes, takes)
     halves = {"rd": "r", "vd": "v"} if takes == "relative" else {"r": "rd", "v": "vd"}
     halves = halves if takes in ("relative", "inertial") else {}
-    renamed = (whole if role in ("x", "deputy") else halves.get(role, role) for role in roles)
+    renamed = (
+        whole if role in ("x", "deputy") else halves.get(role, role)
+        for role in roles
+        if role != "u"
+    )
     return tuple(dict.fromkeys([*renamed, *["chief"] * ("x" in roles)]))

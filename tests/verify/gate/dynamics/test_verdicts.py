@@ -220,6 +220,9 @@ MISTAKES = {
     "never scaled by 1 + e cos": (lambda *o: np.matmul(*other.scaled(*o)), STM, {}),
     "e sin ν term of the scaled velocity is dropped, at the end": (rescaled(1, 0), STM, {}),
     "right at e = 0, and wrong at first order in e": (rescaled(0, 0), STM, {}),
+    "right about ellipses, but off by": (
+        *(lambda a, e, f, t: transition(a, e, f, t if e else -t), STM, {}),
+    ),
     "It ignores the eccentricity": (lambda a, e, f, t: transition(a, 0.0, f, t), STM, {}),
     "A[vy, vx] is wrong: it is right at e = 0, and wrong at second order in e": (
         *(lambda *o: other.system(*o, SECOND_ORDER), "a, e, nu -> A", {}),

@@ -63,6 +63,10 @@ class RelativeElements(Dynamics):
             return f"about an ellipse the map needs i. Add it, or say --variant {NEAR_CIRCULAR}."
         return ""
 
+    def rounding(self, scene: Scene) -> float:
+        """Right code may go by way of classical elements, which are blurred near a circle."""
+        return 100 * super().rounding(scene)
+
     def mistakes(self, declaration: Declaration) -> Iterator[Mistake]:
         """It is easy to pass the wrong angle."""
         right = self._linear(declaration, declaration.options.variant)
