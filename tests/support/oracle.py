@@ -11,6 +11,11 @@ mp = mpmath.mp.clone()
 mp.dps = 50
 
 
+def number(value):
+    """mpmath before 1.4 takes no integer of numpy's."""
+    return mp.mpf(value.item() if isinstance(value, np.generic) else value)
+
+
 def vector(values):
     return mp.matrix([mp.mpf(value) for value in values])
 
@@ -87,7 +92,7 @@ def two_body_exact(orbit, state, t):
     axes, spin = _frame(r, v)
     offset = axes.T * vector(list(state)[:3])
     drift = axes.T * vector(list(state)[3:]) + cross(spin, offset)
-    target, chaser = conic(mu, r, v, mp.mpf(t)), conic(mu, r + offset, v + drift, mp.mpf(t))
+    target, chaser = conic(mu, r, v, number(t)), conic(mu, r + offset, v + drift, number(t))
     axes, spin = _frame(*target)
     offset = chaser[0] - target[0]
     return [*(axes * offset), *(axes * (chaser[1] - target[1] - cross(spin, offset)))]
@@ -107,7 +112,7 @@ def cw_exponential(n, t):
     for i in range(6):
         system[i, i + 3] = 1
     system[3, 0], system[3, 4], system[4, 3], system[5, 2] = 3 * n**2, 2 * n, -2 * n, -(n**2)
-    return mp.expm(system * mp.mpf(t.item() if isinstance(t, np.generic) else t))[:6, :]
+    return mp.expm(system * number(t))[:6, :]
 
 
 def cw_matrices(n, t):

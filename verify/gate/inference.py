@@ -18,7 +18,6 @@ from cwverify.gate.forms import form_of
 from cwverify.gate.judging.examination import examine
 from cwverify.gate.judging.exchanges import Exchange, exchange, read_answer
 from cwverify.gate.options import TOLERANCE, Options
-from cwverify.gate.signatures.answers import describe_shape, is_flat
 from cwverify.gate.signatures.argument_lists import (
     ArgumentList,
     Passed,
@@ -27,6 +26,7 @@ from cwverify.gate.signatures.argument_lists import (
     with_keywords,
 )
 from cwverify.gate.signatures.function_names import hinted_outputs, stated_outputs
+from cwverify.gate.signatures.grids import describe_shape, is_flat
 from cwverify.gate.signatures.layout import planar_order
 from cwverify.gate.signatures.parameter_names import (
     component_parameters,

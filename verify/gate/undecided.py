@@ -16,7 +16,7 @@ from cwverify.gate.judging.examination import examine
 from cwverify.gate.judging.exchanges import exchange, read_answer, transcript_of
 from cwverify.gate.judging.observations import Observations
 from cwverify.gate.judging.own_rate import describe_orbit, implied_factor
-from cwverify.gate.signatures.answers import is_flat
+from cwverify.gate.signatures.grids import is_flat
 
 _MISFITS = ("TypeError", "AttributeError", "IndexError", "KeyError")
 

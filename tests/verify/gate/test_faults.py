@@ -293,7 +293,7 @@ def speed_for_mean_motion(radius, mu, t):
     return stm(math.sqrt(mu / radius), t)
 
 
-@fault("x, n -> acceleration", "nonlinear", "nonlinear gravity")
+@fault("x, n -> acceleration", "nonlinear", "nonlinear gravity", dynamics="cw")
 def exact_gravity(x, n):
     r = x[:3] + np.array([(MU / n**2) ** (1 / 3), 0, 0])
     frame_terms = [2 * n * x[4] + n * n * r[0], -2 * n * x[3] + n * n * r[1], 0]

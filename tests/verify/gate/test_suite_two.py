@@ -124,6 +124,10 @@ def by_its_first_step(x, n, times):
     ("code", "words"),
     [
         (by_its_first_step, "unevenly spaced"),
+        (
+            lambda x, n, t: np.squeeze([stm(n, time) @ x for time in np.cumsum(t)]),
+            "an array of times",
+        ),
         (by_its_first_step, "do not begin at the start"),
         (lambda x, n, t: stm(n, t) @ x if x.ndim == 1 else x @ stm(n, t), "five states"),
         (lambda n, t0, t: stm(n, t - t0 if t < 1e8 else float(np.float32(t) - t0)), "start time"),
@@ -202,6 +206,34 @@ def test_an_object_that_holds_the_state_must_take_a_second_step(cli, project, sp
         """,
     )
     assert cli("check", "model.py:Chaser.step").code == code
+
+
+@pytest.mark.parametrize(
+    ("method", "stores", "code"),
+    [("step", "x[:]", 0), ("step", "_", 1), ("predict", "_", 0), ("propagate_to", "x[:]", 1)],
+)
+def test_a_methods_name_says_whether_its_object_moves_on(cli, project, method, stores, code):
+    project(
+        "model.py",
+        f"""
+        from my_cw import stm
+        class Chaser:
+            def __init__(self, state, n):
+                self.x, self.n, self._ = 1.0 * state, n, None
+            def {method}(self, t):
+                self.{stores} = after = stm(self.n, t) @ self.x
+                return after
+        """,
+    )
+    assert cli("check", f"model.py:Chaser.{method}").code == code
+
+
+def test_targeting_may_take_the_position_as_three_numbers():
+    def required_velocity(x0, y0, z0, n, t):
+        return burns(np.array([x0, y0, z0]), 0, n, t)[0]
+
+    assert "x1, x2, x3, n, t -> v0" in report(required_velocity)
+    assert exit_code(required_velocity) == 0
 
 
 def test_a_cache_with_too_coarse_a_key_fails():

@@ -16,7 +16,7 @@ from cwverify.gate.candidates.matlab_source import Header, headers_in, kind_of_f
 from cwverify.gate.candidates.programs import first_installed
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.options import Options
-from cwverify.gate.signatures.answers import count_numbers
+from cwverify.gate.signatures.grids import count_numbers
 from cwverify.gate.signatures.words import Parameter
 
 _LOCAL = "cwverify_local"

@@ -13,9 +13,9 @@ from cwverify.gate.dynamics.judging import Trial, sample_of
 from cwverify.gate.dynamics.parameter_names import ELEMENTS, MEAN, TRUE, roles_for
 from cwverify.gate.inference import Reading
 from cwverify.gate.options import Options
-from cwverify.gate.signatures.answers import describe_shape, is_flat
 from cwverify.gate.signatures.argument_lists import Passed, with_keywords
 from cwverify.gate.signatures.function_names import hinted_outputs
+from cwverify.gate.signatures.grids import describe_shape, is_flat
 from cwverify.gate.signatures.layout import planar_order
 from cwverify.gate.signatures.parameter_names import component_parameters
 from cwverify.gate.signatures.signature import ARGUMENTS, GOALS, OUTPUTS, Item, Signature

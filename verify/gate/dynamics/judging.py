@@ -136,8 +136,11 @@ def tried_in_full(candidate: Candidate, declaration: OtherDeclaration) -> Trial:
     trial = Trial.of(candidate, declaration, declaration.own_probes())
     if trial.passed and trial.comparison.worst < 1e-9:
         return trial
-    # Another μ moves most entries of a state's map, and one or two of the elements'.
-    if candidate.can_be_asked_anything and (trial.share_off > 0.3 or "roe" in declaration.spaces):
+    # Another μ moves most entries of a linear map of states, and only a few of any other.
+    is_suspect = (
+        trial.share_off > 0.3 or "roe" in declaration.spaces or trial.comparison.worst < 3e-6
+    )
+    if candidate.can_be_asked_anything and is_suspect:
         best = with_its_earth(candidate, declaration)
         if best is not declaration:
             return Trial.of(candidate, best, best.own_probes())
@@ -170,17 +173,11 @@ def _inexact(comparison: Comparison) -> int:
 
 def _earths(declaration: OtherDeclaration) -> Iterator[Planet]:
     takes, options = declaration.signature.takes, declaration.options
-    has_length = (
-        takes("a", "p", "h", "radius", "altitude", "chief", "rc")
-        or options.radius
-        or options.altitude
-    )
-    if has_length and not takes("mu") and not options.mu:
-        has_surface = (takes("altitude") or options.altitude) and not (
-            takes("body_radius") or options.body_radius
-        )
-        for radius in RADII if has_surface else [declaration.earth.radius]:
-            yield from (Planet(mu, radius) for mu in MUS)
+    has_surface = takes("altitude") or options.altitude
+    own_radius = has_surface and not (takes("body_radius") or options.body_radius)
+    for radius in RADII if own_radius else [declaration.earth.radius]:
+        mus = [declaration.earth.mu] if takes("mu") or options.mu else MUS
+        yield from (Planet(mu, radius) for mu in mus if (mu, radius) != declaration.earth)
 
 
 def _is_ordinary(one: Compared) -> bool:

@@ -8,7 +8,8 @@ from cwverify.common.text import count, listed
 from cwverify.gate import defaults
 from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.dynamics.blame import diagnose, wrong_entries
+from cwverify.gate.dynamics.blame.causes import diagnose
+from cwverify.gate.dynamics.blame.entries import wrong_entries
 from cwverify.gate.dynamics.declaration import OtherDeclaration
 from cwverify.gate.dynamics.judging import LOOSEST, Trial, tried_in_full
 from cwverify.gate.dynamics.scenes import is_told_anomaly, is_told_eccentricity

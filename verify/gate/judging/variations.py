@@ -86,4 +86,5 @@ def _differs(examination: Examination, usual: Exchange, variation: _Variation) -
         return False
     if variation.rows and len(right) > 1:  # it gives a trajectory of its own anyway
         return False
-    return not np.abs(got[variation.row] - right[-1]).max() <= _SAME * np.abs(right[-1]).max()
+    sizes = np.abs(right[-1])
+    return not (np.abs(got[variation.row] - right[-1]) <= _SAME * sizes + 1e-5 * sizes.max()).all()

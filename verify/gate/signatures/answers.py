@@ -2,16 +2,25 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from cwverify.common.arrays import Array
-from cwverify.common.text import excerpt
+from cwverify.gate.signatures.grids import (
+    Placed,
+    ShapeError,
+    count_numbers,
+    describe_shape,
+    grid_of,
+    is_flat,
+    leaves_of,
+    shape_of,
+)
 from cwverify.gate.signatures.layout import Part
 from cwverify.gate.signatures.signature import BLOCKS
+from cwverify.gate.signatures.trajectories import lengths_in, row_of, without_times
 from cwverify.gate.worker.states import component_named, half_named
 
 # Fields of a returned dict or object that hold each part, without case or punctuation.
@@ -33,7 +42,6 @@ _BURNS = {
 }
 _DIRECTIONS = ("radial", "along|in_?track|tangent|transverse", "cross|normal|out_?of_?plane")
 _HALVES = {"r": "r", "position": "r", "v": "v"}
-_TIME_FIELDS = ("t", "time", "times", "ts", "tf", "epoch")
 
 
 class Reply(NamedTuple):
@@ -62,16 +70,6 @@ class Answer(NamedTuple):
     by_columns: bool = False  # a trajectory has a column for each time
 
 
-class _ShapeError(Exception):
-    pass
-
-
-class _Placed(float):
-    """A number that remembers where in a reply it stood."""
-
-    path: tuple[Any, ...]
-
-
 def read_reply(reply: Reply, parts: tuple[Part, ...], time: float | None, joined: bool) -> Answer:
     """The numbers of a reply, rows first, provided that they have the shape of `parts`.
 
@@ -83,13 +81,13 @@ def read_reply(reply: Reply, parts: tuple[Part, ...], time: float | None, joined
     if len(parts) == 1 and _is_plainly(reply.value, parts[0].shape):  # by far the most usual
         values = np.array(reply.value).reshape(1, -1)
         return Answer("ok" if np.isfinite(values).all() else "not-finite", values)
-    if not (count := count_numbers(reply.value)) and not any(_leaves(reply.value)):
+    if not (count := count_numbers(reply.value)) and not any(leaves_of(reply.value)):
         return Answer("nothing", detail=reply.printed)
     try:
         rows, times = _rows(reply, parts, time)
         rows = [side_by_side(rows[0], parts)] if joined and is_flat(reply.value) else rows
         values = np.array(rows, dtype=np.float64)
-    except (_ShapeError, RecursionError, OverflowError):
+    except (ShapeError, RecursionError, OverflowError):
         return Answer("shape", detail=describe_shape(reply.value))
     status: Any = "ok" if np.isfinite(values).all() else "not-finite"
     unread = max(0, count - values.size - len(times or ()))
@@ -102,40 +100,8 @@ def path_to(reply: Reply, parts: tuple[Part, ...], time: float | None, row: int,
     try:
         rows, _ = _rows(reply._replace(value=_placed(reply.value, ())), parts, time)
         return rows[row][slot].path
-    except (_ShapeError, AttributeError, IndexError):  # it answered otherwise the first time
+    except (ShapeError, AttributeError, IndexError):  # it answered otherwise the first time
         return ()
-
-
-def count_numbers(value: Any) -> int:
-    """How many numbers there are in JSON-like data."""
-    return sum(type(leaf) in (int, float) for leaf in _leaves(value))
-
-
-def describe_shape(value: Any) -> str:
-    """Such as "9 numbers of shape (3, 3)"."""
-    if isinstance(value, Mapping):
-        return excerpt(f"the fields {', '.join(value)}")
-    try:
-        shape, numbers = _grid(value)
-    except (_ShapeError, RecursionError):
-        if isinstance(value, list) and len(value) <= 4:
-            return excerpt(" and ".join(describe_shape(item) for item in value))
-        return excerpt(repr(value))
-    return f"{len(numbers)} numbers of shape {shape}" if shape else "one number"
-
-
-def is_flat(value: Any) -> bool:
-    """Whether it is one list of numbers, whose layout its shape does not show."""
-    return isinstance(value, list) and not any(isinstance(one, list | Mapping) for one in value)
-
-
-def _leaves(value: Any) -> Iterator[Any]:
-    waiting = [value]
-    while waiting:
-        if isinstance(item := waiting.pop(), list | dict):
-            waiting += item.values() if isinstance(item, dict) else item
-        else:
-            yield item
 
 
 def _placed(value: Any, path: tuple[Any, ...]) -> Any:
@@ -145,7 +111,7 @@ def _placed(value: Any, path: tuple[Any, ...]) -> Any:
         return [_placed(item, (*path, k)) for k, item in enumerate(value)]
     if type(value) not in (int, float):
         return value
-    number = _Placed(value)
+    number = Placed(value)
     number.path = path
     return number
 
@@ -155,41 +121,19 @@ def _rows(
 ) -> tuple[list[list[Any]], list[float] | None]:
     """One answer, or one for each row of a trajectory."""
     is_named = len(parts) > len([part for part in parts if part.rows])  # the signature has a _
-    value, times = (reply.value, None) if is_named else _without_times(reply.value, time)
+    value, times = (reply.value, None) if is_named else without_times(reply.value, time)
     extras = reply.extras
-    for count in dict.fromkeys([len(times)] if times else [1, *_lengths(value)]):
+    for count in dict.fromkeys([len(times)] if times else [1, *lengths_in(value)]):
         try:
             if count == 1:
                 return [_whole(value, parts, extras)], times
             if time is not None:
-                return [_whole(_row(value, k, count), parts, extras) for k in range(count)], times
-        except _ShapeError:
+                return [_whole(row_of(value, k, count), parts, extras) for k in range(count)], times
+        except ShapeError:
             continue
     if times:  # what looked like the time may be a part of the answer
         return [_whole(reply.value, parts, reply.extras)], None
-    raise _ShapeError
-
-
-def _without_times(value: Any, time: float | None) -> tuple[Any, list[float] | None]:
-    """Take out the time, or the times of a trajectory's rows, where they come back too."""
-    if time is None:
-        return value, None
-    if isinstance(value, Mapping):
-        for key in (key for key in value if key.lower() in _TIME_FIELDS):
-            if times := _as_times(value[key], time, named=True):
-                return {name: item for name, item in value.items() if name != key}, times
-    elif _is_stamped(value) and (times := _as_times([row[0] for row in value], time, named=True)):
-        return [row[1] if len(row) == 2 else row[1:] for row in value], times
-    elif isinstance(value, list) and len(value) in (2, 3, 7):
-        for k in (0, len(value) - 1):
-            rest = value[:k] + value[k + 1 :]
-            has_other_shape = len(value) == 7 or _shape(value[k]) != _shape(rest[0])
-            if has_other_shape and (times := _as_times(value[k], time)):
-                return rest[0] if len(rest) == 1 else rest, times
-    if len(shape := _shape(value) or ()) == 2 and shape[1] in (5, 7) and shape[0] not in (4, 6):
-        times = _as_times([row[0] for row in value], time, named=True)
-        return ([row[1:] for row in value], times) if times else (value, None)
-    return value, None
+    raise ShapeError
 
 
 def _is_plainly(value: Any, shape: tuple[int, ...]) -> bool:
@@ -204,46 +148,7 @@ def _is_plainly(value: Any, shape: tuple[int, ...]) -> bool:
 def _holds(value: Any, shape: tuple[int, ...]) -> bool:
     """Whether it is an array of this shape, or has one among its items."""
     items = value.values() if isinstance(value, Mapping) else value[:3]
-    return any(_shape(one) == shape for one in (value, *items))
-
-
-def _is_stamped(value: Any) -> bool:
-    """Whether it is a list of such as (t, state)."""
-    return isinstance(value, list) and all(
-        isinstance(row, list) and len(row) in (2, 3) and _shape(row[0]) == () != _shape(row[1])
-        for row in value or [None]
-    )
-
-
-def _as_times(value: Any, time: float, named: bool = False) -> list[float] | None:
-    """Numbers that move steadily one way. A lone number must be t itself."""
-    shape = _shape(value)
-    if shape is None or len([size for size in shape if size > 1]) > 1:
-        return None
-    times = _grid(value)[1]
-    if not shape and not named:
-        return times if math.isclose(times[0], time, rel_tol=1e-9) else None
-    steps = [later - earlier for earlier, later in pairwise(times)]
-    is_steady = all(step >= 0 for step in steps) or all(step <= 0 for step in steps)
-    return times if is_steady and all(map(math.isfinite, times)) else None
-
-
-def _lengths(value: Any) -> Iterator[int]:
-    """The lengths of its lists, from the outside in. Any may be that of a trajectory."""
-    if isinstance(value, list) and value:
-        yield len(value)
-        yield from _lengths(value[0])
-    elif isinstance(value, Mapping):
-        for item in value.values():
-            yield from _lengths(item)
-
-
-def _row(value: Any, index: int, count: int) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _row(item, index, count) for key, item in value.items()}
-    if not isinstance(value, list):
-        return value
-    return value[index] if len(value) == count else [_row(item, index, count) for item in value]
+    return any(shape_of(one) == shape for one in (value, *items))
 
 
 def _whole(value: Any, parts: tuple[Part, ...], extras: bool = False) -> list[Any]:
@@ -257,11 +162,11 @@ def _whole(value: Any, parts: tuple[Part, ...], extras: bool = False) -> list[An
     ):
         try:
             return _in_parts(value[: len(parts)], parts)
-        except _ShapeError:
+        except ShapeError:
             pass  # it may be one matrix, as a tuple of rows
     if isinstance(value, list) and len(value) == len(parts) > 1:
         return _in_parts(value, parts)
-    shape, numbers = _grid(value)
+    shape, numbers = grid_of(value)
     shape, first = tuple(size for size in shape if size != 1), parts[0].shape
     if not all(part.rows for part in parts):  # in a flat list, each _ is one number
         return _without_unchecked(numbers, parts)
@@ -271,7 +176,7 @@ def _whole(value: Any, parts: tuple[Part, ...], extras: bool = False) -> list[An
     fitting = [(size,), first if len(parts) == 1 else (2, 2, *first), (len(parts), *first)]
     fitting += [(2, size // 2)] * (len(parts) == 1 and len(first) == 1)  # a state in halves
     if len(numbers) != size or shape not in fitting:
-        raise _ShapeError
+        raise ShapeError
     return numbers
 
 
@@ -285,7 +190,7 @@ def side_by_side(numbers: list[Any], parts: tuple[Part, ...]) -> list[Any]:
 def _without_unchecked(numbers: list[Any], parts: tuple[Part, ...]) -> list[Any]:
     kept = [bool(part.rows) for part in parts for _ in range(math.prod(part.shape) or 1)]
     if len(kept) != len(numbers):
-        raise _ShapeError
+        raise ShapeError
     return [number for number, keep in zip(numbers, kept, strict=True) if keep]
 
 
@@ -297,7 +202,7 @@ def _in_parts(items: list[Any], parts: tuple[Part, ...]) -> list[Any]:
 def _fields(value: Mapping[str, Any], parts: tuple[Part, ...]) -> Any:
     """A dict's or an object's content: by name where the names are known, and else in order."""
     if value.get("is_discrete") is (parts[0].name in ("A", "B")):
-        raise _ShapeError  # a continuous system is not a discrete one, whatever numbers it holds
+        raise ShapeError  # a continuous system is not a discrete one, whatever numbers it holds
     components = {_component(key, parts[0].directions): item for key, item in value.items()}
     rows = [row for part in parts for row in part.rows]
     if (
@@ -318,7 +223,7 @@ def _fields(value: Mapping[str, Any], parts: tuple[Part, ...]) -> Any:
             found = [named[key] for key in keys]
             return found if len(found) > 1 else [_whole(found[0], parts)]
     if len(components.keys() - {None}) >= 4 or {"r", "v"} <= halves.keys():
-        raise _ShapeError  # it is a state, which the signature does not call for
+        raise ShapeError  # it is a state, which the signature does not call for
     return list(value.values())
 
 
@@ -334,26 +239,3 @@ def _key(named: Mapping[str, Any], name: str) -> str:
     exact = (key for key in _FIELDS.get(name, name.lower()).split() if key in named)
     alike = (key for key in named if name in _BURNS and re.search(_BURNS[name], key))
     return next(exact, "") or next(alike, "")
-
-
-def _shape(value: Any) -> tuple[int, ...] | None:
-    try:
-        return _grid(value)[0]
-    except _ShapeError:
-        return None
-
-
-def _grid(value: Any) -> tuple[tuple[int, ...], list[Any]]:
-    """The shape and the numbers of nested lists. JSON has no NaN, and writers put null for it."""
-    if isinstance(value, Mapping):  # a vector's fields go in their order
-        value = list(value.values())
-    if not isinstance(value, list):
-        if value is not None and type(value) not in (int, float, _Placed):
-            raise _ShapeError
-        return (), [math.nan if value is None else value]
-    if all(type(item) is float for item in value):
-        return (len(value),), value
-    grids = [_grid(item) for item in value]
-    if len({shape for shape, _ in grids}) > 1:
-        raise _ShapeError
-    return (len(value), *grids[0][0]), [number for _, numbers in grids for number in numbers]

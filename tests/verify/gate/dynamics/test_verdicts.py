@@ -280,6 +280,14 @@ def test_the_usual_constants_of_earth_pass(j2, code):
     assert exit_code(oblate(j2=j2, mu=3.986e14), J2_STM, **J2) == code
 
 
+def test_a_rounded_mu_is_found_where_it_moves_only_the_nonlinear_terms():
+    def rates(x, n):
+        scale = np.cbrt(MU / 3.986e14)
+        return other.nonlinear(x * scale, np.cbrt(MU / n**2), 0, n) / scale
+
+    assert "Detected mu = 398600 km3/s2" in report(rates, **NONLINEAR)
+
+
 def test_other_axes_are_named():
     axes = "+t,-n,-r"
     assert np.linalg.det(axes_matrix(axes)) > 0

@@ -1,0 +1,1 @@
+"""Name the fault. Nothing here affects the verdict."""
