@@ -120,7 +120,8 @@ def infer(candidate: Candidate, options: Options) -> Reading:
 
 
 def _with_its_guess(best: _Fit, fits: Sequence[_Fit], about: Description) -> Reading:
-    hinted, signature = hinted_outputs(about.name, about.returned), best.reading.signature
+    keys = [*value] if isinstance(value := best.trial.reply.value, dict) else []
+    hinted, signature = hinted_outputs(about.name, keys or about.returned), best.reading.signature
     whole = [fit for fit in fits if not (fit.main.lacks_step and not best.main.lacks_step)]
     if set(signature.returns) <= hinted:
         whole = [fit for fit in whole if set(fit.reading.signature.returns) <= hinted]

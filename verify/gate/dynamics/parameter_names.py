@@ -38,7 +38,7 @@ _PATTERNS = {
     "[ack]?oes?0?|(kep|keplerian|mean)?elements|kep": (ELEMENTS,),
     "r0?": ("r", "radius"),
     "rho(p|prime|dot)[a-z]?": ("v",),
-    "rtn|lvlh|ric|rv(rtn|lvlh|ric|rel)": ("x",),
+    "rel|relative|rtn|lvlh|ric|rv(rtn|lvlh|ric|rel)": ("x",),
 }
 
 

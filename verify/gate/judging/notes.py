@@ -32,8 +32,15 @@ def warnings_on(judgement: Judgement) -> Iterator[str]:
         yield f"It returns {count(unread, 'number')} more than the signature names, unchecked."
     if (reach := examination.seen.transcript.shares[:1]).size and abs(reach[0] - 1) > 1e-6:
         yield f"Its trajectory has no row at t itself. The nearest is at {reach[0]:.4g} t."
-    if judgement.terms.is_unusual:
-        yield "Its step is that of no usual scheme. If it is meant to be one, it is mistyped."
+    is_a_series = (
+        "no usual" in judgement.terms.integrator
+        and examination.declaration.signature.returns_matrices
+    )
+    if judgement.terms.is_unusual or is_a_series:
+        yield (
+            "Its step is that of no usual scheme. If it is meant to be one, or a series, it is "
+            "mistyped."
+        )
     if judgement.rate_error:
         yield (
             f"Its own mean motion is off by {judgement.rate_error:.1e}, which the tolerance allows."
