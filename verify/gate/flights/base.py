@@ -102,9 +102,7 @@ class CandidateFlight(ABC):
         """The candidate's transition matrix in SI and `rtn`. A planar one has no cross-track."""
         step, is_system = self.declaration.options.step, self.signature.form == "system"
         found = seen.recovered
-        k = {name: k for k, name in enumerate(found.settings)}[
-            self._setting(None if step or is_system else time)
-        ]
+        k = seen.setting_numbers[self._setting(None if step or is_system else time)]
         rotation = self.declaration.layout.rotation[:6, :6]
         matrix = rotation.T @ np.nan_to_num(found.matrices[k][:, :6]) @ rotation
         if self.signature.gives("acceleration"):
@@ -114,4 +112,4 @@ class CandidateFlight(ABC):
         elif step:
             matrix = np.linalg.matrix_power(matrix, round(time / step))
         units = state_units(found.n[k])
-        return np.asarray(matrix * np.outer(units, 1 / units))
+        return np.asarray(matrix * units[:, None] / units)

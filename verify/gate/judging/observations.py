@@ -87,6 +87,11 @@ class Observations(Samples):
         return Recovered(list(groups), self.n[members[:, 0]], self.angles[members[:, 0]], matrices)
 
     @cached_property
+    def setting_numbers(self) -> dict[str, int]:
+        """Each setting's place in `recovered`."""
+        return {name: k for k, name in enumerate(self.recovered.settings)}
+
+    @cached_property
     def _loose_errors(self) -> Array:
         return self.form.errors(self, False)
 
