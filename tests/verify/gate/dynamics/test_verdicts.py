@@ -231,6 +231,10 @@ MISTAKES = {
         lambda *o: other.integrated(*o, changed(other.SYSTEM, (3, 1), "-wdot")),
         *(STM, {"tolerance": 1e-5}),
     ),
+    "In the transition matrix behind its burns, Phi[vx, x] is wrong": (
+        lambda x, *o: other.burns(x, transition(*o, changed(other.TRANSITION, (3, 0), "0"))),
+        *("x, a, e, nu0, t -> dv1, dv2", {}),
+    ),
     "It is linearized": (
         lambda x, *o: other.system(*o) @ x,
         "x, a, e, nu -> derivative",

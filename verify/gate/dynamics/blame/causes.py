@@ -17,7 +17,7 @@ from cwverify.gate.dynamics.blame.entries import (
     wrong_entries,
 )
 from cwverify.gate.dynamics.blame.sources import source_causes
-from cwverify.gate.dynamics.comparison import Compared
+from cwverify.gate.dynamics.comparison import Compared, Comparison
 from cwverify.gate.dynamics.declaration import OtherDeclaration
 from cwverify.gate.dynamics.judging import LOOSEST, Trial, sample_of, tried_in_full
 from cwverify.gate.dynamics.scenes import is_told_eccentricity
@@ -74,22 +74,25 @@ def _only_on_circles(trial: Trial, wrong: Sequence[Compared]) -> Cause | None:
 
 
 def _mistake(trial: Trial, wrong: Sequence[Compared]) -> Cause | None:
-    comparison = trial.comparison
-    for message, formula in trial.declaration.kind.mistakes(trial.declaration):
-        most = min(max(trial.allowed, 1e-6), comparison.worst / 100)
-        ordinary = (
-            one
-            for one in comparison.against(formula)
-            if not one.scene.beyond and one.check != "zero-time"
-        )
-        if all(one.unexplained.max() < most * one.own for one in ordinary):
-            entries = [*wrong_entries(trial)]
-            names = tuple(entry_name(trial.declaration, entry) for entry in entries)
+    declaration, comparison = trial.declaration, trial.comparison
+    most = min(max(trial.allowed, 1e-6), comparison.worst / 100)
+    for message, formula in declaration.kind.mistakes(declaration):
+        if _explains(comparison.against(formula), most, wrong[0]):
+            names = tuple(entry_name(declaration, entry) for entry in wrong_entries(trial))
             regime = regime_of(trial, wrong).capitalize()
-            return Cause(
-                "known-mistake", f"{message} {regime}{'.' * bool(regime)}".strip(), entries=names
-            )
+            return Cause("known-mistake", message + f" {regime}." * bool(regime), entries=names)
     return None
+
+
+def _explains(other: Comparison, most: float, first_wrong: Compared) -> bool:
+    """A formula may have no answer at all for a transfer, and then explains nothing."""
+    has_answered = False
+    for one in other:
+        has_answered |= one.answered is first_wrong.answered
+        is_telling = not one.scene.beyond and one.check != "zero-time"
+        if is_telling and not one.unexplained.max() < most * one.own:
+            return False
+    return has_answered
 
 
 def _convention(trial: Trial) -> Cause | None:

@@ -87,9 +87,7 @@ def _wrong_block(trial: Trial) -> list[Entry]:
 
 
 def _wrong_equations(trial: Trial) -> list[Entry]:
-    """On the shortest flight, an error in A shows at first order in the time, and its effects
-    later.
-    """
+    """On the shortest flight, only an error in A itself shows at first order in the time."""
     for one, gaps in _gap_matrices(trial):
         if one.check == "tiny-time" and trial.declaration.kind.name == "elliptic":
             sizes, span = np.nan_to_num(np.abs(gaps)), one.scene.angle
