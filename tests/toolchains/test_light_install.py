@@ -80,6 +80,20 @@ def test_the_gates_commands_work(programs):
     assert "YOUR CALL" in gate("driver", "c", "--signature", "n, t -> stm")
 
 
+def test_other_dynamics_work(programs):
+    shutil.copy(
+        ROOT / "tests/support/other_dynamics.py", "mine.py"
+    )  # only its integrator needs scipy
+    for name, signature, *flags in (
+        ("transition", "a, e, nu0, t -> stm"),
+        ("nonlinear", "x, radius, rdot, rate -> derivative", "--dynamics", "nonlinear"),
+        ("oblate", "a, e, i, argp, t -> stm", "--dynamics", "roe-j2"),
+        ("elements_to_rtn", "a, lat -> to_rtn"),
+        ("to_inertial", "chief, x -> deputy"),
+    ):
+        call(programs / "cwverify", "check", f"mine.py:{name}", "--signature", signature, *flags)
+
+
 def test_all_else_says_what_to_install(programs):
     others = ("run", "limit", "budget", "study", "compare", "cases", "history", "bench", "serve")
     for arguments in (*([name] for name in others), ["check", "cw.py:stm", "--out", "report"]):

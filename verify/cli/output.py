@@ -53,7 +53,7 @@ class Format(StrEnum):
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the results.")]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Output:
     """The flags of every command that gives a result."""
 
@@ -118,7 +118,7 @@ class Output:
         return Recorder(self.record, self.project, self.version)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class GateOutput(Output):
     """The gate also reports to CI systems."""
 

@@ -1,6 +1,7 @@
 """The facts about this installation and these cases that a result needs in order to be repeated."""
 
 import platform
+import sys
 from collections.abc import Iterable
 from importlib import import_module
 from importlib.metadata import version
@@ -14,9 +15,14 @@ def environment(packages: Iterable[str]) -> dict[str, Any]:
     own = import_module("cwverify").__version__  # either distribution may have installed it
     versions = {"cwverify": own, "python": platform.python_version()}
     return {
-        "versions": versions | {name: version(name) for name in packages},
+        "versions": versions | {name: _version(name) for name in packages},
         "git_commit": git.answer("rev-parse", "--verify", "--quiet", "HEAD") or None,
     }
+
+
+def _version(package: str) -> str:
+    """One that is loaded knows its own, which saves a search of the installed ones."""
+    return str(getattr(sys.modules.get(package), "__version__", "") or version(package))
 
 
 def of_cases(*cases: tuple[str, float, float, str]) -> dict[str, Any]:

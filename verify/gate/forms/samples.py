@@ -14,7 +14,7 @@ from cwverify.gate.declaration import Calls, Declaration
 from cwverify.gate.probes.probe import Probe
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Transcript:
     """The probes that were answered, with the raw numbers that went in and came out (P, K).
 
@@ -35,7 +35,7 @@ class Transcript:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Samples(ABC):
     """`inputs` (O, 9) and `outputs` (O, 6) are lengths; an output that is not returned is NaN."""
 

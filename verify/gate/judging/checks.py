@@ -42,7 +42,7 @@ CHECKS = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Judgement:
     """`rate_error` is how far its own mean motion is off, if the terms are right with that."""
 

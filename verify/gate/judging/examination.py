@@ -30,7 +30,7 @@ _FAILED_SOLVES = ("ZeroDivisionError", "FloatingPointError")
 _TOO_MUCH = ("MemoryError", "OverflowError", "RecursionError", "'a very large")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Examination:
     """`seen` holds the suite's usable answers, and `flown` those for the reference cases.
 

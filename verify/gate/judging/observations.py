@@ -32,7 +32,7 @@ class Recovered(NamedTuple):
         return self.matrices[self.settings.index(setting)] if setting in self.settings else None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Observations(Samples):
     """Samples, with the form that knows their exact answers and judges them."""
 

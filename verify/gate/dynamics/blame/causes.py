@@ -37,9 +37,12 @@ def diagnose(trial: Trial) -> list[Cause]:
     causes = [*unusable_causes(candidate, declaration, unusable)]
     if wrong := [one for one in trial.comparison.each if trial.wrong_in(one).any()]:
         whole = _variant(trial) or _only_on_circles(trial, wrong) or _mistake(trial, wrong)
-        whole = whole or _convention(trial) or _rough(trial)
+        whole = whole or _convention(trial)
+        behind = [] if whole else source_causes(trial, wrong)
+        if not (whole or (behind and declaration.form == "targeting")):
+            whole = _rough(trial)  # one wrong entry of Φ can move most of the burns' entries too
         named = [replace(whole, reproduce=reproduce(trial, wrong))] if whole else []
-        causes += named or source_causes(trial, wrong) or entry_causes(trial, wrong)
+        causes += named or behind or entry_causes(trial, wrong)
     if "side-effects" not in excused:
         causes += side_effect_causes(candidate, declaration, trial.side_effects)
     return causes
