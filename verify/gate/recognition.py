@@ -4,7 +4,7 @@ from cwverify.common.errors import InputError
 from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.choice import dynamics_named
 from cwverify.gate.dynamics.declaration import OtherDeclaration
-from cwverify.gate.dynamics.judging import Trial, sample_of, tried_in_full
+from cwverify.gate.dynamics.judging import LOOSEST, Trial, sample_of, tried_in_full
 from cwverify.gate.dynamics.kinds import KINDS
 from cwverify.gate.options import Options
 from cwverify.gate.reading import read
@@ -41,7 +41,7 @@ def _right_as(candidate: Candidate, options: Options) -> str:
             return ""
         loose = OtherDeclaration.of(
             declaration.signature,
-            declaration.options.changed(tolerance=max(options.tolerance, 1e-4)),
+            declaration.options.changed(tolerance=max(options.tolerance, LOOSEST)),
         )
         return f"--dynamics {options.dynamics}" * tried_in_full(candidate, loose).passed
     except (InputError, BreakdownError):

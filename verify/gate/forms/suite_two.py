@@ -42,6 +42,20 @@ def first_time(declaration: Declaration, site: ProbeOrbit) -> float:
     return declaration.options.step or suite.ordinary_times(declaration, site)["1"]
 
 
+def of_any_flight(
+    declaration: Declaration, ladders: tuple[list[float], list[float]], shortest: float
+) -> Iterator[Probe]:
+    """What coasts and transfers share. The last two are as for `short_times`."""
+    timed, site = declaration.signature.takes("t"), suite.sites(declaration)[0]
+    time = first_time(declaration, site)
+    yield from neighbours(declaration, site, time)
+    yield from states(declaration, site, time)
+    yield from far_orbits(declaration, timed)
+    if timed:
+        yield from short_times(declaration, ladders, shortest)
+        yield from quarters(declaration, site)
+
+
 def far_orbits(declaration: Declaration, timed: bool) -> Iterator[Probe]:
     """From just above the atmosphere to heliocentric, unless a range of orbits is stated."""
     if not declaration.takes_orbit or {*declaration.options.range} & {*ORBIT_SIZES}:

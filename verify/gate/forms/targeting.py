@@ -60,15 +60,10 @@ class Targeting(Form):
 
     def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """Aim points, other starts and orbits, and very short or nearly singular transfers."""
-        timed, site = declaration.signature.takes("t"), suite.sites(declaration)[0]
-        time = suite_two.first_time(declaration, site)
-        yield from suite_two.neighbours(declaration, site, time)
-        yield from suite_two.states(declaration, site, time)
-        yield from suite_two.far_orbits(declaration, timed)
-        if timed:
-            yield from suite_two.short_times(declaration, _SHORT_TIMES, math.inf)
-            yield from suite_two.quarters(declaration, site)
-            (base,) = suite.mixed(declaration, "", site, time)
+        yield from suite_two.of_any_flight(declaration, _SHORT_TIMES, math.inf)
+        if declaration.signature.takes("t"):
+            site = suite.sites(declaration)[0]
+            (base,) = suite.mixed(declaration, "", site, suite_two.first_time(declaration, site))
             for label, orbits in _NEARLY_SINGULAR.items():
                 time = round(orbits * math.tau / site.n, 3)
                 yield replace(

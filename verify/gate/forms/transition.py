@@ -43,14 +43,9 @@ class Transition(Form):
 
     def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """Other starts and orbits, and times from 0.1 ms to a month."""
-        timed, site = declaration.signature.takes("t"), suite.sites(declaration)[0]
-        time = suite_two.first_time(declaration, site)
-        yield from suite_two.neighbours(declaration, site, time)
-        yield from suite_two.states(declaration, site, time)
-        yield from suite_two.far_orbits(declaration, timed)
-        if timed:
-            yield from suite_two.short_times(declaration, _SHORT_TIMES, 1 / 64)
-            yield from suite_two.quarters(declaration, site)
+        yield from suite_two.of_any_flight(declaration, _SHORT_TIMES, 1 / 64)
+        if declaration.signature.takes("t"):
+            site = suite.sites(declaration)[0]
             yield from suite.mixed(declaration, "negative-time/short", site, -2.0)
             yield from suite_two.long_times(declaration)
 
