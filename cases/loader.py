@@ -27,7 +27,7 @@ def names(*, core_only: bool = False) -> list[str]:
 
 def load(case: str | os.PathLike[str]) -> Case:
     """A built-in case by id, or a case file by path."""
-    if isinstance(case, str) and case in names():
+    if isinstance(case, str) and (case in _CORE or case in names()):
         return parse(builtin_text(case), label=case, default_id=case)
     path = Path(case)
     if not path.suffix and len(path.parts) == 1 and not os.path.lexists(path):
@@ -37,7 +37,7 @@ def load(case: str | os.PathLike[str]) -> Case:
 
 def builtin_text(name: str) -> str:
     """The file of a built-in case."""
-    if name not in names():
+    if name not in _CORE and name not in names():
         raise InputError(f'There is no built-in case "{name}". {suggest(name, names())}')
     return read_text(_DATA / f"{name}.toml")
 

@@ -1,5 +1,6 @@
 """Turn what callers pass, plain SI numbers or astropy quantities, into checked SI arrays."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -30,6 +31,8 @@ def as_si(value: Any, unit: str, name: str) -> Array:
 
 def as_scalar(value: Any, unit: str, name: str) -> float:
     """One finite number in `unit`."""
+    if type(value) is float and math.isfinite(value):
+        return value
     array = as_si(value, unit, name)
     if array.ndim:
         raise InputError(f"{name} must be one number, not an array of shape {array.shape}.")

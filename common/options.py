@@ -12,7 +12,7 @@ REQUIRED = inspect.Parameter.empty
 SERVICE = "service"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Option:
     """`kind` is its type outside Python. `flag` replaces the one that its name would give.
 

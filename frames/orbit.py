@@ -212,6 +212,8 @@ def anomaly_swept(e_cos: float, e_sin: float, mean_swept: Array) -> Array:
         return value, 1 - e_cos * (1 - versine) + e_sin * sine
 
     mean_swept = np.asarray(mean_swept)
+    if not (e_cos or e_sin):
+        return mean_swept
     scale = np.minimum(1.0, np.abs(mean_swept))
     return solve_increasing(equation, mean_swept, mean_swept - 2, mean_swept + 2, scale)
 

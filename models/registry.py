@@ -1,24 +1,22 @@
 """Every model, by name. The command line, the docs and the tests all read this list."""
 
 from cwverify.common.errors import look_up
+from cwverify.common.registry import Registry
 from cwverify.models.base import LinearModel, Model, require_linear
-from cwverify.models.dynamics.cw import ClohessyWiltshire, CurvilinearClohessyWiltshire
-from cwverify.models.dynamics.roe_j2 import RelativeElements
-from cwverify.models.dynamics.schweighart_sedwick import SchweighartSedwick
-from cwverify.models.dynamics.second_order import SecondOrderClohessyWiltshire
-from cwverify.models.dynamics.yamanaka_ankersen import CurvilinearYamanakaAnkersen, YamanakaAnkersen
 
 # From the simplest to the most involved, which is the order in which an error budget tries them.
-_MODELS = (
-    ClohessyWiltshire(),
-    CurvilinearClohessyWiltshire(),
-    YamanakaAnkersen(),
-    CurvilinearYamanakaAnkersen(),
-    SecondOrderClohessyWiltshire(),
-    SchweighartSedwick(),
-    RelativeElements(),
+_REGISTRY: Registry[Model] = Registry(
+    "cwverify.models.dynamics",
+    {
+        "cw": "cw:ClohessyWiltshire",
+        "cw-curvilinear": "cw:CurvilinearClohessyWiltshire",
+        "yamanaka-ankersen": "yamanaka_ankersen:YamanakaAnkersen",
+        "yamanaka-ankersen-curvilinear": "yamanaka_ankersen:CurvilinearYamanakaAnkersen",
+        "cw-second-order": "second_order:SecondOrderClohessyWiltshire",
+        "schweighart-sedwick": "schweighart_sedwick:SchweighartSedwick",
+        "roe-j2": "roe_j2:RelativeElements",
+    },
 )
-_REGISTRY: dict[str, Model] = {model.name: model for model in _MODELS}
 
 
 def get(name: str) -> Model:

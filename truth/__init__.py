@@ -1,17 +1,23 @@
 """Motion without linearization, against which models are measured. It never imports them."""
 
 from cwverify.common.errors import look_up
+from cwverify.common.registry import Registry
 from cwverify.truth.base import Truth
-from cwverify.truth.perturbed.j2 import J2, J2Drag
-from cwverify.truth.perturbed.poliastro import PoliastroJ2, PoliastroJ2Drag
-from cwverify.truth.two_body.kepler import Kepler
-from cwverify.truth.two_body.numerical import Numerical
-from cwverify.truth.two_body.poliastro import Poliastro
 
 __all__ = ["Truth", "get", "names"]
 
-_TRUTHS = (Kepler(), Numerical(), Poliastro(), J2(), J2Drag(), PoliastroJ2(), PoliastroJ2Drag())
-_REGISTRY: dict[str, Truth] = {truth.name: truth for truth in _TRUTHS}
+_REGISTRY: Registry[Truth] = Registry(
+    __name__,
+    {
+        "kepler": "two_body.kepler:Kepler",
+        "numerical": "two_body.numerical:Numerical",
+        "poliastro": "two_body.poliastro:Poliastro",
+        "j2": "perturbed.j2:J2",
+        "j2-drag": "perturbed.j2:J2Drag",
+        "poliastro-j2": "perturbed.poliastro:PoliastroJ2",
+        "poliastro-j2-drag": "perturbed.poliastro:PoliastroJ2Drag",
+    },
+)
 
 
 def get(name: str) -> Truth:

@@ -15,7 +15,7 @@ class LimitError(InputError):
     """The input is valid but too large."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Limit:
     """The most of one thing, counted in `unit`. `remedy` is the alternative to raising it."""
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import numpy as np
-from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
 from cwverify.common.arrays import Array
@@ -14,7 +13,6 @@ Signal: TypeAlias = Callable[[Array], Array]  # times (M,) -> values (M, ...)
 # A grid misses a peak's height by a few percent at most, so lower peaks cannot be the highest.
 _CONTENDER = 0.9
 _BISECTIONS = 52
-_NODES, _WEIGHTS = legendre.leggauss(8)
 
 
 def locate_maximum(signal: Signal, times: Array, values: Array) -> tuple[float, float]:
@@ -66,8 +64,9 @@ def integral(signal: Signal, times: Array) -> float:
     """∫signal dt over the span of `times`. A magnitude has corners, but only at its turns."""
     edges = with_turns(signal, times)
     half = np.diff(edges)[:, None] / 2
-    nodes = edges[:-1, None] + half * (1 + _NODES)
-    return float((half * _WEIGHTS * signal(nodes.ravel()).reshape(nodes.shape)).sum())
+    roots, weights = np.polynomial.legendre.leggauss(8)
+    nodes = edges[:-1, None] + half * (1 + roots)
+    return float((half * weights * signal(nodes.ravel()).reshape(nodes.shape)).sum())
 
 
 def _peaks(values: Array) -> NDArray[np.intp]:

@@ -7,7 +7,7 @@ import numpy as np
 from cwverify.common.arrays import Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ValueAndGap:
     """One quantity for both craft: the target's value, and the chaser's `gap` from it.
 

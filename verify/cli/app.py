@@ -1,10 +1,6 @@
 """The `cwverify` command, put together."""
 
-import atexit
-import gc
 import inspect
-import os
-import sys
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -12,7 +8,6 @@ import typer
 from typer.core import TyperGroup
 
 from cwverify import __version__
-from cwverify.cli.console import prepare_streams
 from cwverify.cli.errors import reporting_errors
 from cwverify.common.installation import require_everything
 
@@ -85,25 +80,3 @@ def _options(
 
     Exit codes: 0 passed, 1 a verification failed, 2 could not run.
     """
-
-
-def _hurry_the_gate() -> None:
-    from cwverify.gate.spare import start_spare
-
-    start_spare()
-    gc.set_threshold(400_000)
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # finding them reads every package
-    if "OPENBLAS_NUM_THREADS" not in os.environ:  # its matrices are tiny, but a target's may not be
-        os.environ["OPENBLAS_NUM_THREADS"] = "1"
-        import_module("numpy")
-        del os.environ["OPENBLAS_NUM_THREADS"]
-
-
-def main() -> None:
-    """The entry point."""
-    gc.set_threshold(100_000)  # imports make many objects and no garbage, so collect less often
-    atexit.register(gc.freeze)  # nor is any worth collecting at the end
-    prepare_streams()
-    if sys.argv[1:2] == ["check"]:
-        _hurry_the_gate()
-    app(prog_name="cwverify")

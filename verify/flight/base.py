@@ -16,7 +16,7 @@ from cwverify.results.data import DataTable
 from cwverify.truth import Truth
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Measurement:
     """A metric's value in SI, or None if there is none. `noise` is None if no truth took part.
 

@@ -41,6 +41,9 @@ def fly_impulses(
             axes = coordinates.burn_axes(orbit, state, start)
             state = state + np.concatenate([np.zeros(3), change @ axes])
         spans = np.append(times[legs == leg], end) - start
+        if not spans.any():  # such as before a burn at the start, or after the last one
+            states[legs == leg] = state
+            continue
         arc = truth.propagate(orbit.after(start), state, spans)
         states[legs == leg], state = arc[:-1], arc[-1]
     return states

@@ -48,7 +48,7 @@ class Physics(NamedTuple):
     chiefs: Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Declaration:
     """A signature, with the layout, unit and constants under which it is read."""
 

@@ -34,7 +34,7 @@ class Cell(NamedTuple):
     section: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
     """`numeric` names the columns of numbers. An empty column is shown only if it is `fixed`."""
 
@@ -60,7 +60,7 @@ class Picture(NamedTuple):
     draw: "Callable[[], Figure]"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Section:
     """One case, target or study on a page. `listing` is shown in a fixed-width font."""
 
@@ -81,7 +81,7 @@ class Test(NamedTuple):
     message: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class TestSuite:
     """The checks of one target, with what to say at its `file` and `line`."""
 
@@ -94,7 +94,7 @@ class TestSuite:
     line: int = 0
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Document:
     """Everything that any format shows. Parts that can be large are made only when called.
 

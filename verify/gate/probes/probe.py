@@ -14,7 +14,7 @@ class ProbeOrbit(NamedTuple):
     mu: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Probe:
     """`inputs` holds the state and the commanded acceleration: nine numbers.
 
