@@ -15,11 +15,14 @@ from typing import NamedTuple
 
 _ROUNDS = 5
 _YARDSTICK = "import numpy"
+_LIMIT = ["-m", "cwverify", "limit", "--altitude=500km", "--duration=2orbit", "--tolerance=1m"]
 _COMMANDS = {
     _YARDSTICK: ["-c", "import numpy"],
     "cwverify --help": ["-m", "cwverify", "--help"],
     "cwverify check": ["-m", "cwverify", "check", "my_cw.py:stm"],
     "cwverify run": ["-m", "cwverify", "run"],
+    "cwverify limit": _LIMIT,
+    "  j2, on one orbit": [*_LIMIT, "--truth=j2", "--inclination=0deg", "--true-anomaly=0deg"],
 }
 # Like most users' code it imports numpy and nothing else, and its signature has to be worked out.
 _CANDIDATE = """

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -62,6 +63,11 @@ class Case(Table):
     def label(self) -> str:
         """What to call the case in an error: its file, or the id of a built-in one."""
         return self._label or self.id
+
+    @property
+    def folder(self) -> Path:
+        """Where a path in the case starts from."""
+        return Path(self._label).parent
 
     @property
     def orbit(self) -> Orbit:

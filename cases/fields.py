@@ -73,6 +73,11 @@ def folded(written: Any) -> Any:
     return written.strip().lower() if isinstance(written, str) else written
 
 
+def names_code(model: str) -> bool:
+    """Whether a model is given as a file or a module of the user's, and not by a built-in name."""
+    return "." in model or ":" in model
+
+
 def _is_choice(annotation: Any) -> bool:
     if get_origin(annotation) is Literal or isinstance(annotation, EnumType):
         return True

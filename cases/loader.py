@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from cwverify.cases.case import SCHEMA, Case
-from cwverify.cases.fields import folded
+from cwverify.cases.fields import folded, names_code
 from cwverify.cases.kinds import KINDS, schema
 from cwverify.cases.messages import describe, shown
 from cwverify.cases.orbit_table import OrbitTable
@@ -46,7 +46,8 @@ def parse(text: str, *, label: str, default_id: str) -> Case:
     """A case from the text of its file. Errors start with `label`."""
     data = parse_toml(text, label)
     try:
-        named = {key: folded(data[key]) for key in ("kind", "model") if key in data}
+        keys = ("kind", *["model"] * (not names_code(str(data.get("model")))))
+        named = {key: folded(data[key]) for key in keys if key in data}
         case = _validate({"id": default_id} | data | named)
     except InputError as error:
         raise type(error)(f"{label}: {error}") from None

@@ -1,6 +1,7 @@
 """The `[orbit]` table of a case file."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -8,7 +9,9 @@ from pydantic import Field, PlainValidator, model_validator
 
 from cwverify.cases.fields import (
     Angle,
+    Count,
     FieldError,
+    Flag,
     Gravity,
     Length,
     Number,
@@ -19,7 +22,8 @@ from cwverify.cases.fields import (
 from cwverify.common.errors import InputError
 from cwverify.frames.bodies import EARTH, body_named, body_with_mu
 from cwverify.frames.drag import Drag
-from cwverify.frames.orbit import Orbit, size_for_period
+from cwverify.frames.orbit import GRAVITY_DEGREES, NO_SUCH_DEGREE, Orbit, size_for_period
+from cwverify.frames.sunlight import Sunlight, read_epoch
 
 
 def _positive(unit: str) -> PlainValidator:
@@ -52,15 +56,17 @@ class DragTable(Table):
     density: Annotated[float, _positive("kg/m3")] | None = None
     reference_altitude: Length | None = None
     scale_height: PositiveLength | None = None
+    turning: Flag = False
 
     def resolved(self, mu: float, altitude: float) -> Drag:
         """The drag on an orbit whose periapsis is at `altitude`."""
         craft = self.target_ballistic_coefficient, self.chaser_ballistic_coefficient
         if self.density is not None:
-            return Drag(*craft, *(getattr(self, key) for key in _AIR))
+            air = {key: getattr(self, key) for key in _AIR}
+            return Drag(*craft, **air, turning=self.turning)
         if body_with_mu(mu) is not EARTH:
             raise InputError(f"only Earth has a built-in atmosphere. Give drag {', '.join(_AIR)}.")
-        return Drag.of_earth(*craft, altitude)
+        return replace(Drag.of_earth(*craft, altitude), turning=self.turning)
 
     @model_validator(mode="after")
     def _air_is_whole(self) -> Self:
@@ -68,6 +74,14 @@ class DragTable(Table):
         if 0 < len(missing) < len(_AIR):
             raise FieldError(missing[0], f"is missing. Give all of {', '.join(_AIR)}, or none.")
         return self
+
+
+class SunlightTable(Table):
+    """Each spacecraft's area over its mass, and the coefficient C_R that they share."""
+
+    target_area_to_mass: Annotated[float, _positive("m2/kg")]
+    chaser_area_to_mass: Annotated[float, _positive("m2/kg")]
+    reflectivity: Annotated[float, _positive("")]
 
 
 class Surroundings(Table):
@@ -82,6 +96,11 @@ class Surroundings(Table):
     raan: Angle = 0.0
     argument_of_periapsis: Angle = 0.0
     drag: DragTable | None = None
+    sunlight: SunlightTable | None = None
+    epoch: Annotated[str, PlainValidator(read_epoch)] | None = None
+    gravity_degree: Count | None = None
+    mean_elements: Flag = False
+    frame_roll: Flag = False
 
     @property
     def surface(self) -> float:
@@ -104,6 +123,11 @@ class Surroundings(Table):
             body_radius=self.body_radius,
             j2=self.j2,
             drag=self.drag.resolved(self.mu, lowest) if self.drag else None,
+            sunlight=Sunlight(**dict(self.sunlight)) if self.sunlight else None,
+            epoch=self.epoch,
+            gravity_degree=self.gravity_degree,
+            mean_elements=self.mean_elements,
+            frame_roll=self.frame_roll,
         )
 
     @model_validator(mode="before")
@@ -125,16 +149,21 @@ class Surroundings(Table):
             raise FieldError("mu", f"is not that of {named.name}. Keep only one of mu and body.")
         if self.j2 is not None and not 0 <= self.j2 < 0.1:
             raise FieldError("j2", "is no planet's. Give from 0 to below 0.1; Earth's is 0.00108.")
+        if self.gravity_degree is not None and self.gravity_degree not in GRAVITY_DEGREES:
+            raise FieldError("gravity_degree", NO_SUCH_DEGREE)
+        if self.sunlight and self.sunlight.reflectivity > 2:
+            raise FieldError("sunlight.reflectivity", "is more than a mirror's. Give up to 2.")
         return self
 
 
 class OrbitTable(Surroundings):
-    """The target's orbit, sized by exactly one of its first four keys."""
+    """The target's orbit, sized by exactly one of its first five keys."""
 
     radius: Length | None = None
     altitude: Length | None = None
     period: PositiveTime | None = None
     semi_major_axis: Length | None = None
+    mean_motion: Annotated[float, _positive("rad/s")] | None = None
     eccentricity: Number = 0.0
     inclination: Inclination = 0.0
 
@@ -144,15 +173,15 @@ class OrbitTable(Surroundings):
         return self.orbit(self._size(), self.eccentricity, self.inclination)
 
     def _size(self) -> float:
-        if self.period is not None:
-            return size_for_period(self.period, self.mu)
+        if period := self.period or (self.mean_motion and math.tau / self.mean_motion):
+            return size_for_period(period, self.mu)
         if self.altitude is not None:
             return self.surface + self.altitude
         return self.radius or self.semi_major_axis or 0.0
 
     @model_validator(mode="after")
     def _is_flyable(self) -> Self:
-        key = self.exactly_one_of("radius", "altitude", "period", "semi_major_axis")
+        key = self.exactly_one_of("radius", "altitude", "period", "semi_major_axis", "mean_motion")
         if not 0 <= self.eccentricity < 1:
             raise FieldError("eccentricity", "is not a closed orbit. Give from 0 to below 1.")
         if self.eccentricity and key in ("radius", "altitude"):

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -9,7 +10,7 @@ _Item = TypeVar("_Item")
 
 def tracked(items: Iterable[_Item], description: str, total: int) -> Iterator[_Item]:
     """The items, with a bar that advances as each one is finished with."""
-    if total < 2 or not sys.stderr or not sys.stderr.isatty():
+    if total < 2 or not _has_a_viewer():
         yield from items
         return
     from rich.console import Console
@@ -17,3 +18,22 @@ def tracked(items: Iterable[_Item], description: str, total: int) -> Iterator[_I
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         yield from bar.track(items, total=total, description=description)
+
+
+@contextmanager
+def working(description: str) -> Iterator[None]:
+    """A bar with no end in sight, and the time so far, for a search."""
+    if not _has_a_viewer():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns, console = (description, BarColumn(), TimeElapsedColumn()), Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        bar.add_task(description, total=None)
+        yield
+
+
+def _has_a_viewer() -> bool:
+    return bool(sys.stderr) and sys.stderr.isatty()

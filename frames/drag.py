@@ -1,7 +1,9 @@
-"""Drag on both craft, in an exponential atmosphere that does not turn with the planet."""
+"""Drag on both spacecraft, in an exponential atmosphere."""
 
 from dataclasses import dataclass
 from typing import Any, Self
+
+import numpy as np
 
 from cwverify.common.arrays import as_scalar
 from cwverify.common.errors import InputError
@@ -43,7 +45,8 @@ EARTH_BANDS = {
 class Drag:
     """Each craft's m/(C_D·A) in kg/m², and the air's `density` at `reference_altitude`.
 
-    Plain numbers are SI; astropy quantities are converted.
+    The air stands still unless it is `turning` with the planet. Plain numbers are SI;
+    astropy quantities are converted.
     """
 
     target_ballistic_coefficient: float
@@ -51,6 +54,7 @@ class Drag:
     density: float
     reference_altitude: float
     scale_height: float
+    turning: bool = False
 
     def __post_init__(self) -> None:
         for name, unit in _UNITS.items():
@@ -58,6 +62,21 @@ class Drag:
             if value <= 0 and name != "reference_altitude":
                 raise InputError(f"{name} = {value:g} is not positive. Give a value above zero.")
             object.__setattr__(self, name, value)
+
+    @property
+    def is_earths_mean(self) -> bool:
+        """Whether the atmosphere is a band of the built-in one, and so was not stated."""
+        band = self.density, round(self.scale_height / 1e3, 3)
+        return EARTH_BANDS.get(round(self.reference_altitude / 1e3)) == band
+
+    @property
+    def difference(self) -> float:
+        """The chaser's C_D·A/m less the target's, in m²/kg."""
+        return 1 / self.chaser_ballistic_coefficient - 1 / self.target_ballistic_coefficient
+
+    def density_at(self, altitude: Any) -> Any:
+        """In kg/m³, at altitudes in m."""
+        return self.density * np.exp((self.reference_altitude - altitude) / self.scale_height)
 
     @classmethod
     def of_earth(cls, target: Any, chaser: Any, altitude: Any) -> Self:

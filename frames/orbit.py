@@ -6,11 +6,12 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from cwverify.common.arrays import Array, as_scalar, as_si, as_state
+from cwverify.common.arrays import Array, as_scalar, as_si, as_state, state_units
 from cwverify.common.errors import InputError
 from cwverify.common.numerics.roots import solve_increasing
 from cwverify.frames.bodies import EARTH, body_named, body_with_mu
 from cwverify.frames.drag import Drag
+from cwverify.frames.sunlight import Sunlight, read_epoch
 
 _UNITS = {
     **dict.fromkeys(("true_anomaly", "inclination", "raan", "argument_of_periapsis"), "rad"),
@@ -20,6 +21,7 @@ _UNITS = {
     "elapsed": "s",
 }
 _OPTIONAL_UNITS = {"body_radius": "m", "j2": ""}
+GRAVITY_DEGREES, NO_SUCH_DEGREE = range(2, 121), "is out of range. Give from 2 to 120."
 
 
 class PolarMotion(NamedTuple):
@@ -36,8 +38,10 @@ class Orbit:
     """A closed two-body orbit, with the target at `true_anomaly` when t = 0.
 
     Plain numbers are SI and radians; astropy quantities are converted. The keyword fields matter
-    only under J2 or drag. There the elements are the osculating ones of `elapsed` seconds before
-    t = 0, and `body_radius` and `j2` default to those of the body with this `mu`.
+    only under perturbations. There the elements, and the UTC `epoch`, are those of `elapsed`
+    seconds before t = 0, and `body_radius` and `j2` default to those of the body with this `mu`.
+    The elements are osculating unless they are `mean_elements`. With `frame_roll`, relative
+    velocities include the roll that J2 gives the frame.
     """
 
     semi_major_axis: float
@@ -52,6 +56,11 @@ class Orbit:
     j2: float | None = None
     drag: Drag | None = None
     elapsed: float = 0.0
+    epoch: str | None = None
+    gravity_degree: int | None = None
+    sunlight: Sunlight | None = None
+    mean_elements: bool = False
+    frame_roll: bool = False
 
     def __post_init__(self) -> None:
         for name, unit in _UNITS.items():
@@ -86,8 +95,18 @@ class Orbit:
             raise InputError(
                 f"inclination = {self.inclination:g} rad is out of range. Give from 0 to pi."
             )
-        if not isinstance(self.drag, Drag | None):
-            raise InputError(f"drag is a {type(self.drag).__name__}. Pass a cwverify.frames.Drag.")
+        for name, kind in (("drag", Drag), ("sunlight", Sunlight)):
+            if (given := getattr(self, name)) is not None and not isinstance(given, kind):
+                wanted = f"cwverify.frames.{kind.__name__}"
+                raise InputError(f"{name} is a {type(given).__name__}. Pass a {wanted}.")
+        if self.gravity_degree is not None and self.gravity_degree not in GRAVITY_DEGREES:
+            raise InputError(f"gravity_degree = {self.gravity_degree} {NO_SUCH_DEGREE}")
+        try:
+            object.__setattr__(
+                self, "epoch", None if self.epoch is None else read_epoch(self.epoch)
+            )
+        except InputError as error:
+            raise InputError(f'epoch = "{self.epoch}" {error}') from None
 
     @classmethod
     def around(cls, body: str, altitude: Any, eccentricity: Any = 0.0, **others: Any) -> Self:
@@ -161,6 +180,30 @@ class Orbit:
         if self.j2 is None or (self.j2 and not self.surface):
             raise InputError("J2 is unknown, as mu is no known body's. Give j2 and body_radius.")
         return self.j2 * self.surface**2
+
+    @property
+    def roll_strength(self) -> float:
+        """μ·J2·R² if relative velocities include the frame's roll, and zero if not."""
+        return self.mu * self.oblateness if self.frame_roll else 0.0
+
+    @property
+    def wind(self) -> float:
+        """The rate at which the atmosphere turns, in rad/s."""
+        if not (self.drag and self.drag.turning):
+            return 0.0
+        if not (body := body_with_mu(self.mu)):
+            raise InputError("The air is turning, but mu is no known body's. Let it stand still.")
+        return body.spin
+
+    def first_state(self) -> Array:
+        """The target's osculating inertial state `elapsed` seconds before t = 0."""
+        state = self.inertial_state(-self.elapsed)
+        if not self.mean_elements:
+            return state
+        from cwverify.frames.short_periods import with_short_periods
+
+        size, units = self.semi_major_axis, self.semi_major_axis * state_units(self.mean_motion)
+        return np.asarray(units * with_short_periods(state / units, self.oblateness / size**2))
 
     def after(self, time: float) -> Self:
         """The same orbit, with its clock started `time` seconds later."""

@@ -8,6 +8,7 @@ import numpy as np
 from cwverify.common.arrays import Array, as_si, as_states
 from cwverify.common.errors import InputError, PropagationError
 from cwverify.common.numerics.integration import Acceleration
+from cwverify.frames.forces import J2, ON_SURFACES
 from cwverify.frames.orbit import Orbit
 
 # A constant acceleration (3,), or a function of time and state.
@@ -20,9 +21,20 @@ class Propagator(ABC):
     name: ClassVar[str]
     summary: ClassVar[str]
     source: ClassVar[str]
-    two_body: ClassVar[bool] = True  # False if it has J2 or drag
+    two_body: ClassVar[bool] = True  # False if it has J2, or any other force
+    _forces: ClassVar[tuple[str, ...]] = (J2,)  # which ones, if it is not `two_body`
+    is_slow: ClassVar[bool] = False  # a flight takes many milliseconds, so searches try fewer
     # Whether `_coast` raises where it has no finite answer, which saves a pass over the result.
     _checks_finite: ClassVar[bool] = False
+
+    @property
+    def forces(self) -> tuple[str, ...]:
+        """The names of those that it has beyond two-body gravity."""
+        return () if self.two_body else self._forces
+
+    def forces_on(self, orbit: Orbit) -> tuple[str, ...]:
+        """Those that act on this orbit: drag and sunlight only if it has the data."""
+        return tuple(f for f in self.forces if f not in ON_SURFACES or getattr(orbit, f))
 
     def propagate(self, orbit: Orbit, states: Any, times: Any, out: Array | None = None) -> Array:
         """Coast from t = 0: states (N, 6) and times (M,) give (N, M, 6), written to `out` if given.

@@ -13,8 +13,13 @@ _REGISTRY: Registry[Model] = Registry(
         "yamanaka-ankersen": "yamanaka_ankersen:YamanakaAnkersen",
         "yamanaka-ankersen-curvilinear": "yamanaka_ankersen:CurvilinearYamanakaAnkersen",
         "cw-second-order": "second_order:SecondOrderClohessyWiltshire",
+        "cw-drag": "cw_drag:DraggedClohessyWiltshire",
+        "cw-sunlight": "cw_sunlight:SunlitClohessyWiltshire",
+        "schweighart-sedwick-plain": "schweighart_sedwick_plain:PlainSchweighartSedwick",
+        "cw-mean": "cw_mean:MeanClohessyWiltshire",
         "schweighart-sedwick": "schweighart_sedwick:SchweighartSedwick",
         "roe-j2": "roe_j2:RelativeElements",
+        "roe-j2-drag": "roe_j2_drag:DraggedRelativeElements",
     },
 )
 

@@ -18,7 +18,8 @@ from cwverify.gate.candidates.sheet import Sheet
 from cwverify.gate.config import jobs_for
 from cwverify.regression.stored import read_result
 from cwverify.results import Result, Row
-from cwverify.studies.sweep import definition
+from cwverify.studies.study_file import content_of
+from cwverify.studies.sweep.definition import Study
 from cwverify.truth.ephemeris import load
 from support.candidates import stm
 from support.ephemerides import CHIEF, TIMES, oem
@@ -68,7 +69,7 @@ def answers(path):
 
 READERS = {
     "case": (CASE, lambda path: (case := cases.load(path)).definition_hash() + case.model),
-    "study": (STUDY, lambda path: to_twelve_digits(repr(definition.load(path)))),
+    "study": (STUDY, lambda path: to_twelve_digits(repr(Study.read(*content_of(path))))),
     "config": (CONFIG, lambda path: [job.options for job in jobs_for({}, path)]),
     "baseline": (BASELINE, lambda path: read_result(path).rows),
     "answers": ("id,n,t,out1,out2\na,0.001,60,1.5,-2\nb,0.002,90,0,error\n", answers),

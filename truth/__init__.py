@@ -14,8 +14,10 @@ _REGISTRY: Registry[Truth] = Registry(
         "poliastro": "two_body.poliastro:Poliastro",
         "j2": "perturbed.j2:J2",
         "j2-drag": "perturbed.j2:J2Drag",
+        "full-force": "perturbed.full_force:FullForce",
         "poliastro-j2": "perturbed.poliastro:PoliastroJ2",
         "poliastro-j2-drag": "perturbed.poliastro:PoliastroJ2Drag",
+        "poliastro-full-force": "perturbed.poliastro_full_force:PoliastroFullForce",
     },
 )
 

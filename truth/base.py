@@ -33,6 +33,14 @@ class Truth(Propagator):
         if self.two_body:
             out[hits_surface(orbit, states, float(times.max()))] = np.nan
 
+    def limited_to(self, forces: tuple[str, ...]) -> "Truth":
+        """The truth with only the first few of its forces, for a stage of an error budget."""
+        return self
+
+    def assumptions(self, orbit: Orbit, duration: float) -> list[str]:
+        """Sentences on what a flight rests on that the orbit did not say."""
+        return []
+
     @property
     def for_thrust(self) -> "Truth":
         """The truth that really flies thrusting arcs, so that results can name it."""

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cwverify.common.errors import CwverifyError, InputError, PlanError, PropagationError
     from cwverify.comparison.runner import compare
-    from cwverify.flight.runner import run
+    from cwverify.fidelity.model_choice import own_model
     from cwverify.gate.runner import check
     from cwverify.regression.changes import diff
     from cwverify.reports.folder import publish
     from cwverify.results import Result
+    from cwverify.runs.runner import run
     from cwverify.studies.budget.runner import budget
     from cwverify.studies.limit.runner import limit
-    from cwverify.studies.sweep.runner import study
+    from cwverify.studies.runner import study
 
 __version__ = "0.2.0"
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "compare",
     "diff",
     "limit",
+    "own_model",
     "publish",
     "run",
     "study",
@@ -34,12 +36,13 @@ __all__ = [
 
 # Imported on first use, so that `cwverify --help` does not wait for numpy.
 _HOMES = {
-    "run": "flight.runner",
+    "run": "runs.runner",
     "check": "gate.runner",
     "limit": "studies.limit.runner",
     "budget": "studies.budget.runner",
-    "study": "studies.sweep.runner",
+    "study": "studies.runner",
     "compare": "comparison.runner",
+    "own_model": "fidelity.model_choice",
     "diff": "regression.changes",
     "publish": "reports.folder",
     "Result": "results",
@@ -53,7 +56,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    if name in ("run", "limit", "budget", "study", "compare", "publish"):
+    if name in ("run", "limit", "budget", "study", "compare", "publish", "own_model"):
         import_module(f"{__name__}.common.installation").require_everything(f"cwverify.{name}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 

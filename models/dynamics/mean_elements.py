@@ -6,15 +6,18 @@ The way from elements to states is analytic throughout, so a complex step differ
 """
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cwverify.common.arrays import Array
 from cwverify.common.numerics.roots import solve_increasing
-
-Numbers: TypeAlias = NDArray[Any]  # real or complex
+from cwverify.frames.short_periods import (
+    Numbers,
+    cross,
+    dot,
+    equation_of_centre,
+    with_short_periods,
+)
 
 _STEP = 1e-30
 _MAX_PASSES = 40  # each gains about three digits
@@ -45,14 +48,14 @@ def drifted(elements: Numbers, bulge: float, times: Array) -> Numbers:
 def osculating_state(elements: Numbers, bulge: float) -> Numbers:
     """The inertial state of a craft with these mean elements."""
     state = _two_body_state(elements)
-    return _with_short_periods(state, bulge) if bulge else state
+    return with_short_periods(state, bulge) if bulge else state
 
 
 def mean_elements(state: Array, bulge: float) -> Array:
     """The inverse of `osculating_state`, to rounding. NaN for a path that is not closed."""
     mean = state
     for _ in range(_MAX_PASSES):
-        miss = state - _with_short_periods(mean, bulge)
+        miss = state - with_short_periods(mean, bulge)
         mean, error = mean + miss, np.abs(miss).max(axis=0) / np.abs(state).max(axis=0)
         if not (error > _SETTLED).any():
             break
@@ -62,14 +65,6 @@ def mean_elements(state: Array, bulge: float) -> Array:
 def _turned(x: Numbers, y: Numbers, angle: Numbers) -> tuple[Numbers, Numbers]:
     cos, sin = np.cos(angle), np.sin(angle)
     return x * cos - y * sin, x * sin + y * cos
-
-
-def _dot(a: Numbers, b: Numbers) -> Numbers:
-    return np.asarray(a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
-
-
-def _cross(a: Numbers, b: Numbers) -> Numbers:
-    return np.array([a[j] * b[k] - a[k] * b[j] for j, k in ((1, 2), (2, 0), (0, 1))])
 
 
 def _plane(ix: Numbers, iy: Numbers) -> tuple[Numbers, Numbers]:
@@ -108,52 +103,11 @@ def _two_body_state(elements: Numbers) -> Numbers:
 
 def _two_body_elements(state: Array) -> Array:
     position, velocity = state[:3], state[3:]
-    radius, momentum = np.sqrt(_dot(position, position)), _cross(position, velocity)
-    upright = np.sqrt(_dot(momentum, momentum)) + momentum[2]
+    radius, momentum = np.sqrt(dot(position, position)), cross(position, velocity)
+    upright = np.sqrt(dot(momentum, momentum)) + momentum[2]
     ix, iy = -momentum[1] / upright, momentum[0] / upright
-    axes, apse = _plane(ix, iy), _cross(velocity, momentum) - position / radius
-    ex, ey, x, y = (_dot(vector, axis) for vector in (apse, position) for axis in axes)
+    axes, apse = _plane(ix, iy), cross(velocity, momentum) - position / radius
+    ex, ey, x, y = (dot(vector, axis) for vector in (apse, position) for axis in axes)
     e_cos, e_sin = (ex * x + ey * y) / radius, (ex * y - ey * x) / radius
-    longitude = np.arctan2(y, x) - _centre(e_cos, e_sin, np.sqrt(1 - ex * ex - ey * ey))
-    return np.array([1 / (2 / radius - _dot(velocity, velocity)), longitude, ex, ey, ix, iy])
-
-
-def _centre(e_cos: Numbers, e_sin: Numbers, eta: Numbers) -> Numbers:
-    """The true anomaly less the mean one, from e times the cosine and sine of the true one."""
-    return np.asarray(2 * np.arctan(e_sin / (1 + eta + e_cos)) + eta * e_sin / (1 + e_cos))
-
-
-def _with_short_periods(state: Numbers, bulge: float) -> Numbers:
-    """Brouwer's short-period terms, as changes of radius, climb and momentum, and a small turn.
-
-    In that form they need neither a node nor a periapsis, so no orbit is singular.
-    """
-    position, velocity = state[:3], state[3:]
-    radius, spin = np.sqrt(_dot(position, position)), _cross(position, velocity)
-    momentum = np.sqrt(_dot(spin, spin))
-    radial, normal = position / radius, spin / momentum
-    along, climb, p = _cross(normal, radial), _dot(radial, velocity), momentum * momentum
-    k, s = p / radius - 1, climb * momentum  # e·cos and e·sin of the true anomaly
-    eta, size = np.sqrt(1 - k * k - s * s), -bulge / (4 * p * p)
-    centre = _centre(k, s, eta)
-    # sin i times the sine and cosine of the argument of latitude; sin²i times those of twice it.
-    north, heading, tilt = radial[2], along[2], 3 * normal[2] ** 2 - 1
-    sin2, cos2 = 2 * north * heading, heading * heading - north * north
-
-    radius = radius + size * p * (tilt * (k / (1 + eta) + 2 * eta / (1 + k) + 1) - cos2)
-    wobble = 2 * (1 + k) ** 2 * sin2 - tilt * s * (eta + (1 + k) ** 2 / (1 + eta))
-    climb = climb + size * wobble / momentum
-    momentum = momentum * (1 - size * ((3 + 4 * k) * cos2 + 2 * s * sin2))
-    roll = size * normal[2] * ((6 * centre + 4 * s) * north - (3 + 4 * k) * heading)
-    pitch = size * normal[2] * ((6 * centre + 8 * s) * heading - (3 + 4 * k) * north)
-    lag = tilt * (3 * centre + s * (2 + (2 + k) / (1 + eta)))
-    yaw = size * (2 * s * cos2 - (0.5 + 2 * k) * sin2 - lag)
-    half_turn = (roll * radial + pitch * along + yaw * normal) / 2
-    radial, along = _rotated(radial, half_turn), _rotated(along, half_turn)
-    return np.concatenate([radius * radial, climb * radial + momentum / radius * along])
-
-
-def _rotated(vector: Numbers, gibbs: Numbers) -> Numbers:
-    """Rodrigues' formula, which keeps the length exactly."""
-    swing = _cross(gibbs, vector + _cross(gibbs, vector))
-    return np.asarray(vector + 2 * swing / (1 + _dot(gibbs, gibbs)))
+    longitude = np.arctan2(y, x) - equation_of_centre(e_cos, e_sin, np.sqrt(1 - ex * ex - ey * ey))
+    return np.array([1 / (2 / radius - dot(velocity, velocity)), longitude, ex, ey, ix, iy])

@@ -39,7 +39,8 @@ class MeanTarget:
     def __init__(self, orbit: Orbit) -> None:
         self.units = orbit.semi_major_axis * state_units(orbit.mean_motion)
         self.bulge = orbit.oblateness / orbit.semi_major_axis**2
-        state = orbit.inertial_state(-orbit.elapsed) / self.units
+        self.roll = self.bulge * orbit.frame_roll
+        state = orbit.first_state() / self.units
         if orbit.inclination > np.pi / 2:
             state *= _HALF_TURN
         with np.errstate(all="ignore"):
@@ -50,17 +51,17 @@ class MeanTarget:
                 "Raise its periapsis, or lower its eccentricity."
             )
         self.elements: Array = self.at(np.array(orbit.mean_motion * orbit.elapsed), first)
-        self.from_relative = np.linalg.inv(to_relative(self.elements, self.bulge))
+        self.from_relative = np.linalg.inv(to_relative(self.elements, self.bulge, self.roll))
 
     def at(self, angles: Array, first: Array | None = None) -> Array:
         """The mean elements (6, ...) after these angles n·t."""
         return drifted(self.elements if first is None else first, self.bulge, angles)
 
 
-def to_relative(elements: Array, bulge: float) -> Array:
+def to_relative(elements: Array, bulge: float, roll: float = 0.0) -> Array:
     """Matrices (..., 6, 6) from small differences in mean elements to relative states."""
     target, gaps = linearised(lambda near: osculating_state(near, bulge), elements)
-    return np.asarray(np.linalg.solve(gap_matrix(target), gaps))
+    return np.asarray(np.linalg.solve(gap_matrix(target, roll), gaps))
 
 
 mean_target = lru_cache(maxsize=64)(MeanTarget)
@@ -93,7 +94,8 @@ class MeanElementModel(LinearModel):
         for first in range(0, len(angles), _TIMES_AT_ONCE):
             some = angles[first : first + _TIMES_AT_ONCE]
             mean = self._secular(target, some) @ target.from_relative
-            result[first : first + len(some)] = to_relative(target.at(some), target.bulge) @ mean
+            back = to_relative(target.at(some), target.bulge, target.roll)
+            result[first : first + len(some)] = back @ mean
         return result
 
     def system(self, orbit: Orbit, time: float = 0.0) -> Array:

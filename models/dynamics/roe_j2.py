@@ -53,7 +53,7 @@ class RelativeElements(MeanElementModel):
 def _relative_elements(target: MeanTarget, states: Array) -> Array:
     """Each chaser's mean elements less the target's, (6, N)."""
     origin = osculating_state(target.elements, target.bulge)
-    chasers = origin[:, None] + gap_matrix(origin) @ states.T
+    chasers = origin[:, None] + gap_matrix(origin, target.roll) @ states.T
     gaps = mean_elements(chasers, target.bulge) - target.elements[:, None]
     gaps[1] -= math.tau * np.round(gaps[1] / math.tau)
     return gaps
@@ -67,5 +67,5 @@ def _relative_states(target: MeanTarget, angles: Array, gaps: Array) -> Array:
     chasers[:, ~((chasers[0] > 0) & (np.hypot(chasers[2], chasers[3]) < 1))] = np.nan
     origin = osculating_state(elements, target.bulge)
     offsets = osculating_state(chasers, target.bulge) - origin
-    frames = np.linalg.inv(gap_matrix(origin[:, 0].T))
+    frames = np.linalg.inv(gap_matrix(origin[:, 0].T, target.roll))
     return np.asarray(np.einsum("mij,jnm->nmi", frames, offsets))

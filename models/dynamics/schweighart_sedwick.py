@@ -19,7 +19,7 @@ class SchweighartSedwick(MeanElementModel):
     """Constant coefficients for the mean motion about a circular reference orbit."""
 
     name = "schweighart-sedwick"
-    summary = "Clohessy-Wiltshire with J2 averaged over an orbit, on mean states"
+    summary = "The Schweighart-Sedwick equations, between conversions to and from mean states"
     source = (
         "Schweighart and Sedwick, High-Fidelity Linearized J2 Model for Satellite Formation "
         "Flight (2002)"
@@ -38,9 +38,9 @@ class _Reference:
         a, _, _, _, ix, iy = target.elements
         self.target, self.cos_i = target, 2 / (1 + ix * ix + iy * iy) - 1
         self.strength, self.two_body_rate = target.bulge / a**2, a**-1.5
-        s = 0.75 * self.strength * (3 * self.cos_i**2 - 1)
-        self.n, self.c = (a * (1 - s)) ** -1.5, math.sqrt(1 + s)
-        self.k = self.n * (self.c + 1.5 * self.strength * self.cos_i**2)
+        self.c, k = constants(self.strength, self.cos_i)
+        self.n = (a * (2 - self.c**2)) ** -1.5
+        self.k = self.n * k
 
     def states(self, angles: Array) -> Array:
         """Matrices from differences in mean elements to the model's states."""
@@ -59,20 +59,7 @@ class _Reference:
 
     def transition(self, t: Array) -> Array:
         """The solution of the equations of motion."""
-        spin, w, k = 2 * self.n * self.c, self.n * math.sqrt(2 - self.c**2), self.k
-        sin, cos, gain = np.sin(w * t), np.cos(w * t), spin / w
-        versine, lag = 1 - cos, t - sin / w
-        result = matrices(
-            t.shape,
-            [
-                [cos + gain**2 * versine, 0, 0, sin / w, gain * versine / w, 0],
-                [spin * (1 - gain**2) * lag, 1, 0, -gain * versine / w, t - gain**2 * lag, 0],
-                [0, 0, np.cos(k * t), 0, 0, np.sin(k * t) / k],
-                [w * (gain**2 - 1) * sin, 0, 0, cos, gain * sin, 0],
-                [spin * (1 - gain**2) * versine, 0, 0, -gain * sin, 1 - gain**2 * versine, 0],
-                [0, 0, -k * np.sin(k * t), 0, 0, np.cos(k * t)],
-            ],
-        )
+        result, k = solution(self.n, self.c, self.k, t), self.k
         # The term in l: planes of unlike inclination precess apart.
         north, heading = self._latitude(t)
         steeper = self._latitude(np.zeros(1))[:, 0] / [1, k]
@@ -85,3 +72,27 @@ class _Reference:
         _, longitude, _, _, ix, iy = self.target.at(angles)
         cos, sin = np.cos(longitude), np.sin(longitude)
         return np.asarray((1 + self.cos_i) * np.array([ix * sin - iy * cos, ix * cos + iy * sin]))
+
+
+def constants(strength: float, cos_i: float) -> tuple[float, float]:
+    """c and k/n, for this J2·R²/r²."""
+    c = math.sqrt(1 + 0.75 * strength * (3 * cos_i**2 - 1))
+    return c, c + 1.5 * strength * cos_i**2
+
+
+def solution(n: float, c: float, k: float, t: Array) -> Array:
+    """The transition matrices of the equations, without the term in l."""
+    spin, w = 2 * n * c, n * math.sqrt(2 - c**2)
+    sin, cos, gain = np.sin(w * t), np.cos(w * t), spin / w
+    versine, lag = 1 - cos, t - sin / w
+    return matrices(
+        t.shape,
+        [
+            [cos + gain**2 * versine, 0, 0, sin / w, gain * versine / w, 0],
+            [spin * (1 - gain**2) * lag, 1, 0, -gain * versine / w, t - gain**2 * lag, 0],
+            [0, 0, np.cos(k * t), 0, 0, np.sin(k * t) / k],
+            [w * (gain**2 - 1) * sin, 0, 0, cos, gain * sin, 0],
+            [spin * (1 - gain**2) * versine, 0, 0, -gain * sin, 1 - gain**2 * versine, 0],
+            [0, 0, -k * np.sin(k * t), 0, 0, np.cos(k * t)],
+        ],
+    )

@@ -14,10 +14,12 @@ from cwverify.common.errors import InputError, PlanError
 from cwverify.frames.orbit import Orbit
 from cwverify.models.base import Model, pace
 from cwverify.models.registry import linear
+from cwverify.models.targeting.cheapest import cheapest
 from cwverify.models.targeting.constraints import Burn, Constraint
 
 # Judged on the scaled matrix: in mixed units a sound plan can have a condition number of 1e8.
 _SINGULAR = 1e-11
+_REACHED = 1e-9  # of the distances involved, for inputs that were typed with ten digits
 
 
 class BurnPlan:
@@ -48,9 +50,29 @@ class BurnPlan:
         self.scales = norm(self.rows * state_units(self.pace))
 
     def solve(self, states: Any) -> Array:
-        """The burns (..., burns, 3) in `rtn` and m/s, for rectilinear start states (..., 6)."""
+        """The burns (..., burns, 3) in `rtn` and m/s, for rectilinear start states (..., 6).
+
+        Where many plans meet the constraints, the result is the cheapest. Where none does,
+        PlanError is raised.
+        """
         starts = self.model.coordinates.from_rectilinear(self.orbit, as_states(states))
-        return self.burns_from((self.values - starts @ self.start_matrix.T) @ self._inverse.T)
+        needed = self.values - starts @ self.start_matrix.T
+        if self.is_regular:
+            return self.burns_from(needed @ self._inverse.T)
+        sizes = norm(starts / state_units(self.pace)) + norm(self.values / self.scales)
+        pairs = zip(needed.reshape(-1, len(self.values)) / self.scales, sizes.flat, strict=True)
+        distances = np.reshape([self._singular(*pair) for pair in pairs], (*sizes.shape, -1))
+        return self.burns_from(distances * self.pace)
+
+    @cached_property
+    def is_regular(self) -> bool:
+        """Whether there is exactly one plan for every start."""
+        return self.burn_matrix.shape == (self._rank(self.scaled_burn_matrix),) * 2
+
+    @property
+    def is_unique(self) -> bool:
+        """Whether the constraints leave no burn free."""
+        return self._rank(self.scaled_burn_matrix) == len(self.burn_matrix.T)
 
     def burns_from(self, components: Array) -> Array:
         """Free components (..., K) as `rtn` burns (..., burns, 3)."""
@@ -65,9 +87,17 @@ class BurnPlan:
 
     @cached_property
     def _inverse(self) -> Array:
-        self._require_independent_constraints()
-        self._require_determined_burns()
         return np.asarray(np.linalg.inv(self.scaled_burn_matrix) * self.pace / self.scales)
+
+    def _singular(self, needed: Array, size: float) -> Array:
+        """The free components as distances, if the constraints that repeat others are met too."""
+        matrix, rank = self.scaled_burn_matrix, self._rank(self.scaled_burn_matrix)
+        self._require_consistent_constraints(needed, _REACHED * size)
+        if matrix.shape[1] > len(matrix):
+            self._require_determined_burns()
+        left, gains, right = np.linalg.svd(matrix)
+        least = right[:rank].T @ (left[:, :rank].T @ needed / gains[:rank])
+        return cheapest(least, right[rank:].T, [len(burn.free) for burn in self.burns])
 
     def _row(self, constraint: Constraint) -> Array:
         """The constraint as a function of the state. Acceleration is the model's."""
@@ -89,26 +119,31 @@ class BurnPlan:
         floor = _SINGULAR * max(1.0, float(np.abs(self.scaled_burn_matrix).max()))
         return int(np.linalg.matrix_rank(matrix, tol=floor))
 
-    def _require_independent_constraints(self) -> None:
-        """Blame the earliest constraint that the burns cannot set apart from those before it."""
+    def _require_consistent_constraints(self, needed: Array, allowed: float) -> None:
+        """Blame the earliest constraint that those before it have already decided otherwise."""
         order = sorted(
             range(len(self.constraints)),
             key=lambda k: (self.constraints[k].time, self.constraints[k].side == "after"),
         )
-        matrix, names = self.scaled_burn_matrix[order], [self.constraints[k].name for k in order]
-        for count, name in enumerate(names):
-            if self._rank(matrix[: count + 1]) > count:
+        kept = list[int]()
+        for k in order:
+            matrix, name = self.scaled_burn_matrix, self.constraints[k].name
+            if self._rank(matrix[[*kept, k]]) > len(kept):
+                kept.append(k)
                 continue
-            if self._rank(matrix[count : count + 1]) == 0:
+            shares = np.linalg.lstsq(matrix[kept].T, matrix[k], rcond=None)[0]
+            if abs(needed[k] - shares @ needed[kept]) <= allowed * max(1.0, float(norm(shares))):
+                continue
+            if self._rank(matrix[[k]]) == 0:
                 raise PlanError(
                     f"Constraint {name} cannot be met: no free component of an earlier burn "
                     "moves it. Free another component, retime a burn, or drop the constraint."
                 )
-            shares = np.abs(np.linalg.lstsq(matrix[:count].T, matrix[count], rcond=None)[0])
-            rivals = [names[k] for k in np.flatnonzero(shares > 1e-8 * shares.max())]
+            strong = np.flatnonzero(np.abs(shares) > 1e-8 * np.abs(shares).max())
+            rivals = ", ".join(self.constraints[kept[j]].name for j in strong)
             raise PlanError(
                 f"Constraint {name} cannot be met: the burns that move it are already fixed by "
-                f"{', '.join(rivals)}. Free another component, retime a burn, or drop one of them."
+                f"{rivals}. Free another component, retime a burn, or drop one of them."
             )
 
     def _require_determined_burns(self) -> None:

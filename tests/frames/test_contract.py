@@ -18,7 +18,11 @@ STATES = np.array([[10.0, -20, 5, 0.01, -0.02, 0.03], [-0.0, 30, 0, -0.0, 0, 0.0
 TIMES = np.array([900.0, -400.0, 0.0, 900.0, 60.0])
 
 
-@pytest.fixture(params=models.names() + truth.names())
+# Those with the Sun and Moon cannot have a round planet, and have tests of their own.
+ROUND = [name for name in truth.names() if "third_bodies" not in truth.get(name).forces]
+
+
+@pytest.fixture(params=models.names() + ROUND)
 def propagator(request):
     return (models if request.param in models.names() else truth).get(request.param)
 

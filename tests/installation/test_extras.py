@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from cwverify.truth.perturbed.environment import library
 from support.texts import EXAMPLES
 
 
@@ -12,15 +13,17 @@ from support.texts import EXAMPLES
     [
         ("serve", "uvicorn", ["serve", "history.db"]),
         ("bench", "pytest_benchmark", ["bench"]),
+        ("forces", "brahe", ["run", "castello-a", "--truth", "full-force"]),
         (
             "cluster",
             "distributed",
-            ["study", EXAMPLES / "study.toml", "--fresh", "--scheduler", "127.0.0.1:1"],
+            ["study", EXAMPLES / "study.toml", "--fresh", "--scheduler", "inproc://none"],
         ),
     ],
 )
 def test_a_missing_extra_gives_the_command(cli, monkeypatch, tmp_path, extra, module, command):
     monkeypatch.chdir(tmp_path)
+    library.cache_clear()
     monkeypatch.setitem(sys.modules, module, None)
     outcome = cli(*command)
     assert outcome.code == 2

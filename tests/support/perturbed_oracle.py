@@ -84,3 +84,9 @@ def perturbed(orbit, state, times, drag=False):
             drift = chaser[1] - target[1] - oracle.cross(spin, offset)
             flown.append(oracle.floats([*(axes * offset), *(axes * drift)]))
     return np.array(flown)
+
+
+def radii(orbit, start, times):
+    """One spacecraft's distances from the centre under J2, from an inertial state."""
+    with localcontext(prec=40):
+        return np.array([float(mp.norm(r)) for r, _ in _path(orbit, None, start, times)])

@@ -1,7 +1,8 @@
 """Relative motion about a flattened planet, with or without drag.
 
 A state means the same pair of inertial states as under two-body truth: the frame is the target's
-osculating one, and velocity leaves out the slow roll that J2 gives it.
+osculating one, and velocity leaves out the slow roll that J2 gives it, unless the orbit asks for
+it.
 """
 
 import math
@@ -31,11 +32,16 @@ class J2(Truth):
     source = "Gauss-Legendre collocation of order 24"
     witness = "poliastro-j2"
     two_body = False
+    _checks_finite = True
 
     def noise(self, orbit: Orbit, size: float, duration: float) -> float:
         """Interpolation between stages, and error that builds up along-track."""
         angle = orbit.mean_motion * (abs(duration) + abs(orbit.elapsed))
         return 4e-14 * size * (5 + math.pow(1 + angle, 1.5)) / (1 - orbit.eccentricity) ** 3
+
+    def limited_to(self, forces: tuple[str, ...]) -> Truth:
+        """With drag, or without."""
+        return self if "drag" in forces else J2()
 
     def coast_or_nan(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
         """As for any propagator. A flight in which either craft meets the surface has no answer."""
@@ -47,7 +53,7 @@ class J2(Truth):
         if not np.isfinite(target).all():
             out[:] = np.nan
             return
-        gaps = (states / units) @ gap_matrix(target).T
+        gaps = (states / units) @ gap_matrix(target, forces.roll).T
         order = np.argsort(np.abs(angles), kind="stable")
         ways = [
             slots for slots in (order[angles[order] >= 0], order[angles[order] < 0]) if len(slots)
@@ -82,7 +88,7 @@ class J2(Truth):
             target = _target_after(forces, start, n * time)
             if not np.isfinite(target).all():
                 raise self._undefined()
-            return target, gap_matrix(target * units)
+            return target, gap_matrix(target * units, orbit.roll_strength)
 
         def gravity(time: float, gap: Array) -> Array:
             target = frame(time)[0]
@@ -116,6 +122,7 @@ class J2Drag(J2):
     summary = "As j2, with drag on both craft in an exponential atmosphere"
     witness = "poliastro-j2-drag"
     has_drag = True
+    _forces = ("j2", "drag")
 
 
 def required_drag(orbit: Orbit) -> Drag:
@@ -138,7 +145,8 @@ def _forces(orbit: Orbit, has_drag: bool) -> "Forces":
     from cwverify.truth.perturbed.kernel import Forces
 
     a = orbit.semi_major_axis
-    gravity = Forces(orbit.surface / a, 1.5 * orbit.oblateness / a**2)
+    bulge = orbit.oblateness / a**2
+    gravity = Forces(orbit.surface / a, 1.5 * bulge, roll=bulge * orbit.frame_roll)
     if not has_drag:
         return gravity
     drag = required_drag(orbit)
@@ -147,6 +155,7 @@ def _forces(orbit: Orbit, has_drag: bool) -> "Forces":
         chaser_air=drag.density * a / (2 * drag.chaser_ballistic_coefficient),
         base=(orbit.surface + drag.reference_altitude) / a,
         scale_height=drag.scale_height / a,
+        wind=orbit.wind / orbit.mean_motion,
     )
 
 
@@ -160,7 +169,7 @@ def _lanes(target: Array, gaps: Array) -> Array:
 
 def _target_at_start(orbit: Orbit, has_drag: bool) -> Array:
     """A later leg of a flight starts where the forces have really taken the target."""
-    first = orbit.inertial_state(-orbit.elapsed) / _units(orbit)
+    first = orbit.first_state() / _units(orbit)
     return _target_after(_forces(orbit, has_drag), first, orbit.mean_motion * orbit.elapsed)
 
 

@@ -19,6 +19,7 @@ from cwverify.common.numerics.compilation import helper, kernel
 WIDTH = 64
 _Y, _Z, _ROW = WIDTH, 2 * WIDTH, 3 * WIDTH
 _STAGES = 12
+_MIDDLE, _LAST = _STAGES // 2 * _ROW, (_STAGES - 1) * _ROW
 _ROOTS = legendre.leggauss(_STAGES)[0]
 _NODES = (1 + _ROOTS) / 2
 _TO_SERIES = np.linalg.inv(legendre.legvander(_ROOTS, _STAGES - 1))
@@ -27,10 +28,32 @@ _INTEGRALS = np.zeros((_STAGES + 2, 2 * _STAGES))
 _INTEGRALS[:-1, :_STAGES] = legendre.legint(_TO_SERIES, 1, lbnd=-1, scl=0.5)
 _INTEGRALS[:, _STAGES:] = legendre.legint(_TO_SERIES, 2, lbnd=-1, scl=0.5)
 
-# Both are relative to each lane's own size. The error between stages is about 1% of the tail.
-_SETTLED, _TAIL = 2e-14, 2e-12
+# Both are relative to each lane's own size. A sweep leaves under 0.1% of the change that it makes,
+# and the error between stages is about 1% of the tail.
+_SETTLED, _TAIL = 2e-12, 2e-12
 _MAX_SWEEPS = 12
 _LONGEST, _SHORTEST, _GRAZING_STEP = 1.5, 1e-6, 1e-3
+
+
+def _foresight(growth: float) -> Array:
+    """The weights of a first sweep, in a step that is `growth` times as long as the last.
+
+    Stages that the sweep has yet to reach still hold the last step's forces, so it takes them at
+    their own times. That makes it a multistep method, and leaves the next sweep little to do.
+    """
+    rule = np.empty((_STAGES, 2 * _STAGES))
+    for i, node in enumerate(_NODES):
+        known = np.append(_NODES[:i], (_NODES[i:] - 1) / growth)
+        gaps = (node * _NODES)[:, None, None] - known
+        basis = np.prod(gaps / (known[:, None] - known + np.eye(_STAGES)), 2, where=_OTHERS)
+        rule[i] = np.append(node * _SHARES @ basis, node**2 * (_SHARES * (1 - _NODES)) @ basis)
+    return rule
+
+
+# Steps grow and shrink by whole rungs, so that a few of those rules will do.
+_OCTAVE, _RUNGS = 16, 8  # the rungs that double a step; the most that it moves at once
+_SHARES, _OTHERS = legendre.leggauss(_STAGES)[1] / 2, ~np.eye(_STAGES, dtype=bool)
+_FORESIGHT = np.array([_foresight(2 ** (k / _OCTAVE)) for k in range(-_RUNGS, _RUNGS + 1)])
 
 
 class Forces(NamedTuple):
@@ -42,6 +65,8 @@ class Forces(NamedTuple):
     chaser_air: float = 0.0
     base: float = 0.0
     scale_height: float = 1.0
+    wind: float = 0.0  # the rate at which the air turns
+    roll: float = 0.0  # J2·R², if relative velocities include the frame's roll
 
 
 @helper
@@ -81,10 +106,13 @@ def _length_gap(vectors: Array, k: int) -> tuple[float, float]:
 
 @kernel
 def accelerate(forces: Forces, position: Array, velocity: Array, lanes: int, out: Array) -> None:
-    """The target's acceleration, and each chaser's gap from it."""
+    """The target's acceleration, and each chaser's gap from it. `velocity` becomes airspeed."""
     _gravity(forces.bulge, position, lanes, out)
     if not forces.target_air:
         return
+    for k in range(lanes):
+        velocity[k] += forces.wind * position[_Y + k]
+        velocity[_Y + k] -= forces.wind * position[k]
     thinning = math.exp((forces.base - _length_gap(position, 0)[0]) / forces.scale_height)
     speed = _length_gap(velocity, 0)[0]
     brake = thinning * forces.target_air * speed
@@ -100,14 +128,31 @@ def accelerate(forces: Forces, position: Array, velocity: Array, lanes: int, out
 
 
 @helper
-def _weigh(share: float, weights: Array) -> None:
-    """The stages' weights in velocity and in position, at this share of a step."""
-    x, before, now = 2 * share - 1, 0.0, 1.0
-    weights[:] = 0.0
-    for k in range(_STAGES + 2):
-        for j in range(2 * _STAGES):
-            weights[j] += now * _INTEGRALS[k, j]
+def _sum_series(x: float, table: Array, out: Array) -> None:
+    """The rows of `table`, weighted by the Legendre polynomials at x."""
+    before, now = 0.0, 1.0
+    out[:] = 0.0
+    for k in range(len(table)):
+        for j in range(len(out)):
+            out[j] += now * table[k, j]
         before, now = now, ((2 * k + 1) * x * now - k * before) * (1 / (k + 1))
+
+
+@helper
+def _weigh(share: float, step: float, weights: Array) -> None:
+    """The stages' weights in velocity and in position, at this share of a step."""
+    _sum_series(2 * share - 1, _INTEGRALS, weights)
+    for j in range(_STAGES):
+        weights[j] *= step
+        weights[_STAGES + j] *= step * step
+
+
+@helper
+def _weighted(weights: Array, stages: Array, k: int) -> float:
+    total = 0.0
+    for j in range(_STAGES):
+        total += weights[j] * stages[j * _ROW + k]
+    return total
 
 
 @kernel
@@ -116,22 +161,32 @@ def _combine(weights: Array, stages: Array, factor: float, lanes: int, out: Arra
     for row in range(3):
         source, sums = stages[row * WIDTH :], out[row * WIDTH :]
         for k in range(lanes):
-            total = 0.0
-            for j in range(_STAGES):
-                total += weights[j] * source[j * _ROW + k]
-            sums[k] = factor * total
+            sums[k] = factor * _weighted(weights, source, k)
 
 
 @kernel
-def _advance(
-    state: Array, stages: Array, weights: Array, step: float, share: float, lanes: int, out: Array
+def _reach(
+    start: Array, rate: Array, time: float, stages: Array, weights: Array, lanes: int, out: Array
 ) -> None:
-    """Positions and velocities (2, 3·WIDTH) at a share of the step."""
-    _combine(weights[_STAGES:], stages, step * step, lanes, out[0])
-    _combine(weights, stages, step, lanes, out[1])
-    for k in range(_ROW):
-        out[0, k] = state[0, k] + (share * step * state[1, k] + out[0, k])
-        out[1, k] += state[1, k]
+    """`start`, moved on at `rate` for `time`, and by a weighted sum of the stages."""
+    if lanes == WIDTH:  # one loop of a known length
+        for k in range(_ROW):
+            out[k] = start[k] + (time * rate[k] + _weighted(weights, stages, k))
+        return
+    for row in range(3):
+        first, speed = start[row * WIDTH :], rate[row * WIDTH :]
+        source, sums = stages[row * WIDTH :], out[row * WIDTH :]
+        for k in range(lanes):
+            sums[k] = first[k] + (time * speed[k] + _weighted(weights, source, k))
+
+
+@helper
+def _advance(
+    state: Array, stages: Array, weights: Array, time: float, lanes: int, out: Array
+) -> None:
+    """Positions and velocities (2, 3·WIDTH) at `time` into the step."""
+    _reach(state[0], state[1], time, stages, weights[_STAGES:], lanes, out[0])
+    _reach(state[1], state[1], 0.0, stages, weights, lanes, out[1])
 
 
 @helper
@@ -150,40 +205,59 @@ def _lower(position: Array, lanes: int, lowest: Array) -> None:
 
 
 @kernel
-def _attempt(
-    forces: Forces, state: Array, step: float, lanes: int, weights: Array, stages: Array, log: Array
+def _sweep(
+    forces: Forces, state: Array, step: float, lanes: int, rule: Array, stages: Array, places: Array
 ) -> None:
-    """Solve for a step's stages. `log` gets each lane's error over its allowance, and lowest r²."""
-    node, new, size, (error, lowest) = np.zeros((2, _ROW)), np.zeros(_ROW), np.empty(WIDTH), log
-    position, velocity = node[0], node[1]
-    stages[:] = 0.0
+    """Work out each stage's place and force again, from the latest of the others."""
+    weights, velocity = np.empty(2 * _STAGES), np.zeros(_ROW)
+    for i in range(_STAGES):
+        for j in range(_STAGES):
+            weights[j], weights[_STAGES + j] = step * rule[i, j], step**2 * rule[i, _STAGES + j]
+        _reach(state[0], state[1], step * _NODES[i], stages, weights[_STAGES:], lanes, places[i])
+        if forces.target_air:
+            _reach(state[1], state[1], 0.0, stages, weights, lanes, velocity)
+        accelerate(forces, places[i], velocity, lanes, stages[i * _ROW :])
+
+
+@kernel
+def _attempt(
+    forces: Forces, state: Array, step: float, lanes: int, rules: Array, stages: Array, log: Array
+) -> None:
+    """Solve for a step's stages, by one sweep with the first of `rules` and more with the second.
+
+    `log` gets each lane's error over its allowance, and its lowest r².
+    """
+    # Unpacking an array would hide from the compiler that its rows are contiguous.
+    places, new, other = np.empty((_STAGES, _ROW)), np.empty(_ROW), np.empty(_ROW)
+    size, error, lowest = np.empty(WIDTH), log[0], log[1]
+    _sweep(forces, state, step, lanes, rules[0], stages, places)
+    for k in range(lanes):
+        gained = step * step * _square(stages[_LAST:], k)  # all there is, for a start from rest
+        size[k] = max(_square(state[0], k) + _square(state[1], k), gained) + 1e-200
     for _ in range(_MAX_SWEEPS):
-        error[:], lowest[:] = 0.0, np.inf
-        for i in range(_STAGES):
-            _advance(state, stages, weights[i], step, _NODES[i], lanes, node)
-            accelerate(forces, position, velocity, lanes, new)
-            _lower(position, lanes, lowest)
-            old = stages[i * _ROW :]
-            for k in range(_ROW):
-                old[k], new[k] = new[k], new[k] - old[k]
-            for k in range(lanes):
-                error[k] += _square(new, k)
+        for k in range(_ROW):
+            new[k], other[k] = stages[_LAST + k], stages[_MIDDLE + k]
+        _sweep(forces, state, step, lanes, rules[1], stages, places)
+        for k in range(_ROW):
+            new[k], other[k] = new[k] - stages[_LAST + k], other[k] - stages[_MIDDLE + k]
         unsettled = False
         for k in range(lanes):
-            size[k] = _square(position, k) + _square(velocity, k) + 1e-200
-            error[k] *= (step / _SETTLED) ** 2 / (_STAGES * size[k])
+            error[k] = (_square(new, k) + _square(other, k)) * (step / _SETTLED) ** 2 / size[k]
             unsettled |= error[k] > 1
         if not unsettled:
             break
+    lowest[:] = np.inf
+    for i in range(_STAGES):
+        _lower(places[i], lanes, lowest)
     _combine(_TO_SERIES[-1].copy(), stages, step / _TAIL, lanes, new)
-    _combine(_TO_SERIES[-2].copy(), stages, 0.05 * step / _TAIL, lanes, position)
+    _combine(_TO_SERIES[-2].copy(), stages, 0.05 * step / _TAIL, lanes, other)
     for k in range(lanes):
-        tail = math.sqrt((_square(new, k) + _square(position, k)) / size[k])
+        tail = math.sqrt((_square(new, k) + _square(other, k)) / size[k])
         error[k] = tail if error[k] <= 1 and tail < 1e6 else 1e6  # NaN is too large as well
 
 
 @helper
-def _record(now: Array, units: Array, out: Array, slot: int) -> None:
+def _record(now: Array, tilt: float, units: Array, out: Array, slot: int) -> None:
     """The gaps in the target's rotating frame, in SI."""
     (x, y, z), (u, v, w) = (now[0, 0], now[0, _Y], now[0, _Z]), (now[1, 0], now[1, _Y], now[1, _Z])
     nx, ny, nz = y * w - z * v, z * u - x * w, x * v - y * u
@@ -191,15 +265,17 @@ def _record(now: Array, units: Array, out: Array, slot: int) -> None:
     x, y, z, spin = x / radius, y / radius, z / radius, momentum / radius**2
     nx, ny, nz, length, pace = nx / momentum, ny / momentum, nz / momentum, units[0], units[3]
     tx, ty, tz = ny * z - nz * y, nz * x - nx * z, nx * y - ny * x
+    roll = -3 * tilt * z * nz / (radius**3 * momentum)
     for row in range(len(out)):
         dx, dy, dz = now[0, row + 1], now[0, _Y + row + 1], now[0, _Z + row + 1]
         du, dv, dw = now[1, row + 1], now[1, _Y + row + 1], now[1, _Z + row + 1]
         up, along = x * dx + y * dy + z * dz, tx * dx + ty * dy + tz * dz
+        across = nx * dx + ny * dy + nz * dz
         out[row, slot, 0], out[row, slot, 1] = length * up, length * along
-        out[row, slot, 2] = length * (nx * dx + ny * dy + nz * dz)
+        out[row, slot, 2] = length * across
         out[row, slot, 3] = pace * (x * du + y * dv + z * dw + spin * along)
-        out[row, slot, 4] = pace * (tx * du + ty * dv + tz * dw - spin * up)
-        out[row, slot, 5] = pace * (nx * du + ny * dv + nz * dw)
+        out[row, slot, 4] = pace * (tx * du + ty * dv + tz * dw - spin * up + roll * across)
+        out[row, slot, 5] = pace * (nx * du + ny * dv + nz * dw - roll * along)
 
 
 @helper
@@ -236,15 +312,22 @@ def fly(
     It fills those slots of `out` (chasers, M, 6), and says which lanes have no answer.
     """
     lanes, end, time, length, filled = (len(out) // 8 + 1) * 8, times[slots[-1]], 0.0, 0.5, 0
-    weights, stages = np.empty((_STAGES + 1, 2 * _STAGES)), np.zeros(_STAGES * _ROW)
+    rules, weights = np.empty((2, _STAGES, 2 * _STAGES)), np.empty(2 * _STAGES)
+    stages, last = np.zeros(_STAGES * _ROW), 0.0
     now, log, lost = np.zeros((2, _ROW)), np.full((2, WIDTH), np.inf), np.zeros(WIDTH, np.bool_)
     for i in range(_STAGES):
-        _weigh(_NODES[i], weights[i])
+        _weigh(_NODES[i], 1.0, rules[1][i])
     _retire(forces.surface, state, lanes, log[1], lost)
     while filled < len(slots) and not lost[0]:
+        rung = min(math.floor(math.log2(length / last) * _OCTAVE), _RUNGS) if last else -_OCTAVE
+        length = last * 2 ** (rung / _OCTAVE) if rung >= -_RUNGS else length
         following = end if length >= abs(end - time) else time + math.copysign(length, end)
         step = following - time
-        _attempt(forces, state, step, lanes, weights, stages, log)
+        if rung >= -_RUNGS and following != end:
+            rules[0] = _FORESIGHT[_RUNGS + rung]
+        else:
+            rules[0], stages[:] = rules[1], 0.0
+        _attempt(forces, state, step, lanes, rules, stages, log)
         good, length = _review(forces.surface, step, lanes, log)
         if not good and length < _SHORTEST:
             for k in range(lanes):
@@ -252,17 +335,18 @@ def fly(
             _retire(forces.surface, state, lanes, log[1], lost)
             length = _GRAZING_STEP
         if not good:
+            last = 0.0
             continue
         while filled < len(slots) and abs(times[slots[filled]]) <= abs(following):
             share = (times[slots[filled]] - time) / step if step else 0.0
-            _weigh(share, weights[-1])
-            _advance(state, stages, weights[-1], step, share, lanes, now)
-            _record(now, units, out, slots[filled])
+            _weigh(share, step, weights)
+            _advance(state, stages, weights, share * step, lanes, now)
+            _record(now, forces.roll, units, out, slots[filled])
             filled += 1
-        _weigh(1.0, weights[-1])
-        _advance(state, stages, weights[-1], step, 1.0, lanes, now)
+        _weigh(1.0, step, weights)
+        _advance(state, stages, weights, step, lanes, now)
         for k in range(_ROW):
             state[0, k], state[1, k] = now[0, k], now[1, k]
-        time, length = following, max(length, _SHORTEST)
+        time, length, last = following, max(length, _SHORTEST), abs(step)
         _retire(forces.surface, state, lanes, log[1], lost)
     return lost

@@ -1,6 +1,7 @@
 """Independent witnesses for J2 and drag: boinor's Cowell propagator with its own force models."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from cwverify.common.numerics.integration import Acceleration
 from cwverify.frames.inertial import inertial_to_relative, relative_to_inertial, rtn_frame
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Thrust, as_function
+from cwverify.truth.base import Truth
 from cwverify.truth.perturbed.j2 import required_drag
 from cwverify.truth.two_body.poliastro import Poliastro, cowell
 
@@ -24,19 +26,26 @@ class PoliastroJ2(Poliastro):
     witness = "j2"
     two_body = False
 
+    def limited_to(self, forces: tuple[str, ...]) -> Truth:
+        """With drag, or without."""
+        return self if "drag" in forces else PoliastroJ2()
+
     def _coast(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
-        start = self._start(orbit)
-        target = cowell(orbit, start, times, self._forces(orbit, "target"))
+        start, roll = self._start(orbit), orbit.roll_strength
+        target = cowell(orbit, start, times, self._perturbation(orbit, "target"))
         for row, state in zip(out, states, strict=True):
-            chaser = relative_to_inertial(start, state)
-            flown = cowell(orbit, chaser, times, self._forces(orbit, "chaser"))
-            row[:] = inertial_to_relative(target, flown)
+            chaser = relative_to_inertial(start, state, roll=roll)
+            flown = cowell(orbit, chaser, times, self._perturbation(orbit, "chaser"))
+            row[:] = inertial_to_relative(target, flown, roll=roll)
 
     def _thrust(self, orbit: Orbit, state: Array, times: Array, thrust: Thrust) -> Array:
         from scipy.interpolate import make_interp_spline
 
-        start, law = self._start(orbit), as_function(thrust)
-        on_target, on_chaser = self._forces(orbit, "target"), self._forces(orbit, "chaser")
+        start, law, roll = self._start(orbit), as_function(thrust), orbit.roll_strength
+        on_target, on_chaser = (
+            self._perturbation(orbit, "target"),
+            self._perturbation(orbit, "chaser"),
+        )
         first, last = min(times.min(), 0.0), max(times.max(), 0.0) + 0.1 / orbit.peak_rate
         count = 8 + math.ceil(_KNOTS_PER_RADIAN * orbit.peak_rate * (last - first))
         knots = np.linspace(first, last, count)
@@ -44,39 +53,49 @@ class PoliastroJ2(Poliastro):
 
         def push(time: float, chaser: Array) -> Array:
             target = np.asarray(path(time), dtype=float)
-            command = law(time, inertial_to_relative(target, chaser)) @ rtn_frame(target)[0]
+            command = (
+                law(time, inertial_to_relative(target, chaser, roll=roll)) @ rtn_frame(target)[0]
+            )
             return np.asarray(on_chaser(time, chaser) + command)
 
-        chaser = cowell(orbit, relative_to_inertial(start, state), times, push)
-        return inertial_to_relative(cowell(orbit, start, times, on_target), chaser)
+        chaser = cowell(orbit, relative_to_inertial(start, state, roll=roll), times, push)
+        return inertial_to_relative(cowell(orbit, start, times, on_target), chaser, roll=roll)
 
     def _start(self, orbit: Orbit) -> Array:
-        first, span = orbit.inertial_state(-orbit.elapsed), np.array([orbit.elapsed])
-        return np.asarray(cowell(orbit, first, span, self._forces(orbit, "target"))[0])
+        first, span = self._first_state(orbit), np.array([orbit.elapsed])
+        earlier = self._perturbation(replace(orbit, elapsed=0.0), "target")
+        return np.asarray(cowell(orbit, first, span, earlier)[0])
 
-    def _forces(self, orbit: Orbit, craft: str) -> Acceleration:
+    def _first_state(self, orbit: Orbit) -> Array:
+        return orbit.first_state()
+
+    def _perturbation(self, orbit: Orbit, craft: str) -> Acceleration:
         """All but point-mass gravity. boinor's formulas hold in any consistent units, so in SI."""
         from boinor.core.perturbations import J2_perturbation, atmospheric_drag_exponential
 
         drag = required_drag(orbit) if self.has_drag else None
-        oblateness, surface = orbit.oblateness, orbit.surface
+        oblateness, surface, wind = orbit.oblateness, orbit.surface, orbit.wind
 
         def acceleration(time: float, state: Array) -> Array:
-            if math.hypot(*state[:3]) <= surface:
-                raise PropagationError(
-                    f"{self.name} has no answer: the {craft} meets the planet's surface. "
-                    "Shorten the flight, raise the orbit, or start the chaser closer."
-                )
+            self._require_in_space(state, surface, craft)
             total: Array = J2_perturbation(time, state, orbit.mu, oblateness, 1.0)
             if drag:
                 area_per_mass = 1 / getattr(drag, f"{craft}_ballistic_coefficient")
                 base, air = surface + drag.reference_altitude, (drag.scale_height, drag.density)
+                in_air = state + wind * np.array([0, 0, 0, state[1], -state[0], 0])
                 total += atmospheric_drag_exponential(
-                    time, state, orbit.mu, base, 1.0, area_per_mass, *air
+                    time, in_air, orbit.mu, base, 1.0, area_per_mass, *air
                 )
             return total
 
         return acceleration
+
+    def _require_in_space(self, state: Array, surface: float, craft: str) -> None:
+        if math.hypot(*state[:3]) <= surface:
+            raise PropagationError(
+                f"{self.name} has no answer: the {craft} meets the planet's surface. "
+                "Shorten the flight, raise the orbit, or start the chaser closer."
+            )
 
 
 class PoliastroJ2Drag(PoliastroJ2):
@@ -86,3 +105,4 @@ class PoliastroJ2Drag(PoliastroJ2):
     summary = "As poliastro-j2, with boinor's exponential drag on both craft"
     witness = "j2-drag"
     has_drag = True
+    _forces = ("j2", "drag")

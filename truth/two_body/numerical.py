@@ -15,6 +15,7 @@ class Numerical(Truth):
     """Two-body truth that also takes thrust. Its error scales with the separation."""
 
     name = "numerical"
+    is_slow = True
     summary = "Two-body relative equations integrated by DOP853; flies thrusting arcs"
     source = "Newton's law of gravitation, differenced with expm1 and log1p"
 

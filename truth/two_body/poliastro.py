@@ -28,6 +28,7 @@ class Poliastro(Truth):
     summary = "Both craft flown by boinor's Cowell propagator, then subtracted"
     source = "boinor, the continuation of poliastro"
     witness = "kepler"
+    is_slow = True
 
     def noise(self, orbit: Orbit, size: float, duration: float) -> float:
         """Truncation error at the size of the orbit. Nearby craft share most of it."""

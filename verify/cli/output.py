@@ -177,7 +177,8 @@ def delivering(kind: type[Output] = Output) -> Callable[[Command], Command]:
 
 def show(document: Document, style: Format) -> None:
     """Print a document. Notes that the format has no place for go to standard error."""
-    for note in () if style is Format.TABLE else filter(None, document.notes):
+    notes = [*filter(None, document.notes), *(f"Note: {caveat}" for caveat in document.caveats)]
+    for note in () if style is Format.TABLE else notes:
         tell(note)
     if style is Format.TABLE:
         print(render(document, style), end="", flush=True)

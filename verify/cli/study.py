@@ -8,7 +8,7 @@ from cwverify.cli.output import delivering
 from cwverify.common.inputs.files import read_text
 from cwverify.common.options import options_of
 from cwverify.results import Result
-from cwverify.studies.sweep.definition import locate, names
+from cwverify.studies.study_file import locate, names
 
 
 @delivering()

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -141,13 +143,16 @@ class Arc:
     def _orbit_at_start(self, mu: float) -> Orbit:
         state = self.pair.at(np.array([self.start])).chief[0]
         try:
-            return Orbit.from_state(self.pair.equatorial(state, self.start), mu)
+            orbit = Orbit.from_state(self.pair.equatorial(state, self.start), mu)
         except InputError:
             raise InputError(
                 f"{self.pair.chief.label} was read, but at {show(float(norm(state[:3])), 'm', 5)} "
                 f"and {show(float(norm(state[3:])), 'm/s', 5)} the chief is on no closed orbit "
                 f"about {self.pair.chief.centre}, as the models need. Check its units and centre."
             ) from None
+        with suppress(InputError):  # the files have no dates, or none that full-force covers
+            return replace(orbit, epoch=self.pair.when(self.start))
+        return orbit
 
     def _growth_of(self, doubt: Array) -> Array:
         """What a doubt in each part of the first state grows to, under two-body motion."""

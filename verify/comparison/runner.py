@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
@@ -11,6 +11,7 @@ import numpy as np
 
 from cwverify import models
 from cwverify import truth as truths
+from cwverify.cases.fields import names_code
 from cwverify.common.arrays import Array
 from cwverify.common.errors import CwverifyError, InputError
 from cwverify.common.inputs.quantities import read_positive
@@ -18,11 +19,23 @@ from cwverify.common.inputs.units import parse_quantity
 from cwverify.common.options import Option
 from cwverify.common.progress import tracked
 from cwverify.comparison.arc import Arc, Peak, halves
+from cwverify.fidelity.model_choice import (
+    MODEL_HELP,
+    ModelLike,
+    Settings,
+    SettingsOption,
+    SignatureOption,
+    model_for,
+)
+from cwverify.fidelity.omissions import Extent, caveats_on
+from cwverify.frames.forces import THIRD_BODIES
 from cwverify.frames.propagator import Propagator
+from cwverify.models import Model
 from cwverify.results import Row
 from cwverify.results.comparison import CASE, EPHEMERIS, Comparison, Source
 from cwverify.results.provenance import environment, of_cases
 from cwverify.results.rows import NOISE_SHARE, STATE_NAMES
+from cwverify.truth import Truth
 from cwverify.truth.ephemeris import Defaults, Ephemeris, Pair, load
 from cwverify.truth.ephemeris.segments import Tabulated
 
@@ -37,7 +50,12 @@ def compare(
     deputy: Annotated[str | os.PathLike[str], Option("DEPUTY", "The chaser's ephemeris.")],
     *,
     model: Annotated[
-        str | Sequence[str] | None, Option("NAME", "Only this model. Repeatable.", list[str])
+        ModelLike | Sequence[ModelLike] | None,
+        Option("NAME", f"Only this model. {MODEL_HELP} Repeatable.", list[str]),
+    ] = None,
+    truth: Annotated[
+        str | Sequence[str] | None,
+        Option("NAME", "Also this truth, such as full-force. Repeatable.", list[str]),
     ] = None,
     tolerance: Annotated[Any, Option("LENGTH", "Fail if cw, or a model named, errs more.")] = None,
     skip: Annotated[Any, Option("TIME", "Start this much later.")] = None,
@@ -48,25 +66,30 @@ def compare(
     time_system: Annotated[str | None, Option("NAME", "For a table that names none.")] = None,
     length_unit: Annotated[str | None, Option("UNIT", "For a table without units.")] = None,
     epoch: Annotated[str | None, Option("DATE", "For a table of elapsed times.")] = None,
+    signature: SignatureOption = None,
+    model_options: SettingsOption = None,
 ) -> Comparison:
     """Each model's error against two ephemerides, beside that of two-body and J2 propagation.
 
     `tolerance` limits the position error of each `model` named, or else of `cw`. Quantities are
-    text with a unit, astropy quantities or SI numbers. The last five describe a table of states
-    that does not describe itself.
+    text with a unit, astropy quantities or SI numbers. `center` to `epoch` describe a table of
+    states that does not describe itself.
     """
-    named = [model] if isinstance(model, str) else list(dict.fromkeys(model or ()))
-    flown: list[Propagator] = [models.get(name) for name in named or models.names()]
+    named = _models(_listed(model), signature, model_options)
+    beside = [truths.get(name) for name in dict.fromkeys([*_BESIDE, *_listed(truth)])]
     limit = None if tolerance is None else read_positive("--tolerance", tolerance, "m")
     gravity = None if mu is None else read_positive("--mu", mu, "m3/s2")
     unit = _checked_unit(length_unit or "")
     defaults = Defaults(center or "", frame or "", time_system or "", unit, epoch or "", gravity)
     arc = Arc(Pair(load(chief, defaults), load(deputy, defaults)), gravity, skip, duration)
     rows, errors = list(_ephemeris_rows(arc)), dict[str, Array]()
-    flown += [truths.get(name) for name in _BESIDE]
-    for one in tracked(flown, "Flying models", len(flown)):
+    usual = (m for m in map(models.get, models.names()) if m.forces == m.forces_on(arc.orbit))
+    flown: list[Propagator] = [*(named or usual), *beside]
+    caveats = [text for one in named for text in getattr(one, "remarks", ())]
+    caveats += _on_the_truths(arc, beside[len(_BESIDE) :], limit)
+    for one in tracked(flown, "Running models", len(flown)):
         first, *others = _model_rows(arc, one, errors)
-        if limit and one.name in (named or ["cw"]):
+        if limit and one in (named or [models.get("cw")]):
             first = _judged(first, limit, arc.coverage.complete)
         rows += [first, *others]
     return Comparison(
@@ -79,7 +102,35 @@ def compare(
         states=arc.states,
         errors=errors,
         notes=(*arc.notes(), *_noise_note(arc, rows)),
+        caveats=tuple(caveats),
     )
+
+
+def _listed(given: Any) -> list[Any]:
+    is_many = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(dict.fromkeys(given if is_many else [] if given is None else [given]))
+
+
+def _models(given: list[Any], signature: str | None, settings: Settings) -> list[Model]:
+    """The signature and settings are for those that are the user's own code."""
+    own = [
+        one
+        for one in given
+        if not isinstance(one, Model) and (callable(one) or names_code(str(one)))
+    ]
+    if not own:
+        model_for("cw", signature, settings)  # which refuses any that are given
+    return [model_for(one, signature, settings) if one in own else model_for(one) for one in given]
+
+
+def _on_the_truths(arc: Arc, added: list[Truth], limit: float | None) -> Iterator[str]:
+    """One that was asked for and cannot run is an error, and no mere row without a value."""
+    extent = Extent(arc.orbit, float(halves(arc.states)[:, 0].max()), float(arc.times[-1]))
+    for one in added:
+        one.propagate(arc.orbit, arc.states[0], 1.0)
+        undated = extent._replace(orbit=replace(arc.orbit, epoch=None))
+        is_dated = THIRD_BODIES in one.forces  # the files' date is no input that others ignore
+        yield from caveats_on(extent if is_dated else undated, one, limit or 0.0)
 
 
 def _checked_unit(name: str) -> str:

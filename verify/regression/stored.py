@@ -56,6 +56,7 @@ class _Document(_Strict):
     results: list[Row] = Field(fail_fast=True)
     provenance: _Provenance = Field(default_factory=_Provenance)
     cases: dict[str, Any] = Field(default_factory=dict)
+    caveats: list[str] = Field(default_factory=list)
 
 
 class _Curves(_Strict):
@@ -95,7 +96,8 @@ def from_document(document: Any, label: str) -> StoredResult:
             raise InputError(f"{label}: {case} has {count} rows for {metric}. Keep one.")
     records = {name: _record(item, name, label) for name, item in document.get("cases", {}).items()}
     cases = {name: record for name, record in records.items() if record}
-    return StoredResult(tuple(rows), document.get("provenance", {}), cases, document)
+    provenance, caveats = document.get("provenance", {}), tuple(document.get("caveats", ()))
+    return StoredResult(tuple(rows), provenance, cases, document, caveats=caveats)
 
 
 def _require_known_schema(document: Any, label: str) -> None:

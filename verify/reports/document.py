@@ -106,6 +106,7 @@ class Document:
     conclusion: str = ""
     lines: Sequence[str]  # for a terminal
     notes: Sequence[str] = ()  # of `lines`, those that a reader of a bare table must be told too
+    caveats: Sequence[str] = ()  # they stand beside the verdict in every format
     blocks: Callable[[], Sequence[Table | str]]  # for Markdown; LaTeX takes the first table
     records: Callable[[], Records]  # for CSV
     tidy_records: Callable[[], Records] | None = None  # printed in their place, where there are any
@@ -129,7 +130,8 @@ class Document:
         return f"{VERDICT_WORDS[self.verdict]}  {self.conclusion}"
 
     def __str__(self) -> str:
-        return plain_text([*self.lines, *[self.verdict_line] * bool(self.verdict_line)])
+        notes = [f"Note: {caveat}" for caveat in self.caveats]
+        return plain_text([*self.lines, *notes, *[self.verdict_line] * bool(self.verdict_line)])
 
 
 def plain_text(lines: Iterable[str]) -> str:

@@ -17,7 +17,8 @@ class Layout:
     def __init__(self, result: StudyResult) -> None:
         self.axes, self.time_unit = result.axes, result.study.time_unit
         self.numeric = [axis for axis in NUMERIC_AXES if len(self.axes[axis]) > 1]
-        self.named = [axis for axis in ("model", "family", "truth") if len(self.axes[axis]) > 1]
+        named = ("model", "family", "truth", "phase")
+        self.named = [axis for axis in named if len(self.axes.get(axis, ())) > 1]
 
     def choices(self, axes: Iterable[str]) -> Iterator[Choice]:
         """Every combination on these axes."""
@@ -34,7 +35,7 @@ class Layout:
         value: Any = self.axes[axis][index]
         if axis in ("altitude", "separation"):
             return show(value, "m", 3 if axis == "separation" else 5) if value else "0 m"
-        if axis == "inclination":
+        if axis in ("inclination", "phase") and not isinstance(value, str):
             return f"{plain(math.degrees(value), 4)} deg"
         if axis == "duration":
             return show(value, self.time_unit, 4)

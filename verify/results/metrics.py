@@ -16,7 +16,7 @@ class Better(Enum):
 
 # The first pattern that a metric's name has decides.
 _DIRECTIONS = (
-    (r"_slope_with_|_time$|_share$", Better.NEITHER),
+    (r"_slope_with_|_time(_j2)?$|_share$|_estimate$", Better.NEITHER),
     (r"_share_within$|^largest_(separation|eccentricity)|^longest_duration", Better.HIGHER),
     (r"(min_distance|min_sampled_distance|stays_inside|final_mass)$", Better.HIGHER),
     (r"(^|_)(error|miss|residual|disagreement|undefined|unanswered|collisions)(_|$)", Better.LOWER),

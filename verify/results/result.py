@@ -57,7 +57,8 @@ class CaseRecord:
 class Result:
     """The rows of a run. It is true only if it passed, so `assert result` is safe.
 
-    `baseline` is its difference from a pinned result, if it was held against one.
+    `baseline` is its difference from a pinned result, if it was held against one. `caveats` say
+    what was assumed or left out, and could change the answer.
     """
 
     command: ClassVar[str] = "run"
@@ -66,6 +67,7 @@ class Result:
     provenance: Mapping[str, Any] = field(default_factory=dict, repr=False)
     cases: Mapping[str, CaseRecord] = field(default_factory=dict, repr=False)
     baseline: "Diff | None" = field(default=None, repr=False, kw_only=True)
+    caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
     @property
     def checks(self) -> list[Row]:
@@ -150,6 +152,7 @@ class Result:
             "results": [asdict(row) for row in self.rows],
             "cases": {name: asdict(record) for name, record in self.cases.items()},
         }
+        content |= {"caveats": self.caveats} if self.caveats else {}
         return content | ({} if self.baseline is None else {"baseline": self.baseline.to_dict()})
 
     def _document(self) -> Any:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Place: TypeAlias = tuple[int | None, ...]
 POWER_AXES = ("separation", "eccentricity", "duration")  # error goes as a power of these
 NUMERIC_AXES = (*POWER_AXES, "altitude", "inclination")
-COORDINATES = (
+_COORDINATES = (
     "altitude",
     "eccentricity",
     "inclination",
@@ -82,22 +82,31 @@ class StudyResult(Result):
             raise InputError(f'This study has no metric "{metric}". {suggest(metric, known)}')
         return rows
 
+    @property
+    def coordinate_names(self) -> tuple[str, ...]:
+        """The first columns of the tidy table."""
+        return (*_COORDINATES, *["phase"] * ("phase" in self.axes))
+
     def coordinates(self) -> Iterator[tuple[Any, ...]]:
-        """Each row's `COORDINATES` in SI, with None for what the row spans."""
-        in_orbits = self.study.time_unit == "orbit"
+        """Each row's coordinates in SI, with None for what the row spans."""
+        in_orbits, names = self.study.time_unit == "orbit", self.coordinate_names
         for place in self.places:
-            pairs = zip(self.axes.values(), place, strict=True)
-            h, e, i, time, family, _, _, size = (None if k is None else v[k] for v, k in pairs)
-            period = self.study.periods.get((h, e))
+            pairs = zip(self.axes.items(), place, strict=True)
+            at = {axis: None if k is None else values[k] for (axis, values), k in pairs}
+            time, period = (
+                at["duration"],
+                self.study.periods.get((at["altitude"], at["eccentricity"])),
+            )
             other = time and period and (time * period if in_orbits else time / period)
-            yield h, e, i, *((other, time) if in_orbits else (time, other)), family, size
+            at["duration"], at["orbits"] = (other, time) if in_orbits else (time, other)
+            yield tuple(at[name] for name in names)
 
     def to_frame(self) -> "pd.DataFrame":
         """The tidy table: the grid's coordinates in SI, and then the usual columns."""
         import pandas as pd
 
-        places = pd.DataFrame(self.coordinates(), columns=list(COORDINATES))
-        numbers = {name: "float64" for name in COORDINATES if name != "family"}
+        places = pd.DataFrame(self.coordinates(), columns=list(self.coordinate_names))
+        numbers = {name: "float64" for name in _COORDINATES if name != "family"}
         return pd.concat([places.astype(numbers), super().to_frame()], axis=1)
 
 

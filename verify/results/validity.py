@@ -5,23 +5,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from cwverify.common.arrays import Array
+from cwverify.frames.forces import FORCES
 from cwverify.results.result import Result
 from cwverify.results.rows import STATE_NAMES
 
 ERROR, CHOICE = "max_position_error", "simplest_model_error"
+# In a table of limits: the "model" of a row that is only an estimate, and the metric of one.
+ESTIMATE, ROUGH_LIMIT = "any model", "largest_separation_estimate"
 START_METRICS = tuple(f"start_{part}" for part in STATE_NAMES)
 EFFECTS = {
     "curvature": "curvature of the coordinates",
     "nonlinearity": "remaining nonlinearity",
     "eccentricity": "eccentricity",
-    "j2": "J2",
-    "drag": "drag",
+    **FORCES,
 }
+UNDER_J2 = (
+    "_j2"  # it ends each metric of the second answer, which `limit` gives with no truth named
+)
 
 
 @dataclass(frozen=True)
 class LimitResult(Result):
-    """The first row is the limit. The others describe the flight at that limit."""
+    """The first row is the limit, and the next describe the flight there. J2's may follow."""
 
     command = "limit"
 
@@ -31,9 +36,23 @@ class LimitResult(Result):
         return self.rows[0].value
 
     @property
+    def safe_value(self) -> float | None:
+        """The smaller of that and the limit under J2, if there is one. Decide by this."""
+        metric = self.rows[0].metric
+        values = [row.value for row in self.rows if row.metric in (metric, metric + UNDER_J2)]
+        return None if None in values else min(value or 0.0 for value in values)
+
+    @property
     def state(self) -> Array:
         """The start state that sets the limit, in the coordinates that were asked for."""
         return np.array([row.value for row in self.rows if row.metric in START_METRICS])
+
+
+@dataclass(frozen=True)
+class LimitTable(Result):
+    """The largest separation for each orbit, tolerance and model of a study."""
+
+    command = "limit_table"
 
 
 @dataclass(frozen=True)
@@ -46,3 +65,8 @@ class BudgetResult(Result):
     def simplest_model(self) -> str | None:
         """The first model within the tolerance. None if there is none, or no tolerance."""
         return next((row.model for row in self.rows if row.metric == CHOICE and row.passed), None)
+
+
+def case_of(study: str, orbit: str, tolerance: float) -> str:
+    """The case of one column of a `LimitTable`, on one orbit."""
+    return f"{study}/{orbit}/tolerance={tolerance:.12g}m"

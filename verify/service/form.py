@@ -10,7 +10,6 @@ from cwverify.common.errors import CwverifyError
 from cwverify.common.inputs.quantities import read_positive
 from cwverify.common.numbers import show
 from cwverify.reports.builders import document_of
-from cwverify.reports.values import value_text
 from cwverify.service.context import Service
 from cwverify.service.pages import page
 from cwverify.studies.families import FAMILIES
@@ -29,7 +28,7 @@ class Question(BaseModel):
     separation: str = ""
     family: str = "any"
     eccentricity: str = "0"
-    inclination: str = "0 deg"
+    inclination: str = ""
     model: str = "cw"
     truth: str = ""
 
@@ -62,16 +61,15 @@ def answer(question: Question) -> Answer:
 
     own = read_positive("separation", question.separation, "m") if question.separation else None
     given = question.model_dump(exclude={"separation"})
-    given["truth"] = question.truth or None
-    result = limit(**given)
+    result = limit(**{key: value for key, value in given.items() if value or key == "tolerance"})
     details, subject = str(document_of(result)), "CW" if question.model == "cw" else question.model
-    if result.value is None:
+    if (safe := result.safe_value) is None:
         return Answer(False, f"{subject} misses that tolerance at any separation.", details)
     if not result.passed:
         return Answer(None, "The limit failed its own check, so there is no answer.", details)
-    farthest = value_text(result.rows[0], digits=5)
+    farthest = show(safe, "m", 4)
     reach = f"{subject} stays within {question.tolerance} up to {farthest} apart"
     if own is None:
         return Answer(None, f"{reach}.", details)
-    side = "within" if own <= result.value else "beyond"
-    return Answer(own <= result.value, f"{reach}, and {show(own, 'm')} is {side} that.", details)
+    side = "within" if own <= safe else "beyond"
+    return Answer(own <= safe, f"{reach}, and {show(own, 'm')} is {side} that.", details)

@@ -44,6 +44,13 @@ class Workers:
 
 
 def _bounded(job: Callable[..., _Answer], arguments: tuple[Any, ...]) -> _Answer:
+    from cwverify.fidelity.model_choice import built_in_models_only
+
+    with built_in_models_only():
+        return _within_limits(job, arguments)
+
+
+def _within_limits(job: Callable[..., _Answer], arguments: tuple[Any, ...]) -> _Answer:
     if sys.platform != "linux":
         return job(*arguments)
     import resource

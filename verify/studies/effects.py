@@ -1,22 +1,30 @@
-"""CW's error as a sum of the effects that it neglects.
+"""A model's error as a sum of the effects that it neglects.
 
-Each effect is the step between two flights from the same state, on a path from CW to the truth.
-The steps add up to the whole error exactly, at every instant.
+The world is made real one effect at a time, for the model and the truth alike, and each effect is
+what that adds to the error. So they add up to the whole error exactly, at every instant.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from cwverify import models, truth
 from cwverify.common.arrays import Array, norm, state_size
 from cwverify.common.numerics.extrema import locate_maximum
+from cwverify.fidelity.omissions import Extent, title_of
 from cwverify.flight.sampling import sample_times
+from cwverify.frames.forces import FORCES, J2, ON_SURFACES
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Propagator
+from cwverify.models import Model
 from cwverify.results.validity import EFFECTS
 from cwverify.truth import Truth
+
+_Vectors: TypeAlias = Callable[[Array], Array]  # times (M,) -> (M, 3)
+_SAME_MODEL = 1e-5  # of the curvature
 
 
 class Coast(NamedTuple):
@@ -32,7 +40,18 @@ class Coast(NamedTuple):
 
     def largest_gap(self, first: Propagator, second: Propagator) -> tuple[float, float]:
         """The peak distance between two paths, and its time."""
-        return _largest_gap(_Stage(self, first), _Stage(self, second))
+        return self.largest(
+            lambda times: self.positions(first, times) - self.positions(second, times)
+        )
+
+    def largest(self, vectors: _Vectors) -> tuple[float, float]:
+        """The peak length of any vectors over the flight, and its time."""
+        times = sample_times(self.orbit, self.duration)
+        return locate_maximum(lambda at: norm(vectors(at)), times, norm(vectors(times)))
+
+    def extent(self, exact: Truth) -> Extent:
+        """The flight in outline, as it really is."""
+        return Extent(self.orbit, self.largest(partial(self.positions, exact))[0], self.duration)
 
     def noise(self, exact: Truth) -> float:
         """A bound on the truth's own error in this flight, in m."""
@@ -42,51 +61,61 @@ class Coast(NamedTuple):
 
 
 class Effect(NamedTuple):
-    """An effect's own peak in m, and its signed share of CW's error when that is largest."""
+    """An effect's own peak in m, and its signed share of the error when that is largest."""
 
     peak: float
     share: float
 
 
-class _Stage(NamedTuple):
-    coast: Coast
-    by: Propagator
-
-    def at(self, times: Array) -> Array:
-        return self.coast.positions(self.by, times)
-
-
-def split(coast: Coast, exact: Truth) -> dict[str, Effect]:
+def split(coast: Coast, model: Model, exact: Truth) -> dict[str, Effect]:
     """The effects that `exact` has, by their names in `EFFECTS`."""
-    circular = coast._replace(orbit=replace(coast.orbit, eccentricity=0.0))
-    stages = [
-        _Stage(coast, models.get("cw")),
-        _Stage(circular, models.get("cw-curvilinear")),
-        _Stage(circular, truth.get("kepler")),
-        _Stage(coast, truth.get("kepler")),
-    ]
-    if not exact.two_body:
-        stages += [
-            _Stage(coast, truth.get(name)) for name in ("j2", "j2-drag")[: 1 + exact.has_drag]
-        ]
-    peak, time = _largest_gap(stages[0], stages[-1])
-    places = np.array([stage.at(np.array(time)) for stage in stages])
-    shares = np.diff(places, axis=0) @ (places[-1] - places[0]) / (peak * peak or 1.0)
+    errors = _errors(coast, model, exact)
+    stages: list[_Vectors] = [lambda times: np.zeros((*times.shape, 3)), *errors.values()]
+    peak, time = coast.largest(stages[-1])
+    at_the_peak = np.array([stage(np.array(time)) for stage in stages])
+    shares = np.diff(at_the_peak, axis=0) @ at_the_peak[-1] / (peak * peak or 1.0)
     return {
-        name: Effect(_largest_gap(before, after)[0], float(share) + 0.0)
-        for name, before, after, share in zip(EFFECTS, stages, stages[1:], shares, strict=False)
+        name: Effect(coast.largest(partial(_less, after, before))[0], float(share) + 0.0)
+        for name, before, after, share in zip(errors, stages, stages[1:], shares, strict=False)
     }
 
 
-def main_cause(effects: dict[str, Effect]) -> str:
-    """A sentence that names the largest share, or nothing if there is no error to share."""
+def main_effect(effects: dict[str, Effect], orbit: Orbit) -> str:
+    """The words for the largest share, or nothing if there is no error to share."""
     name = max(effects, key=lambda name: effects[name].share)
-    return f"The main cause is {EFFECTS[name]}." if effects[name].share > 0 else ""
+    if effects[name].share <= 0:
+        return ""
+    return title_of(name, orbit) if name in FORCES else EFFECTS[name]
 
 
-def _largest_gap(first: _Stage, second: _Stage) -> tuple[float, float]:
-    def gap(times: Array) -> Array:
-        return norm(first.at(times) - second.at(times))
+def _errors(coast: Coast, model: Model, exact: Truth) -> dict[str, _Vectors]:
+    """Truth less model, once each effect and all before it are there."""
+    orbit, kepler, forces = coast.orbit, truth.get("kepler"), exact.forces_on(coast.orbit)
 
-    times = sample_times(second.coast.orbit, second.coast.duration)
-    return locate_maximum(gap, times, gap(times))
+    def error(true: Propagator, present: tuple[str, ...], **changes: float) -> _Vectors:
+        real = coast._replace(orbit=replace(orbit, **changes))  # type: ignore[arg-type]
+        seen = real._replace(orbit=_with_only(real.orbit, present))
+        return partial(_less, partial(real.positions, true), partial(seen.positions, model))
+
+    curved = error(models.get("cw-curvilinear"), (), eccentricity=0.0)
+    flat = error(models.get("cw"), (), eccentricity=0.0)
+    is_flat = coast.largest(flat)[0] <= _SAME_MODEL * coast.largest(curved)[0]
+    found = {"curvature": curved} if is_flat else {}
+    found |= {
+        "nonlinearity": error(kepler, (), eccentricity=0.0),
+        "eccentricity": error(kepler, ()),
+    }
+    for count, force in enumerate(forces, 1):
+        true = exact if count == len(forces) else exact.limited_to(forces[:count])
+        found[force] = error(true, forces[:count])
+    return found
+
+
+def _with_only(orbit: Orbit, forces: tuple[str, ...]) -> Orbit:
+    """The orbit that a model sees while the other forces are off."""
+    absent: dict[str, Any] = {force: None for force in ON_SURFACES if force not in forces}
+    return replace(orbit, j2=orbit.j2 if J2 in forces else 0.0, **absent)
+
+
+def _less(first: _Vectors, second: _Vectors, times: Array) -> Array:
+    return first(times) - second(times)

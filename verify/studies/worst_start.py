@@ -1,95 +1,216 @@
-"""The start state of a given size from which a model errs the most."""
+"""The start from which a model errs the most, over whatever the user left open.
 
-from collections.abc import Callable
+A place is a direction (r, v/n), and then a value for each of the orbit's angles that is open.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from cwverify.common.arrays import Array, norm
+from cwverify.common.arrays import Array, Mask, norm
+from cwverify.common.numerics.climbing import climb
+from cwverify.fidelity.model_choice import is_built_in
 from cwverify.frames.coordinates import Coordinates
+from cwverify.frames.forces import DRAG, J2
+from cwverify.frames.orbit import Orbit
+from cwverify.models import Model
+from cwverify.studies.effects import Coast
 from cwverify.studies.families import start_states
-from cwverify.studies.peak_error import PeakError
+from cwverify.studies.peak_error import PeakError, Peaks
+from cwverify.truth import Truth
 
-_SURVEY = 400
-_CLIMBS = 4
+ANOMALY, PERIAPSIS, INCLINATION = "true_anomaly", "argument_of_periapsis", "inclination"
+ANGLE_NOISE = 2e-3  # rad. A top is flat, so its place has half the digits of its height
 _ALIKE = 0.8  # the cosine between two directions that would climb the same hill
-_STEP = 3e-3  # wide enough that the rounding in a tiny error does not swamp its slope
-_LATER, _EARLIER = np.tril_indices(5, -1)
-_AXES = np.eye(5)
-_STENCIL = _STEP * np.vstack([np.zeros(5), _AXES, -_AXES, _AXES[_LATER] + _AXES[_EARLIER]])
-_LENGTHS = np.array([2.0, 1.0, 0.4, 0.1])  # of a stride, tried at once
-_MAX_STRIDES, _LEAST_GAIN = 30, 3e-8
+_NEAR = 0.5  # rad, between two angles that would
+_CONTENDER = math.log(0.6)  # a survey does not miss a hill's top by more
+_TIE = 1e-8
+_SPREAD = np.array([0.6180339887, 0.4142135624])  # multiples of these fill a square evenly
+
+
+class _Effort(NamedTuple):
+    """How many orbits to survey for one, two and three angles; directions; and hills to climb."""
+
+    orbits: tuple[int, int, int]
+    directions_an_orbit: int
+    directions: int
+    hills: int
+    least_gain: float
+
+
+_QUICK, _SLOW = _Effort((24, 96, 256), 63, 400, 4, 3e-8), _Effort((24, 48, 96), 8, 24, 2, 1e-5)
+
+
+class Setting(NamedTuple):
+    """Everything about a flight but its place."""
+
+    orbit: Orbit
+    separation: float
+    duration: float
 
 
 class _NoAnswerError(Exception):
-    """A direction in which the flight is undefined. Nothing is worse, so the search ends."""
+    """A place at which the flight is undefined. Nothing is worse, so the search ends."""
 
 
-def worst_direction(peak_error: PeakError, size: float, coordinates: Coordinates) -> Array:
-    """The unit (r, v/n) with the largest peak error, or one whose flight has no answer.
+def angles_that_matter(model: Model, truth: Truth, is_eccentric: bool) -> list[str]:
+    """Those of the orbit on which the error can depend. A circle's phase is its true anomaly."""
+    is_perturbed = not (model.two_body and truth.two_body)
+    has_phase = (
+        is_eccentric or is_perturbed or getattr(model, "knows_the_phase", not is_built_in(model))
+    )
+    others = [*[PERIAPSIS] * is_eccentric, INCLINATION] * is_perturbed
+    return [ANOMALY] * has_phase + others
 
-    A fixed survey of the sphere finds the hills, and Newton's method climbs the highest few. The
-    error is nearly the same in opposite directions, so their opposites are climbed too.
-    """
 
-    def heights(directions: Array) -> Array:
-        units = _unit(directions).reshape(-1, 6)
-        errors = peak_error.peaks(start_states(peak_error.orbit, size * units, coordinates)).error
+@dataclass(frozen=True)
+class Starts:
+    """All starts in one `direction`, or in any if that is None, at any value of the `angles`."""
+
+    model: Model
+    truth: Truth
+    coordinates: Coordinates
+    direction: Array | None
+    angles: tuple[str, ...] = ()
+
+    @property
+    def is_one(self) -> bool:
+        """Whether there is nothing to search."""
+        return self.direction is not None and not self.angles
+
+    @property
+    def typical(self) -> Array:
+        """A place that is special in no way."""
+        direction = np.full(6, 1 / math.sqrt(6)) if self.direction is None else self.direction
+        return np.append(direction, np.full(len(self.angles), 0.9))
+
+    def coast(self, setting: Setting, place: Array) -> Coast:
+        """The flight from one place."""
+        orbit = self._orbit(setting.orbit, place[6:])
+        start = start_states(orbit, setting.separation * place[:6], self.coordinates)
+        return Coast(orbit, start, setting.duration)
+
+    def peaks(self, setting: Setting, places: Array, fineness: int = 1) -> Peaks:
+        """The peak errors from places (N, D). Those on one orbit fly together."""
+        by_orbit, found = defaultdict(list), np.empty((2, len(places)))
+        for k, angles in enumerate(places[:, 6:].tolist()):
+            by_orbit[tuple(angles)].append(k)
+        for rows in by_orbit.values():
+            orbit = self._orbit(setting.orbit, places[rows[0], 6:])
+            states = start_states(orbit, setting.separation * places[rows, :6], self.coordinates)
+            peak_error = PeakError(self.model, self.truth, orbit, setting.duration, fineness)
+            found[:, rows] = peak_error.peaks(states)
+        return Peaks(*found)
+
+    def worst(self, setting: Setting, known: Array | None = None) -> Array:
+        """The places (K, D) with the largest errors, the worst first; or one with no answer.
+
+        A fixed survey finds the hills, unless they are `known`, and the highest few are climbed.
+        """
+        try:
+            if known is not None:
+                return self._climbed(setting, known)
+            tops = self._climbed(setting, self._hills(setting)) if self.angles else None
+            if self.direction is not None:
+                return self.typical[None] if tops is None else tops
+            return self._climbed(setting, self._other_directions(setting, tops))
+        except _NoAnswerError as stop:
+            return np.array(stop.args)
+
+    def roughly_worst(self, setting: Setting) -> Array:
+        """The worst place of the survey alone."""
+        try:
+            return np.asarray(self._hills(setting)[0])
+        except _NoAnswerError as stop:
+            return np.asarray(stop.args[0])
+
+    @property
+    def _effort(self) -> _Effort:
+        return _SLOW if self.model.is_slow or self.truth.is_slow else _QUICK
+
+    def _orbit(self, orbit: Orbit, values: Array) -> Orbit:
+        if not self.angles:
+            return orbit
+        angles = dict(zip(self.angles, (values % math.tau).tolist(), strict=True))
+        if INCLINATION in angles:
+            angles[INCLINATION] = abs(math.remainder(angles[INCLINATION], math.tau))
+        return replace(orbit, **angles)
+
+    def _heights(self, setting: Setting, places: Array) -> Array:
+        flat = places.reshape(-1, places.shape[-1])
+        errors = self.peaks(setting, flat).error
         if not np.isfinite(errors).all():
-            raise _NoAnswerError(units[errors.argmax()])
-        return np.log(errors + 1e-300).reshape(directions.shape[:-1])
+            raise _NoAnswerError(flat[errors.argmax()])
+        return np.log(errors + 1e-300).reshape(places.shape[:-1])
 
-    random = np.random.default_rng(0).normal(size=(_SURVEY, 6))
-    survey = _unit(np.vstack([np.eye(6), -np.eye(6), random]))
-    try:
-        starts = np.array(_distinct(survey, heights(survey)))
-        return _climb(heights, np.vstack([starts, -starts]))
-    except _NoAnswerError as stop:
-        return np.asarray(stop.args[0])
+    def _hills(self, setting: Setting) -> Array:
+        """The highest unlike places of a survey of the angles."""
+        effort, count = self._effort, self._effort.orbits[len(self.angles) - 1]
+        shares = np.outer(np.arange(count), [1 / count, *_SPREAD][: len(self.angles)]) % 1
+        spans = [self._steepest(setting) if a == INCLINATION else math.tau for a in self.angles]
+        if self.direction is None:
+            directions = _random(count * effort.directions_an_orbit)
+        else:
+            directions = np.tile(self.direction, (count, 1))
+        places = np.hstack([directions, np.repeat(shares * spans, len(directions) // count, 0)])
+        return _distinct(places, self._heights(setting, places), 2 * effort.hills)
 
+    def _steepest(self, setting: Setting) -> float:
+        """A retrograde orbit mirrors a direct one, unless something turns with the planet."""
+        forces = {*self.truth.forces_on(setting.orbit)} - {J2, DRAG}
+        is_mirrored = not (forces or setting.orbit.wind) and is_built_in(self.model)
+        return math.pi / 2 if is_mirrored else math.pi
 
-def _distinct(directions: Array, heights: Array) -> list[Array]:
-    """The highest directions that are unlike, also when reversed or mirrored in the plane."""
-    waiting, chosen = directions[np.argsort(-heights, kind="stable")], list[Array]()
-    while len(waiting) and len(chosen) < _CLIMBS:
-        chosen.append(best := waiting[0])
-        across = waiting[:, 2::3] @ best[2::3]
-        waiting = waiting[np.abs(waiting @ best - across) + np.abs(across) < _ALIKE]
-    return chosen
+    def _other_directions(self, setting: Setting, tops: Array | None) -> Array:
+        """A closer survey of the sphere, on the worst orbit so far.
 
+        The error is nearly the same in opposite directions, and half an orbit later, so those are
+        climbed too.
+        """
+        angles = np.zeros(0) if tops is None else tops[0, 6:]
+        directions = np.vstack([np.eye(6), -np.eye(6), _random(self._effort.directions)])
+        places = np.hstack([directions, np.tile(angles, (len(directions), 1))])
+        starts = _distinct(places, self._heights(setting, places), self._effort.hills)
+        opposite = np.append(-np.ones(6), np.ones(len(angles)))
+        if tops is None:
+            return np.vstack([starts, starts * opposite])
+        half = next((a for a in (PERIAPSIS, ANOMALY) if a in self.angles), "")
+        later = tops[0] + np.append(np.zeros(6), [math.pi * (a == half) for a in self.angles])
+        known = np.vstack([tops, tops[0] * opposite, later, later * opposite])
+        return np.vstack([known, *(one for one in starts if not _are_alike(known, one).any())])
 
-def _climb(heights: Callable[[Array], Array], places: Array) -> Array:
-    """The highest top that is reached from these places (K, 6).
-
-    scipy would climb them one by one, and a call to the truth costs as much as dozens of flights.
-    """
-    levels, climbing = heights(places), np.arange(len(places))
-    for _ in range(_MAX_STRIDES):
-        here = places[climbing, None]
-        tangents = np.linalg.svd(here)[2][:, 1:]
-        stride = _newton_stride(heights(here + _STENCIL @ tangents))
-        trials = _unit(here + _LENGTHS[:, None] * (stride[:, None] @ tangents))
-        reached = heights(trials)
-        best = np.arange(len(climbing)), reached.argmax(axis=1)
-        gains = reached[best] - levels[climbing]
-        places[climbing[gains > 0]] = trials[best][gains > 0]
-        levels[climbing] += np.maximum(gains, 0)
-        # One that is far behind, at its present pace, will not catch up.
-        behind = levels.max() - levels[climbing] > 1e3 * gains
-        if not len(climbing := climbing[(gains > _LEAST_GAIN) & ~behind]):
-            break
-    return np.asarray(places[levels.argmax()])
-
-
-def _newton_stride(around: Array) -> Array:
-    """Uphill strides (K, 5) from the heights on `_STENCIL`, also where the hill is not concave."""
-    ahead, back, both = np.split(around[:, 1:] - around[:, :1], [5, 10], axis=1)
-    bend = (ahead + back)[..., None] * np.eye(5)
-    bend[:, _LATER, _EARLIER] = both - ahead[:, _LATER] - ahead[:, _EARLIER]
-    sharpness, axes = np.linalg.eigh(bend / _STEP**2)  # it reads only the lower triangle
-    slopes = np.einsum("kij,ki->kj", axes, (ahead - back) / (2 * _STEP))
-    strides = slopes / np.maximum(np.abs(sharpness), 2 * np.abs(slopes) + 1e-4)
-    return np.asarray(np.einsum("kij,kj->ki", axes, strides))
+    def _climbed(self, setting: Setting, places: Array) -> Array:
+        """Those tops that could still be the highest. Of equals, the earliest angles come first."""
+        is_held, gain = self.direction is not None, self._effort.least_gain
+        tops, levels = climb(partial(self._heights, setting), places, 6, is_held, gain)
+        levels -= _TIE * (tops[:, 6:] % math.tau).sum(axis=1)
+        order = np.argsort(-levels, kind="stable")
+        return np.asarray(tops[order[levels[order] > levels.max() - 0.05]])
 
 
-def _unit(directions: Array) -> Array:
-    return directions / norm(directions)[..., None]
+def _random(count: int) -> Array:
+    directions = np.random.default_rng(0).normal(size=(count, 6))
+    return directions / norm(directions)[:, None]
+
+
+def _distinct(places: Array, heights: Array, most: int) -> Array:
+    """The highest places that are on different hills."""
+    order, chosen = np.argsort(-heights, kind="stable"), list[Array]()
+    has_angles = places.shape[1] > 6
+    waiting = places[order[heights[order] > heights.max() + _CONTENDER] if has_angles else order]
+    while len(waiting) and len(chosen) < most:
+        chosen.append(waiting[0])
+        waiting = waiting[~_are_alike(waiting, waiting[0])]
+    return np.array(chosen)
+
+
+def _are_alike(places: Array, one: Array) -> Mask:
+    """Also when a direction is reversed, or mirrored in the plane."""
+    across = places[:, 2:6:3] @ one[2:6:3]
+    cosines = np.abs(places[:, :6] @ one[:6] - across) + np.abs(across)
+    turns = np.abs((places[:, 6:] - one[6:] + math.pi) % math.tau - math.pi)
+    return np.asarray((cosines >= _ALIKE * (one[:6] @ one[:6])) & (turns < _NEAR).all(axis=1))

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import expm
 
+import cwverify
 from cwverify import InputError, PropagationError, models, truth
 from cwverify.frames import Axes, Orbit
 from cwverify.models.dynamics.mean_target import mean_target
@@ -178,7 +179,8 @@ def test_a_planet_too_flat_for_mean_elements_is_refused():
         models.get("roe-j2").transition(replace(low_orbit(), j2=3.0), 100.0)
 
 
-def test_a_j2_model_under_two_body_truth_says_so(fly):
+def test_a_j2_model_under_two_body_truth_says_so(write_case):
     text = 'kind = "drift"\nposition = "1 0 0 m"\nduration = "1 h"\n[orbit]\naltitude = "500 km"'
-    assert "use the truth j2" in fly(text, model="roe-j2")["max_position_error"].note
-    assert not fly(text, model="roe-j2", truth="j2")["max_position_error"].note
+    for exact, is_unfair in (("kepler", True), ("j2", False)):
+        result = cwverify.run(write_case(text), model="roe-j2", truth=exact, cross_check=False)
+        assert any("no fair test" in caveat for caveat in result.caveats) == is_unfair

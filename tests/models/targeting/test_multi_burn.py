@@ -70,7 +70,7 @@ def test_a_vertical_elevation_is_no_special_case():
     ("burns", "constraints", "message"),
     [
         ([Burn("A", 100, "x")], [fix("early", 50, "x", 1)], "early .* no free component"),
-        ([Burn("A", 0, "x")], [fix("now", 0, "vx", 1, side="before")], "now .* no free component"),
+        ([Burn("A", 0, "x")], [fix("now", 0, "vx", 2, side="before")], "now .* no free component"),
         ([Burn("A", 0, "xy")], [fix("a", 900, "x", 1), fix("out", 900, "z", 1)], "out cannot"),
         ([Burn("A", 0, "z")], [fix("node", 2700, "z", 1)], "node .* no free component"),
         (
@@ -102,3 +102,26 @@ def test_an_unsolvable_plan_names_what_is_at_fault(burns, constraints, message):
 def test_bad_parts_are_refused(build):
     with pytest.raises(InputError):
         build()
+
+
+def test_a_singular_constraint_that_is_already_met_is_no_obstacle(fly):
+    """Three radial hops along V-bar. Each costs n·Δx/4 to start, and as much to stop."""
+    burns = "".join(f'[[burn]]\nname = "{name}"\nwait = "0.5 orbit"\n' for name in "BCD")
+    stops = "".join(
+        f'[[constraint]]\n{when}\nposition = "{x} 0 0 m"\n'
+        for when, x in (('before = "B"', -1000), ('before = "C"', -300), ('after = "D"', -50))
+    )
+    rows = fly(
+        'kind = "multi-burn"\naxes = "lvlh"\nposition = "-2000 0 0 m"\norbit.altitude = "420 km"\n'
+        f'[[burn]]\nname = "A"\ntime = "0 s"\n{burns}{stops}velocity = "0 0 0 m/s"'
+    )
+    assert rows["total_dv"].value == pytest.approx(Orbit(6798137.0).mean_motion * 1950 / 2)
+    assert round(rows["miss_position"].value, 2) == 13.45
+
+
+def test_of_many_plans_that_would_do_the_cheapest_is_taken():
+    """After half an orbit z is reversed whatever the burn, so the cheapest leaves z alone."""
+    burns = [Burn("A", 0, "xyz")]
+    goal = [fix(axis, 2700, axis, value) for axis, value in (("x", 0), ("y", 0), ("z", -5))]
+    (burn,) = BurnPlan(ORBIT, burns, goal).solve(np.array([0, 100.0, 5, 0, 0, 0]))
+    assert_allclose(burn, [N * 100 / 4, 0, 0], atol=1e-12)

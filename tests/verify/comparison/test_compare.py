@@ -320,7 +320,8 @@ def test_every_model_is_in_the_json_and_the_figures(cli, files):
     stored = json.loads(outcome.out)
     assert (outcome.code, stored["schema"], stored["passed"]) == (0, 1, True)
     stored = json.loads(result.to_json())
-    assert list(stored["comparison"]["position_error"]) == [*models.names(), "kepler", "j2"]
+    unpushed = [name for name in models.names() if not re.search("drag|sunlight", name)]
+    assert list(stored["comparison"]["position_error"]) == [*unpushed, "kepler", "j2"]
     assert (
         stored["comparison"]["position_error"]["cw"]
         == result.error_history().position_error.tolist()

@@ -47,7 +47,24 @@ def test_built_in_and_posted_cases_fly(client):
 def test_limit(client):
     answer = client.get("/api/limit", params=HOLD).json()
     assert answer["results"][0]["value"] == pytest.approx(427.14, abs=0.005)
-    assert set(LimitRequest.model_fields) == set(inspect.signature(cwverify.limit).parameters)
+    posted = set(inspect.signature(cwverify.limit).parameters) - {"signature", "model_options"}
+    assert set(LimitRequest.model_fields) == posted
+
+
+@pytest.mark.parametrize("route", ["limit", "form", "run", "case"])
+def test_a_model_that_names_code_is_never_run(client, tmp_path, route):
+    (tmp_path / "mine.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w').close()\n{STM}")
+    model = f"{tmp_path / 'mine.py'}:stm"
+    case = {"id": "mine", "toml": f"model = {json.dumps(model)}\n{DRIFT}"}
+    reply = {
+        "limit": lambda: client.get("/api/limit", params=HOLD | {"model": model}),
+        "form": lambda: client.get("/limit", params=HOLD | {"model": model}),
+        "run": lambda: client.post("/api/run", json={"cases": ["castello-b"], "model": model}),
+        "case": lambda: client.post("/api/run", json={"cases": [case]}),
+    }[route]()
+    assert reply.status_code == 422
+    assert "the service runs none" in reply.text
+    assert not (tmp_path / "ran").exists()
 
 
 @pytest.mark.parametrize(("code", "right"), [(STM, True), (changed(STM, "-n * s", "n * s"), False)])
@@ -236,12 +253,12 @@ def test_a_report_falls_back_on_its_rows(client, extra):
 def test_the_form_says_yes_and_no(client, browser):  # noqa: F811
     browser.open(f"{client.base_url}/limit", 360)
     browser.find("option[value=hold]")[0].click()
-    for separation, word in (("427 m", "Yes"), ("0.428 km", "No")):
+    for separation, word in (("18.9 m", "Yes"), ("0.019 km", "No")):
         (field,) = browser.find("[name=separation]")
         field.clear()
         field.send_keys(separation)
         follow(browser, browser.find("button")[0])
-        assert f"{word} CW stays within 1 m up to 427.14 m apart" in browser.text
+        assert f"{word} CW stays within 1 m up to 18.96 m apart" in browser.text
     assert is_clean(browser)
     assert not browser.scrolls_sideways
 

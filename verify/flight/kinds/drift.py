@@ -28,7 +28,7 @@ class Drift(Flight):
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The model's error at its peak and at the end."""
         peak, time = trial.largest_error(POSITION)
-        yield trial.length("max_position_error", peak, mismatch(self.model, trial.truth))
+        yield trial.length("max_position_error", peak)
         yield Measurement("max_position_error_time", time, "s", self._time_noise(trial, peak))
         yield trial.length("final_position_error", norm(trial.errors[-1, POSITION]))
         yield trial.speed("max_velocity_error", trial.largest_error(VELOCITY)[0])
@@ -38,13 +38,6 @@ class Drift(Flight):
         """A peak is flat, so its time has only half the digits of its height."""
         blur = math.sqrt(2 * trial.length_noise / peak) if peak else math.inf
         return min(abs(self.duration), blur / self.orbit.mean_motion)
-
-
-def mismatch(model: Model, truth: Truth) -> str:
-    """A warning if the model has a force that the truth lacks."""
-    if model.two_body or not truth.two_body:
-        return ""
-    return f"{model.name} has J2 and {truth.name} has none. To judge it fairly, use the truth j2."
 
 
 plan = Drift

@@ -21,7 +21,8 @@ def plan(case: MultiBurnCase, model: Model) -> ImpulsiveFlight:
     ]
     system = BurnPlan(case.orbit, burns, constraints, model)
     flight = FlightWithMatrices if case.matrices else ImpulsiveFlight
-    return flight(case, case.start, system, system.solve(case.start))
+    note = "" if system.is_unique else "Many plans meet the constraints; this is the cheapest."
+    return flight(case, case.start, system, system.solve(case.start), note)
 
 
 def _constraints(

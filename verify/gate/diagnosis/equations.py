@@ -42,7 +42,7 @@ def other_equations(evidence: Evidence) -> Cause | None:
     message = (
         "It is not CW: its equations have the form of Schweighart and Sedwick's, which add J2. "
         "They have no one exact answer, so the gate cannot say whether they are right. Measure "
-        "such a model against a truth instead."
+        "it against J2 instead: give it as --model to cwverify limit."
     )
     return Cause("not-cw", message, evidence.reproduce(seen.alone))
 

@@ -323,9 +323,10 @@ class OtherDeclaration(Declaration):
                 self.kind.name not in _APPLIES.get(options.coordinates, KINDS)
             ),
         }
-        return next(
-            (text for text, applies in problems.items() if applies), self.kind.problem(self)
-        )
+        return next((text for text, applies in problems.items() if applies), self._kind_problem())
+
+    def _kind_problem(self) -> str:
+        return self.kind.problem(self)
 
 
 _APPLIES = {"scaled": ("elliptic",), "curvilinear": ("curvilinear", "inertial")}

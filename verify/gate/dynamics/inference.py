@@ -57,14 +57,16 @@ class _Fit(NamedTuple):
     typical: float
 
 
-def infer_other(candidate: Candidate, options: Options) -> Reading:
+def infer_other(
+    candidate: Candidate, options: Options, kind: type[OtherDeclaration] = OtherDeclaration
+) -> Reading:
     """The reading that the code states, or else the best guess."""
     about, fits, obstacles = candidate.describe(), list[_Fit](), list[str]()
     if about.parameters is None:
         raise InputError(f"its signature cannot be worked out without parameter names. {_ADVICE}")
     for signature, own, departures in islice(_readings(about, options), 40 * _MOST):
         try:
-            fits.append(fit := _tried(candidate, OtherDeclaration.of(signature, own), departures))
+            fits.append(fit := _tried(candidate, kind.of(signature, own), departures))
         except InputError as error:
             obstacles.append(str(error))
             continue

@@ -27,19 +27,22 @@ def _choice(result: Result) -> str:
     if choice.passed:
         return f"the simplest model within {tolerance} is {choice.model}"
     closest = f"The closest is {choice.model}, at {value_text(choice, digits=4)}."
-    return f"no model is within {tolerance}. {closest}"
+    return (
+        f"no model is {'shown ' * bool(choice.note)}within {tolerance}. {closest} {choice.note}"
+    ).strip()
 
 
 def _lines(result: Result) -> Iterator[str]:
     rows = {(row.model, row.metric): row for row in result.rows}
     total = rows["cw", ERROR]
-    size = value_text(total, digits=5)
+    size = value_text(total, digits=4)
     yield f"{total.case}: CW errs by up to {size} against {total.truth}. {total.note}"
     yield ""
     yield f"  {'effect':<32}{'alone':>12}{'share at the peak':>20}"
     for name, title in EFFECTS.items():
         if (row := rows.get(("cw", f"{name}_error"))) is None:
-            yield f"  {title:<32}{'not flown':>12}"
+            if guess := rows.get(("cw", f"{name}_estimate")):
+                yield f"  {title:<32}{'~' + value_text(guess, digits=1):>12}{'not included':>20}"
             continue
         share = round(100 * (rows["cw", f"{name}_share"].value or 0.0), 1) + 0.0
         yield f"  {title:<32}{value_text(row, digits=4):>12}{share:>19.1f}%"

@@ -1,50 +1,84 @@
-"""The document of `limit`: the answer first, and then the flight that sets it."""
+"""The document of `limit`: the answer first, and then each flight that sets it."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from cwverify.common.numbers import plain, show
+from cwverify.common.text import listed
 from cwverify.reports.builders.rows import findings, from_rows
 from cwverify.reports.document import Document
 from cwverify.reports.row_tables import metrics_table
 from cwverify.reports.values import value_text
-from cwverify.results import Result
-from cwverify.results.validity import ERROR, START_METRICS, LimitResult
+from cwverify.reports.words import model_title, truth_title
+from cwverify.results import Row
+from cwverify.results.validity import ERROR, START_METRICS, UNDER_J2, LimitResult
+
+_ANGLES = ("inclination", "argument_of_periapsis", "true_anomaly", "raan")
 
 
 def build(result: LimitResult) -> Document:
     """A limit that holds needs no conclusion, since the answer is its first line."""
-    lines, conclusion = [*_lines(result)], ""
-    if result.value is None:
-        conclusion = "the model does not hold at all."
+    answers, conclusion = _answers(result), ""
+    limits, lines = [next(iter(rows.values())) for rows in answers], [*_lines(result, answers)]
+    if result.safe_value is None:
+        where = " under J2" * (result.value is not None)
+        conclusion = f"the model does not hold at all{where}."
     elif not result.own_verdict.passed:
-        conclusion = "flown again, that start exceeds the tolerance. Do not trust this limit."
-    page = metrics_table("The limit", result.rows[:2]), findings(result, lines)
-    return from_rows(result, f"Where {result.rows[0].model} holds", conclusion, lines, page)
+        conclusion = "run again, that start exceeds the tolerance. Do not trust this limit."
+    page = metrics_table("The limit", limits), findings(result, lines)
+    title = f"Where {model_title(limits[0].model)} holds"
+    return from_rows(result, title, conclusion, lines, page)
 
 
-def _lines(result: Result) -> Iterator[str]:
-    asked, answer = result.provenance["question"], result.rows[0]
-    orbits = ""
-    if answer.unit == "s" and answer.value is not None:
-        orbits = f" ({plain(answer.value / asked['period'], 5)} orbits)"
-    question = answer.metric.replace("_", " ").capitalize()
-    yield f"{question}: {value_text(answer, digits=5)}{orbits}"
-    given = [f"altitude {show(asked['altitude'], 'm', 6)}"]
-    if asked["separation"]:
-        given.append(f"separation {show(asked['separation'], 'm', 6)}")
-    if span := asked["duration"]:
-        given.append(f"duration {show(span['value'], span['unit'], 6)}")
+def _answers(result: LimitResult) -> list[dict[str, Row]]:
+    """The rows against each truth, by metric."""
+    found: dict[str, dict[str, Row]] = {}
+    for row in result.rows:
+        found.setdefault(row.truth, {})[row.metric.removesuffix(UNDER_J2)] = row
+    return list(found.values())
+
+
+def _lines(result: LimitResult, answers: list[dict[str, Row]]) -> Iterator[str]:
+    asked, first = result.provenance["question"], result.rows[0]
+    values = [_value(rows[first.metric], asked["period"]) for rows in answers]
+    both = f" in two-body motion, and {values[-1]} under J2. Use the smaller." * (len(values) > 1)
+    yield f"{first.metric.replace('_', ' ').capitalize()}: {values[0]}{both}"
+    start = "the worst start" if asked["family"] == "any" else f"a {asked['family']} start"
     yield (
-        f"  {answer.model} within {show(asked['tolerance'], 'm', 6)} of {answer.truth}; "
-        f"family {asked['family']}, {', '.join(given)}"
+        f"  For {model_title(first.model)} to stay within {show(asked['tolerance'], 'm', 6)}, from "
+        f"{start}, with {listed(_conditions(asked))}."
     )
-    if answer.note:
-        yield f"  {answer.note}"
-    if answer.value is None:
+    for rows in answers:
+        yield from _flight(rows, rows[first.metric], asked)
+
+
+def _value(row: Row, period: float) -> str:
+    if row.value is None:
+        return "none"
+    orbits = f" ({plain(row.value / period, 4)} orbits)" * (row.unit == "s")
+    return value_text(row, digits=4) + orbits
+
+
+def _conditions(asked: Mapping[str, Any]) -> Iterator[str]:
+    yield f"altitude {show(asked['altitude'], 'm', 6)}"
+    if asked.get("eccentricity"):
+        yield f"eccentricity {plain(asked['eccentricity'], 6)}"
+    for angle in (angle for angle in _ANGLES if angle in asked):
+        yield f"{angle.replace('_', ' ')} {plain(math.degrees(asked[angle]), 6)} deg"
+    if asked["separation"]:
+        yield f"separation {show(asked['separation'], 'm', 6)}"
+    if span := asked["duration"]:
+        yield f"duration {show(span['value'], span['unit'], 6)}"
+
+
+def _flight(rows: Mapping[str, Row], limit: Row, asked: Mapping[str, Any]) -> Iterator[str]:
+    against = f"  Against {truth_title(limit.truth)}"
+    if limit.value is None:
+        yield f"{against}: {limit.note}"
         return
-    start = [result.row(answer.case, metric).value or 0.0 for metric in START_METRICS]
-    heading = "Worst start" if asked["family"] == "any" else "Start"
-    yield f"  {heading}, rtn, {asked['coordinates']}:"
+    yield f"{against}, this start sets the limit (rtn, {asked['coordinates']}). {limit.note}"
+    start = [rows[metric].value or 0.0 for metric in START_METRICS]
     size = max(map(abs, start[:3])) + max(map(abs, start[3:])) * asked["period"] or 1.0
     for name, part, unit, scale in (
         ("position", start[:3], "m", size),
@@ -52,6 +86,8 @@ def _lines(result: Result) -> Iterator[str]:
     ):
         numbers = " ".join(plain(value * (abs(value) > 1e-6 * scale), 6) for value in part)
         yield f'    {name} = "{numbers} {unit}"'
-    error, time = (result.row(answer.case, ERROR + end) for end in ("", "_time"))
-    when = value_text(time, digits=4)
-    yield f"  The error peaks at {value_text(error, digits=5)}, after {when}. {error.note}"
+    for angle in (angle for angle in _ANGLES if angle in rows):
+        degrees = round(math.degrees(rows[angle].value or 0.0), 1) % 360
+        yield f'    orbit.{angle} = "{plain(degrees, 4)} deg"  # the worst'
+    reach, when = (value_text(rows[m], digits=4) for m in ("max_separation", f"{ERROR}_time"))
+    yield f"    They get {reach} apart. The error peaks after {when}. {rows[ERROR].note}"

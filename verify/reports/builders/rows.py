@@ -28,6 +28,7 @@ def from_rows(
         verdict=result.verdict,
         conclusion=conclusion,
         lines=list(lines),
+        caveats=result.caveats,
         blocks=lambda: [si_table(result.rows)],
         records=lambda: (COLUMNS, map(astuple, result.rows)),
         json=result.to_json,

@@ -15,7 +15,6 @@ from cwverify.reports.values import si_text, value_text
 from cwverify.results import Row
 from cwverify.results.result import COLUMNS
 from cwverify.results.study import (
-    COORDINATES,
     DRIFT,
     EMPTY,
     MISS,
@@ -35,7 +34,7 @@ def build(result: StudyResult) -> Document:
 
     def tidy() -> Records:
         pairs = zip(result.coordinates(), result.rows, strict=True)
-        return COORDINATES + COLUMNS, (place + astuple(row) for place, row in pairs)
+        return result.coordinate_names + COLUMNS, (place + astuple(row) for place, row in pairs)
 
     lines, title = [*_lines(result)], result.study.title or result.study.id
     page = _summary(result), findings(result, lines, pictures(result))

@@ -38,7 +38,8 @@ _NUMBER = re.compile(r"(~|< )?(-?\d+(?:\.\d+)?)(?:e([+-]\d+))?( \S+)?")
 
 def render(document: Document) -> str:
     """Its first table, since `\\input` wants one `tabular`."""
-    return table(next(block for block in document.blocks() if isinstance(block, Table)))
+    notes = "".join(f"% Note: {latex_text(caveat)}\n" for caveat in document.caveats)
+    return table(next(block for block in document.blocks() if isinstance(block, Table))) + notes
 
 
 def table(content: Table) -> str:

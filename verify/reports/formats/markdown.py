@@ -7,7 +7,7 @@ from cwverify.reports.document import Document, Table
 
 def render(document: Document) -> str:
     """Its tables and paragraphs."""
-    blocks = document.blocks()
+    blocks = [*document.blocks(), *(f"Note: {caveat}" for caveat in document.caveats)]
     return "\n".join(
         table(one) if isinstance(one, Table) else f"{_escaped(one)}\n" for one in blocks
     )

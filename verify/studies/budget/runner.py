@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any
 
 from cwverify import cases, models
@@ -11,13 +12,16 @@ from cwverify.cases.kinds.drift import DriftCase
 from cwverify.common.errors import CwverifyError, InputError, PropagationError
 from cwverify.common.inputs.quantities import read_positive
 from cwverify.common.options import Option
+from cwverify.fidelity.omissions import MARGIN, caveats_on, estimates, has_brahe
+from cwverify.fidelity.truth_choice import simplest_with
 from cwverify.frames.bodies import body_with_mu
+from cwverify.frames.forces import DRAG, J2, stated_forces
 from cwverify.frames.orbit import Orbit
 from cwverify.results import Row
 from cwverify.results.provenance import environment, of_cases
 from cwverify.results.validity import CHOICE, ERROR, BudgetResult
 from cwverify.studies import rows as shared
-from cwverify.studies.effects import Coast, main_cause, split
+from cwverify.studies.effects import Coast, Effect, main_effect, split
 from cwverify.truth import Truth
 from cwverify.truth.impact import hits_surface
 
@@ -39,13 +43,14 @@ def budget(
     allowed = (
         _case_limit(drift) if tolerance is None else read_positive("tolerance", tolerance, "m")
     )
-    exact = truths.get(truth or _fullest_truth(drift.orbit))
+    exact = truths.get(truth) if truth else _fullest_truth(drift.orbit)
     try:
-        rows = tuple(_rows(drift, exact, allowed))
+        rows, caveats = _measure(drift, exact, allowed)
     except CwverifyError as error:
         raise type(error)(f"{drift.label}: {error}") from None
     about = of_cases((drift.id, drift.orbit.mu, drift.orbit.surface, drift.definition_hash()))
-    return BudgetResult(rows, environment(["numpy", "scipy", "boinor"]) | about)
+    provenance = environment(["numpy", "scipy", "boinor"]) | about
+    return BudgetResult(tuple(rows), provenance, caveats=tuple(caveats))
 
 
 def _case_limit(case: DriftCase) -> float | None:
@@ -57,34 +62,54 @@ def _case_limit(case: DriftCase) -> float | None:
         raise InputError(f"{case.label}: limits.{ERROR} {error}") from None
 
 
-def _fullest_truth(orbit: Orbit) -> str:
-    if orbit.drag:
-        return "j2-drag"
-    return "j2" if orbit.j2 or (orbit.j2 is None and body_with_mu(orbit.mu)) else "kepler"
+def _fullest_truth(orbit: Orbit) -> Truth:
+    """Without the extra, the forces of `full-force` are estimated instead."""
+    forces = {force for force in stated_forces(orbit) if force in (J2, DRAG) or has_brahe()}
+    return simplest_with(forces | ({J2} if orbit.j2 is None and body_with_mu(orbit.mu) else set()))
 
 
-def _rows(case: DriftCase, exact: Truth, tolerance: float | None) -> Iterator[Row]:
+def _measure(case: DriftCase, exact: Truth, tolerance: float | None) -> tuple[list[Row], list[str]]:
     coast, names = Coast(case.orbit, case.start, case.duration), (case.id, "cw", exact.name)
     if case.duration > 0 and hits_surface(case.orbit, case.start[None], case.duration)[0]:
         raise PropagationError("the chaser meets the planet's surface. Shorten the flight.")
-    noise, effects = coast.noise(exact), split(coast, exact)
+    noise, effects = coast.noise(exact), split(coast, models.get("cw"), exact)
+    extent, effect = coast.extent(exact), main_effect(effects, case.orbit)
+    errors = list(_model_rows(case.id, coast, exact, noise))
+    total, left_out = errors[0].value or 0.0, estimates(extent, exact)
+    is_all = all(size is not None and size < total for size in left_out.values())
+    cause = (
+        "The main cause"
+        if is_all
+        else "What was left out may be larger. Of the rest, the main cause"
+    )
+    errors[0] = replace(errors[0], note=f"{cause} is {effect}." * bool(effect))
+    rows = [*_effect_rows(case, names, effects, noise)]
+    rows += [
+        Row(*names, f"{force}_estimate", size, "m") for force, size in left_out.items() if size
+    ]
+    rows += errors
+    if tolerance is not None:
+        doubt = sum(MARGIN * (left_out.get(force) or 0.0) for force in stated_forces(case.orbit))
+        rows.append(_choice(errors, tolerance, doubt))
+    rows.append(shared.cross_check(case.id, "cw", exact, coast))
+    return rows, [*caveats_on(extent, exact, tolerance or total)]
+
+
+def _effect_rows(
+    case: DriftCase, names: tuple[str, str, str], effects: dict[str, Effect], noise: float
+) -> Iterator[Row]:
     is_flat = "inclination" not in case.orbit_table.model_fields_set
     for name, effect in effects.items():
         note = "The case gives no inclination, so this is for an equatorial orbit."
-        note = note if name == "j2" and is_flat else ""
+        note = note if name == J2 and is_flat else ""
         bound = noise if effect.peak else 0.0
         yield shared.length_row(names, f"{name}_error", effect.peak, bound, note=note)
         yield Row(*names, f"{name}_share", effect.share, "")
-    errors = list(_model_rows(case.id, coast, exact, noise, main_cause(effects)))
-    yield from errors
-    if tolerance is not None:
-        yield _choice(errors, tolerance)
-    yield shared.cross_check(case.id, "cw", exact, coast)
 
 
-def _model_rows(case: str, coast: Coast, exact: Truth, noise: float, cause: str) -> Iterator[Row]:
+def _model_rows(case: str, coast: Coast, exact: Truth, noise: float) -> Iterator[Row]:
     for model in map(models.get, models.names()):
-        if exact.two_body and not model.two_body:
+        if not {*model.forces} <= {*exact.forces_on(coast.orbit)}:
             continue
         names = case, model.name, exact.name
         try:
@@ -92,13 +117,17 @@ def _model_rows(case: str, coast: Coast, exact: Truth, noise: float, cause: str)
         except PropagationError as error:
             yield Row(*names, ERROR, None, "m", note=str(error))
         else:
-            yield shared.length_row(names, ERROR, peak, noise, note=cause * (model.name == "cw"))
+            yield shared.length_row(names, ERROR, peak, noise)
 
 
-def _choice(errors: list[Row], tolerance: float) -> Row:
-    """The simplest model that is within the tolerance beyond doubt, or else the closest one."""
+def _choice(errors: list[Row], tolerance: float, doubt: float) -> Row:
+    """The simplest model that is within the tolerance beyond doubt, or else the closest one.
+
+    `doubt` is what a force could add that the case states and the truth lacks.
+    """
     bounds = [(row.value + (row.noise or 0.0), row) for row in errors if row.value is not None]
-    within = [row for bound, row in bounds if bound <= tolerance]
-    row = within[0] if within else min(bounds, key=lambda pair: pair[0])[1]
-    names = row.case, row.model, row.truth
-    return Row(*names, CHOICE, row.value, "m", bool(within), limit=tolerance, noise=row.noise)
+    within = [row for bound, row in bounds if bound + doubt <= tolerance]
+    bound, row = (0.0, within[0]) if within else min(bounds, key=lambda pair: pair[0])
+    note = "A force that the case states was left out." * (not within and bound <= tolerance)
+    names, check = (row.case, row.model, row.truth), bool(within)
+    return Row(*names, CHOICE, row.value, "m", check, limit=tolerance, noise=row.noise, note=note)

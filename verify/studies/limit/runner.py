@@ -1,44 +1,47 @@
 """`limit`: how far, how long or how eccentric a flight can be before a model is too wrong."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
-from cwverify import models
 from cwverify import truth as truths
-from cwverify.cases.fields import ORBITS
-from cwverify.common.arrays import Array, state_units
 from cwverify.common.errors import InputError, PropagationError, look_up
-from cwverify.common.inputs.quantities import read_positive, read_quantity
-from cwverify.common.numbers import show
+from cwverify.common.inputs.quantities import read_positive
 from cwverify.common.options import posted
-from cwverify.flight.kinds.drift import mismatch
-from cwverify.frames import Coordinates, Drag, Orbit
-from cwverify.frames.bodies import EARTH, body_with_mu
-from cwverify.results import Row
+from cwverify.common.progress import working
+from cwverify.common.text import listed
+from cwverify.fidelity.model_choice import (
+    MODEL_HELP,
+    ModelLike,
+    SettingsOption,
+    SignatureOption,
+    model_caveats,
+    model_for,
+)
+from cwverify.fidelity.omissions import caveats_on
+from cwverify.fidelity.truth_choice import truth_for
+from cwverify.frames import Coordinates, Orbit
+from cwverify.frames.forces import THIRD_BODIES
+from cwverify.frames.named_orbits import NAMED_ORBITS
+from cwverify.models import Model
 from cwverify.results.provenance import environment, of_cases
-from cwverify.results.rows import NOISE_SHARE
-from cwverify.results.validity import START_METRICS, LimitResult
-from cwverify.studies.durations import Duration, read_duration
-from cwverify.studies.effects import Coast, main_cause, split
-from cwverify.studies.families import FAMILIES, start_states
-from cwverify.studies.limit.search import MARGIN, Found, Search, Setting
-from cwverify.studies.rows import digest, length_row
+from cwverify.results.validity import UNDER_J2, LimitResult
+from cwverify.studies.durations import read_duration
+from cwverify.studies.families import FAMILIES
+from cwverify.studies.limit.answer import Answer, Question, answer
+from cwverify.studies.limit.orbits import ANGLES, orbit_of, with_named_orbit
+from cwverify.studies.rows import digest
+from cwverify.studies.worst_start import ANOMALY, PERIAPSIS, Starts, angles_that_matter
+from cwverify.truth import Truth
 
-_ECCENTRICITIES = [0.0, *(10.0**k for k in range(-8, -1)), *(k / 20 for k in range(1, 20))]
-
-
-class _Question(NamedTuple):
-    metric: str
-    unit: str
-    setting: Callable[[float], Setting]
-    ladder: list[float]
+_WORST = "Default: the worst."
 
 
 def limit(
     *,
-    altitude: Annotated[Any, posted("LENGTH", "Of the target, at periapsis.", example="500km")],
+    altitude: Annotated[
+        Any, posted("LENGTH", "Of the target, at periapsis.", example="500km")
+    ] = None,
     tolerance: Annotated[Any, posted("LENGTH", "The position error allowed.", example="1m")],
     duration: Annotated[Any, posted("TIME", "Of the coast.", example="2orbit")] = None,
     separation: Annotated[
@@ -48,147 +51,125 @@ def limit(
         ),
     ] = None,
     family: Annotated[str, posted("NAME", f"One of: {', '.join(FAMILIES)}.")] = "any",
-    model: Annotated[str, posted("NAME", "See cwverify models.")] = "cw",
-    truth: Annotated[str | None, posted("NAME", "Default: the simplest that fits.")] = None,
+    model: Annotated[ModelLike, posted("NAME", MODEL_HELP)] = "cw",
+    truth: Annotated[
+        str | None, posted("NAME", "Default: two-body motion, and J2 beside it.")
+    ] = None,
+    orbit: Annotated[str | None, posted("NAME", f"One of: {', '.join(NAMED_ORBITS)}.")] = None,
+    radius: Annotated[Any, posted("LENGTH", "From the centre, at periapsis.")] = None,
+    period: Annotated[Any, posted("TIME", "Of the target's orbit.")] = None,
     eccentricity: Annotated[Any, posted("NUMBER", "Default: 0.")] = None,
-    inclination: Annotated[Any, posted("ANGLE", "It matters under J2.")] = 0.0,
-    true_anomaly: Annotated[Any, posted("ANGLE", "Of the target, at the start.")] = 0.0,
-    argument_of_periapsis: Annotated[Any, posted("ANGLE", "It matters under J2.")] = 0.0,
-    body: Annotated[str, posted("NAME", "earth, moon or mars.")] = "earth",
+    inclination: Annotated[Any, posted("ANGLE", f"It matters under J2. {_WORST}")] = None,
+    true_anomaly: Annotated[Any, posted("ANGLE", f"Of the target, at the start. {_WORST}")] = None,
+    argument_of_periapsis: Annotated[Any, posted("ANGLE", f"It matters under J2. {_WORST}")] = None,
+    raan: Annotated[Any, posted("ANGLE", "It matters under full-force. Default: 0.")] = None,
+    body: Annotated[str | None, posted("NAME", "earth (default), moon or mars.")] = None,
     coordinates: Annotated[str, posted("NAME", "rectilinear or curvilinear.")] = "rectilinear",
+    mean_elements: Annotated[bool, posted("", "The orbit is a mean one under J2.", bool)] = False,
+    frame_roll: Annotated[
+        bool, posted("", "Velocities include J2's roll of the frame.", bool)
+    ] = False,
     target_ballistic_coefficient: Annotated[Any, posted("MASS/AREA", "m/(Cd A), for drag.")] = None,
     chaser_ballistic_coefficient: Annotated[Any, posted("MASS/AREA", "The same.")] = None,
+    turning_air: Annotated[bool, posted("", "The air of j2-drag turns with Earth.", bool)] = False,
+    epoch: Annotated[Any, posted("DATE", "In UTC, for full-force.", example="2024-04-25")] = None,
+    gravity_degree: Annotated[
+        int | None, posted("N", "For full-force. Default: up to 70.", int)
+    ] = None,
+    target_area_to_mass: Annotated[Any, posted("AREA/MASS", "For sunlight.")] = None,
+    chaser_area_to_mass: Annotated[Any, posted("AREA/MASS", "The same.")] = None,
+    reflectivity: Annotated[Any, posted("NUMBER", "C_R, for sunlight.", example="1.3")] = None,
+    signature: SignatureOption = None,
+    model_options: SettingsOption = None,
 ) -> LimitResult:
     """The largest separation at which a model's position error stays within `tolerance`.
 
     Given `separation` in place of `duration`, it finds the longest time; given both, the largest
-    eccentricity. `altitude` is that of periapsis. Quantities are text such as "2 orbit", SI numbers
-    or astropy quantities. `truth` defaults to the simplest one with the forces that are given.
+    eccentricity. It holds for every phase and inclination that is not given. Quantities are text
+    such as "2 orbit", SI numbers or astropy quantities. `truth` defaults to the simplest one with
+    the forces that are given; if that is two-body motion, the limit under J2 is found as well.
     """
-    direction, dynamics = look_up(FAMILIES, family, "family"), models.get(model)
-    angles = {
-        "inclination": read_quantity("inclination", inclination, "rad"),
-        "true_anomaly": read_quantity("true_anomaly", true_anomaly, "rad"),
-        "argument_of_periapsis": read_quantity(
-            "argument_of_periapsis", argument_of_periapsis, "rad"
-        ),
-    }
-    shape = 0.0 if eccentricity is None else read_quantity("eccentricity", eccentricity, "")
-    orbit = Orbit.around(body, read_positive("altitude", altitude, "m"), shape, **angles)
-    orbit = _with_drag(orbit, target_ballistic_coefficient, chaser_ballistic_coefficient)
-    exact = truths.get(
-        truth or ("j2-drag" if orbit.drag else "kepler" if dynamics.two_body else "j2")
-    )
-    if orbit.drag and not exact.has_drag:
-        raise InputError(
-            f"{exact.name} has no drag. Use j2-drag, or give no ballistic coefficients."
-        )
+    given = with_named_orbit(locals())
+    target, direction = orbit_of(given), look_up(FAMILIES, family, "family")
     span = None if duration is None else read_duration("duration", duration)
     size = None if separation is None else read_positive("separation", separation, "m")
     if span and size and eccentricity is not None:
         raise InputError(
             "separation, duration and eccentricity are all given. Leave out the one to find."
         )
-    allowed, question = read_positive("tolerance", tolerance, "m"), _question(orbit, span, size)
+    allowed, question = read_positive("tolerance", tolerance, "m"), Question.of(target, span, size)
     system = look_up({one.value: one for one in Coordinates}, coordinates, "coordinate system")
-    search = Search(dynamics, exact, system, allowed, question.setting, question.ladder)
+    dynamics, is_eccentric = model_for(model, signature, model_options), bool(span and size)
+    exact = truth_for(target, truth, dynamics)
+    every = [
+        Starts(
+            dynamics,
+            one,
+            system,
+            direction,
+            _open_angles(dynamics, one, target, is_eccentric, given),
+        )
+        for one in [exact, *[truths.get("j2")] * (truth is None and exact.two_body)]
+    ]
     asked: dict[str, Any] = {"family": family, "coordinates": system.value, "tolerance": allowed}
     asked |= {"separation": size, "duration": span and span._asdict()}
-    return _result(search, question, search.solve(direction), asked, orbit)
+    with working("Searching for the limit"):
+        return _result(every, question, asked, target, given)
 
 
-def _with_drag(orbit: Orbit, target: Any, chaser: Any) -> Orbit:
-    if target is None and chaser is None:
-        return orbit
-    if target is None or chaser is None:
-        raise InputError("Drag needs the ballistic coefficient of each craft. Give both.")
-    if body_with_mu(orbit.mu) is not EARTH:
-        raise InputError(
-            "Only Earth has a built-in atmosphere. Use a study file with [orbit.drag]."
-        )
-    craft = (
-        read_positive(f"{name}_ballistic_coefficient", value, "kg/m2")
-        for name, value in (("target", target), ("chaser", chaser))
-    )
-    return replace(
-        orbit, drag=Drag.of_earth(next(craft), next(craft), orbit.periapsis - orbit.surface)
-    )
-
-
-def _question(orbit: Orbit, span: Duration | None, size: float | None) -> _Question:
-    if span and size:
-
-        def stretched(e: float) -> Setting:
-            other = replace(orbit, semi_major_axis=orbit.periapsis / (1 - e), eccentricity=e)
-            return Setting(other, size, span.seconds(other))
-
-        return _Question("largest_eccentricity", "", stretched, _ECCENTRICITIES)
-    if span:
-        seconds, ladder = span.seconds(orbit), _doublings(1.0, orbit.periapsis)
-        return _Question("largest_separation", "m", lambda s: Setting(orbit, s, seconds), ladder)
-    if size:
-        ladder = _doublings(orbit.period / 16, ORBITS.value * orbit.period)
-        return _Question("longest_duration", "s", lambda t: Setting(orbit, size, t), ladder)
-    raise InputError(
-        "Give a duration to find the largest separation, a separation to find the longest time, "
-        "or both to find the largest eccentricity."
-    )
-
-
-def _doublings(first: float, last: float) -> list[float]:
-    return [0.0, *(first * 2**k for k in range(math.ceil(math.log2(last / first)))), last]
+def _open_angles(
+    model: Model, truth: Truth, orbit: Orbit, is_eccentric: bool, given: Mapping[str, Any]
+) -> tuple[str, ...]:
+    """A true anomaly fixes the whole phase, so periapsis is then at the node unless it is given."""
+    fixed = {*given, *[PERIAPSIS] * (ANOMALY in given)}
+    matter = angles_that_matter(model, truth, is_eccentric or orbit.eccentricity > 0)
+    return tuple(angle for angle in matter if angle not in fixed)
 
 
 def _result(
-    search: Search, question: _Question, found: Found, asked: dict[str, Any], orbit: Orbit
+    every: list[Starts],
+    question: Question,
+    asked: dict[str, Any],
+    orbit: Orbit,
+    given: Mapping[str, Any],
 ) -> LimitResult:
-    names = f"limit-{asked['family']}", search.model.name, search.truth.name
-    noise = float(search.peaks(found.value or 0.0, found.direction[None]).noise[0])
-    if noise >= NOISE_SHARE * search.tolerance:
-        raise PropagationError(
-            f"The noise of {search.truth.name} here, {show(noise, 'm', 2)}, is 1% or more of the "
-            "tolerance. Raise the tolerance, or use a quieter truth, such as kepler or j2."
+    case, tolerance, caveats = f"limit-{asked['family']}", asked["tolerance"], list[str]()
+    last, starts = answer(case, question, every[0], tolerance), every[0]
+    rows = list(last.rows)
+    for other in every[1:]:
+        try:
+            last, starts = answer(case, question, other, tolerance), other
+            rows += [replace(row, metric=row.metric + UNDER_J2) for row in last.rows]
+        except PropagationError as error:
+            caveats.append(f"The limit under J2 was not found. {error}")
+    caveats += [
+        *_on_the_orbit(starts, last, question, given),
+        *model_caveats(starts.model, starts.truth, orbit),
+    ]
+    caveats += caveats_on(last.extent, starts.truth, tolerance)
+    described = {"altitude": orbit.periapsis - orbit.surface, "period": orbit.period}
+    described |= {key: getattr(orbit, key) for key in ("eccentricity", *ANGLES) if key in given}
+    about = of_cases((case, orbit.mu, orbit.surface, digest([asked, asdict(orbit)])))
+    provenance = environment(["numpy"]) | {"question": asked | described} | about
+    return LimitResult(tuple(rows), provenance, caveats=tuple(caveats))
+
+
+def _on_the_orbit(
+    starts: Starts, found: Answer, question: Question, given: Mapping[str, Any]
+) -> Iterator[str]:
+    """What was neither given nor searched, and what was given in vain."""
+    orbit, finds_shape = found.extent.orbit, question.metric == "largest_eccentricity"
+    matter = angles_that_matter(starts.model, starts.truth, finds_shape or orbit.eccentricity > 0)
+    matter += ["raan"] * (THIRD_BODIES in starts.truth.forces)
+    if zeros := [angle for angle in matter if angle not in (*given, *starts.angles)]:
+        yield f"This holds only with the {listed(zeros).replace('_', ' ')} at zero."
+    matter += [PERIAPSIS] * (not starts.truth.two_body)  # on a circle it is a part of the phase
+    if idle := [a for a in ANGLES if a in given and a not in matter and "orbit" not in given]:
+        yield (
+            f"The {listed(idle).replace('_', ' ')} given can have no effect under "
+            f"{starts.truth.name}."
         )
-    blur = (found.value or 0.0) * (MARGIN + noise / search.tolerance)
-    note = " ".join(filter(None, (_caveat(found), mismatch(search.model, search.truth))))
-    rows = [Row(*names, question.metric, found.value, question.unit, noise=blur, note=note)]
-    if found.value is None:
-        rows[0] = replace(rows[0], passed=False)
-    else:
-        rows += _at_the_limit(search, names, search.setting(found.value), found.direction, noise)
-    question_asked = asked | {"altitude": orbit.periapsis - orbit.surface, "period": orbit.period}
-    about = of_cases((names[0], orbit.mu, orbit.surface, digest([asked, asdict(orbit)])))
-    return LimitResult(tuple(rows), environment(["numpy"]) | {"question": question_asked} | about)
-
-
-def _caveat(found: Found) -> str:
-    if found.beyond is None:
-        return "The model still holds here, at the end of the range that is searched."
-    place = "Even at zero," if found.value is None else "Just beyond this,"
-    if math.isnan(found.beyond):
-        return f"{place} the truth is undefined: a craft meets the surface."
-    if math.isinf(found.beyond):
-        return f"{place} the model has no answer."
-    return f"{place} the error is {show(found.beyond, 'm', 4)}." if found.value is None else ""
-
-
-def _at_the_limit(
-    search: Search, names: tuple[str, str, str], setting: Setting, direction: Array, noise: float
-) -> Iterator[Row]:
-    """The limiting flight, measured again as a drift case would be. That is the result's check."""
-    orbit, scaled = setting.orbit, setting.separation * direction
-    coast = Coast(orbit, start_states(orbit, scaled, search.coordinates), setting.duration)
-    peak, time = coast.largest_gap(search.model, search.truth)
-    yield length_row(
-        names,
-        "max_position_error",
-        peak,
-        noise,
-        limit=search.tolerance,
-        passed=peak <= search.tolerance,
-        note=main_cause(split(coast, search.truth)) if search.model.name == "cw" else "",
-    )
-    yield Row(*names, "max_position_error_time", time, "s", noise=1e-4 / orbit.mean_motion)
-    state = scaled * state_units(orbit.mean_motion)
-    for metric, value, unit in zip(START_METRICS, state, ["m"] * 3 + ["m/s"] * 3, strict=True):
-        yield Row(*names, metric, float(value), unit)
+    if "eccentricity" not in given and not finds_shape:
+        yield (
+            "The orbit is taken as a circle. Even --eccentricity 0.001 can make the limit far less."
+        )

@@ -10,34 +10,22 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.common.numerics.roots import solve_increasing
-from cwverify.frames.coordinates import Coordinates
-from cwverify.frames.orbit import Orbit
-from cwverify.models import Model
-from cwverify.studies.families import start_states
-from cwverify.studies.peak_error import PeakError, Peaks
-from cwverify.studies.worst_start import worst_direction
-from cwverify.truth import Truth
+from cwverify.studies.peak_error import Peaks
+from cwverify.studies.worst_start import Setting, Starts
 
 _FINENESS = 8  # which makes a peak good to a few parts in 1e8
 # The search aims this far below the tolerance, so that its own error cannot overstate the limit.
 MARGIN = 1e-6
 _MAX_ROUNDS = 12
+_SAME_HILLS = 0.2  # a value may move by this share before the starts are surveyed again
 _TINIEST = 1e-30
 
 
-class Setting(NamedTuple):
-    """Everything about a flight but the direction of its start."""
-
-    orbit: Orbit
-    separation: float
-    duration: float
-
-
 class Found(NamedTuple):
-    """The limit, and the direction that sets it. `value` is None if even zero is too much."""
+    """The limit, and the place that sets it. `value` is None if even zero is too much."""
 
     value: float | None
-    direction: Array
+    place: Array
     beyond: float | None  # the error just past the limit; None at the end of the range
 
 
@@ -48,61 +36,63 @@ class Search:
     Error need not grow steadily, so the ladder is climbed to the first rung that fails.
     """
 
-    model: Model
-    truth: Truth
-    coordinates: Coordinates
+    starts: Starts
     tolerance: float
     setting: Callable[[float], Setting]
     ladder: Sequence[float]
 
-    def solve(self, direction: Array | None) -> Found:
-        """The limit for one direction, or else for the worst.
+    def solve(self) -> Found:
+        """The limit for the worst start.
 
-        Each round finds the limit for the directions so far, and then the worst direction there.
+        Each round finds the limit for the starts so far, and then the worst start there.
         """
-        if direction is not None:
-            return self._first_failure(direction[None], self.ladder)
-        directions, ladder = np.full((1, 6), 1 / math.sqrt(6)), self.ladder
-        for _ in range(_MAX_ROUNDS):
-            found = self._first_failure(directions, ladder)
-            orbit, size, duration = self.setting(found.value or 0.0)
-            peak_error = PeakError(self.model, self.truth, orbit, duration)
-            directions = np.vstack(
-                [directions, worst_direction(peak_error, size, self.coordinates)]
-            )
-            if not found.value:
-                break
-            errors = self._bounds(found.value, directions)
-            if errors[-1] <= self.tolerance * (1 - MARGIN / 2):
-                return found._replace(direction=directions[errors.argmax()])
-            ladder = [*(rung for rung in ladder if rung < found.value), found.value]
-        return self._first_failure(directions, ladder)
+        starts, places = self.starts, self.starts.typical[None]
+        found, tops, surveyed = self._first_failure(places, self.ladder), None, math.nan
+        if starts.angles:  # so that the costly search begins near the answer
+            places = np.vstack([places, starts.roughly_worst(self.setting(found.value or 0.0))])
+            found = self._lowered(found, places)
+        for _ in range(0 if starts.is_one else _MAX_ROUNDS):
+            value = found.value or 0.0
+            if not (starts.angles and abs(value - surveyed) <= _SAME_HILLS * value):
+                tops, surveyed = None, value
+            tops = starts.worst(self.setting(value), tops)
+            places = np.vstack([places, tops[0]])
+            if not value:
+                return self._first_failure(places, self.ladder)
+            if (errors := self._bounds(value, places))[-1] <= self.tolerance * (1 - MARGIN / 2):
+                return found._replace(place=places[errors.argmax()])
+            found = self._lowered(found, places)
+        return found
 
-    def peaks(self, value: float, directions: Array) -> Peaks:
-        """The peaks of these directions, with the unknown at `value`."""
-        orbit, size, duration = self.setting(value)
-        peak_error = PeakError(self.model, self.truth, orbit, duration, _FINENESS)
-        return peak_error.peaks(start_states(orbit, size * directions, self.coordinates))
+    def _lowered(self, found: Found, places: Array) -> Found:
+        """The limit with one more place, which is no higher than it was."""
+        last = found.value or 0.0
+        again = self._first_failure(places, [*(rung for rung in self.ladder if rung < last), last])
+        return found if again.beyond is None else again
 
-    def _bounds(self, value: float, directions: Array) -> Array:
+    def peaks(self, value: float, places: Array) -> Peaks:
+        """The peaks from these places, with the unknown at `value`."""
+        return self.starts.peaks(self.setting(value), places, _FINENESS)
+
+    def _bounds(self, value: float, places: Array) -> Array:
         """The most that each error can be. A flight with no answer is within no tolerance."""
-        return np.nan_to_num(np.add(*self.peaks(value, directions)), nan=np.inf, posinf=np.inf)
+        return np.nan_to_num(np.add(*self.peaks(value, places)), nan=np.inf, posinf=np.inf)
 
-    def _first_failure(self, directions: Array, ladder: Sequence[float]) -> Found:
+    def _first_failure(self, places: Array, ladder: Sequence[float]) -> Found:
         aim = self.tolerance * (1 - MARGIN)
 
         @cache
         def excess(value: float) -> float:
-            return 0.5 - aim / (aim + float(self._bounds(value, directions).max()))
+            return 0.5 - aim / (aim + float(self._bounds(value, places).max()))
 
         rung = next((k for k, value in enumerate(ladder) if excess(value) > 0), None)
         if rung is None:
-            return Found(ladder[-1], directions[-1], None)
+            return Found(ladder[-1], places[-1], None)
         if rung == 0:
-            return Found(None, directions[-1], float(self.peaks(0.0, directions).error.max()))
+            return Found(None, places[-1], float(self.peaks(0.0, places).error.max()))
         edge = _crossing(excess, ladder[rung - 1], ladder[rung])
-        past = self.peaks(edge * (1 + 1e-8), directions).error
-        return Found(edge * (1 - 1e-8), directions[past.argmax()], float(past.max()))
+        past = self.peaks(edge * (1 + 1e-8), places).error
+        return Found(edge * (1 - 1e-8), places[past.argmax()], float(past.max()))
 
 
 def _crossing(excess: Callable[[float], float], low: float, high: float) -> float:

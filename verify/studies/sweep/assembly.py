@@ -99,10 +99,10 @@ class _Names:
         return "/".join([self.id, *parts]), model, truth
 
     def _part(self, axis: str, value: Any) -> str:
-        if axis == "inclination":
+        if axis in ("inclination", "phase") and not isinstance(value, str):
             return f"{axis}={math.degrees(value):.10g}deg"
         unit = {"altitude": "m", "separation": "m", "duration": self.time_unit}.get(axis, "")
-        return f"{axis}={value if axis == 'family' else format(value, '.12g')}{unit}"
+        return f"{axis}={value if isinstance(value, str) else format(value, '.12g')}{unit}"
 
 
 def _row(names: tuple[str, str, str], point: PointValue) -> Row:

@@ -10,15 +10,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from cwverify import models
+from cwverify.cases.fields import names_code
 from cwverify.common.errors import InputError
 from cwverify.common.writing import write_whole
 from cwverify.models import LinearModel
 from cwverify.results.study import DRIFT, UNDEFINED
-from cwverify.studies.peak_error import Peaks
 from cwverify.studies.rows import digest
 from cwverify.studies.sweep.definition import Study
 from cwverify.studies.sweep.percentiles import Histogram
+from cwverify.studies.sweep.tasks import Swept
+from cwverify.studies.worst_start import ANGLE_NOISE
 
 _SCHEMA = 1
 _LEAST_INTERVAL = 1.0  # seconds between saves
@@ -53,10 +54,14 @@ class Progress:
         self.points: list[list[PointValue]] = []
         self.histograms: dict[str, Histogram] = {}
 
-    def add(self, answer: Peaks | dict[str, Histogram]) -> None:
+    def add(self, answer: Swept | dict[str, Histogram]) -> None:
         """Take in the answer to the next task."""
-        if isinstance(answer, Peaks):
-            self.points += [[_point_value(*pair)] for pair in zip(*answer, strict=True)]
+        if isinstance(answer, Swept):
+            for k, pair in enumerate(zip(*answer.peaks, strict=True)):
+                angles = (
+                    PointValue(a, at[k], "rad", ANGLE_NOISE) for a, at in answer.angles.items()
+                )
+                self.points.append([_point_value(*pair), *angles])
         else:
             self._add_histograms(answer)
         self.tasks += 1
@@ -91,7 +96,7 @@ class Progress:
             return _NO_ANSWER
         grid = self.study.grid
         name = grid.model[len(self.points) // len(grid.separation) % len(grid.model)]
-        return _SINGULAR if isinstance(models.get(name), LinearModel) else _NOT_LINEAR
+        return _SINGULAR if isinstance(self.study.model(name), LinearModel) else _NOT_LINEAR
 
 
 def _point_value(error: float, noise: float) -> PointValue:
@@ -101,13 +106,17 @@ def _point_value(error: float, noise: float) -> PointValue:
 
 
 class Checkpoint:
-    """A file named after the study and the software, so that no other run can pick it up."""
+    """A file named after the study and the software, so that no other run can pick it up.
+
+    The user's own code may have changed between two runs, so a study of it keeps none.
+    """
 
     def __init__(self, study: Study, folder: str | os.PathLike[str] | None) -> None:
         versions = [version(name) for name in ("cwverify", "numpy", "numba")]
         name = digest([_SCHEMA, study.definition_hash(), versions])[:32]
         self.path = Path(folder or _cache_folder()) / f"{name}.json"
-        self._study, self._due, self._works = study, time.monotonic() + _LEAST_INTERVAL, True
+        self._study, self._due = study, time.monotonic() + _LEAST_INTERVAL
+        self._works = not any(map(names_code, study.grid.model))
 
     def load(self) -> Progress:
         """The saved progress, or none."""

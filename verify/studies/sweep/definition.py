@@ -1,31 +1,27 @@
-"""A study file: its schema, and how it is found and read."""
+"""The schema of a study over a grid."""
 
 import math
-import os
+from contextlib import suppress
 from itertools import product
-from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, ValidationError, field_validator, model_validator
 
 from cwverify import models, truth
-from cwverify.cases.fields import ZERO, FieldError, Number, Position, Table, Velocity
-from cwverify.cases.messages import describe, shown
+from cwverify.cases.fields import ZERO, FieldError, Number, Position, Table, Velocity, names_code
 from cwverify.cases.orbit_table import PositiveLength, Surroundings
-from cwverify.common.errors import InputError, suggest
-from cwverify.common.inputs.files import read_toml
+from cwverify.common.errors import InputError
 from cwverify.common.inputs.size_limits import SAMPLES
 from cwverify.common.inputs.units import parse_quantity
+from cwverify.fidelity.truth_choice import simplest_with
 from cwverify.frames.coordinates import Coordinates
+from cwverify.frames.forces import ON_SURFACES, stated_forces
 from cwverify.frames.orbit import Orbit
 from cwverify.studies.durations import Duration
 from cwverify.studies.families import ANY
-from cwverify.studies.rows import digest
-from cwverify.studies.sweep.grid import Grid
+from cwverify.studies.grid import WORST, Grid
+from cwverify.studies.study_file import StudyFile
 from cwverify.truth.perturbed.j2 import required_drag
-
-SCHEMA = 1
-_DATA = Path(__file__).parent / "data"
 
 
 def _whole(least: int) -> PlainValidator:
@@ -69,12 +65,9 @@ class MonteCarlo(Table):
         return tuple(sorted({round(value, 9) for value in values}))
 
 
-class Study(Table):
-    """A study file's content, in SI."""
+class Study(StudyFile):
+    """The content of a study with a `[grid]`, in SI."""
 
-    schema_version: int = Field(SCHEMA, alias="schema")
-    id: str = Field(min_length=1)
-    title: str = ""
     tolerance: PositiveLength | None = None
     coordinates: Coordinates = Coordinates.RECTILINEAR
     planet: Surroundings = Field(default_factory=Surroundings, alias="orbit")
@@ -86,9 +79,10 @@ class Study(Table):
         size = (self.planet.surface + altitude) / (1 - eccentricity)
         return self.planet.orbit(size, eccentricity, min(inclination, math.pi))
 
-    def definition_hash(self) -> str:
-        """A digest of all that decides the numbers."""
-        return digest(self.model_dump(exclude={"id", "title", "schema_version"}, warnings=False))
+    @property
+    def model_names(self) -> tuple[str, ...]:
+        """Those of the grid."""
+        return self.grid.model
 
     @model_validator(mode="before")
     @classmethod
@@ -100,10 +94,12 @@ class Study(Table):
 
     @model_validator(mode="before")
     @classmethod
-    def _drag_sets_the_default_truth(cls, data: Any) -> Any:
+    def _stated_forces_set_the_default_truth(cls, data: Any) -> Any:
         orbit, grid = data.get("orbit"), data.get("grid")
-        if isinstance(orbit, dict) and "drag" in orbit and isinstance(grid, dict):
-            return data | {"grid": {"truth": "j2-drag"} | grid}
+        if isinstance(orbit, dict) and isinstance(grid, dict):
+            with suppress(ValidationError):  # which the table itself then reports
+                simplest = simplest_with(stated_forces(Surroundings.model_validate(orbit)))
+                return data | {"grid": {"truth": simplest.name} | grid}
         return data
 
     @model_validator(mode="after")
@@ -118,17 +114,13 @@ class Study(Table):
             grid.duration[-1],
             *([draws.transfer_time] if draws and draws.transfer_time else []),
         ]
-        flyers = [*map(truth.get, grid.truth), *map(models.get, grid.model)]
+        built_in = (models.get(name) for name in grid.model if not names_code(name))
+        flyers = [*map(truth.get, grid.truth), *built_in]
         for altitude, eccentricity in product(grid.altitude, grid.eccentricity):
             orbit = self.orbit(altitude, eccentricity, 0.0)
             for span in spans:
                 span.seconds(orbit)
-        if any(truth.get(name).has_drag for name in grid.truth):
-            required_drag(orbit)
-        elif orbit.drag:
-            raise FieldError(
-                "grid.truth", 'has no drag in it. Add "j2-drag" to it, or drop [orbit.drag].'
-            )
+        self._require_its_forces(orbit)
         if not all(flyer.two_body for flyer in flyers):
             orbit.oblateness  # noqa: B018
         if draws and grid.family != (ANY,) and not any(draws.position_sigma + draws.velocity_sigma):
@@ -137,36 +129,18 @@ class Study(Table):
                 "has nothing to vary in a family other than any. "
                 "Add position_sigma or velocity_sigma.",
             )
+        if grid.phase and "true_anomaly" in self.planet.model_fields_set:
+            raise FieldError("grid.phase", "is given as well as orbit.true_anomaly. Keep only one.")
+        if draws and WORST in grid.phase:
+            raise FieldError("grid.phase", "has no worst for random starts. List some angles.")
         return self
 
-
-def names() -> list[str]:
-    """The built-in studies."""
-    return sorted(path.stem for path in _DATA.glob("*.toml"))
-
-
-def locate(study: str | os.PathLike[str]) -> Path:
-    """The file of a built-in study by name, or else the path itself."""
-    if isinstance(study, str) and study in names():
-        return _DATA / f"{study}.toml"
-    path = Path(study)
-    if not path.suffix and len(path.parts) == 1 and not os.path.lexists(path):
-        raise InputError(f'There is no study or file "{study}". {suggest(str(study), names())}')
-    return path
-
-
-def load(study: str | os.PathLike[str]) -> Study:
-    """A built-in study by name, or a study file by path."""
-    path = locate(study)
-    data = {"id": path.stem} | read_toml(path)
-    if (version := data.get("schema", SCHEMA)) != SCHEMA or isinstance(version, bool):
-        raise InputError(
-            f"{study}: schema{shown(version)} is not a format that this release reads. "
-            f"Upgrade cwverify, or write schema = {SCHEMA}."
-        )
-    if "kind" in data:
-        raise InputError(f"{study}: this is a case, not a study. Give it to run or to budget.")
-    try:
-        return Study.model_validate(data)
-    except ValidationError as error:
-        raise InputError(f"{study}: {describe(error, data)}") from None
+    def _require_its_forces(self, orbit: Orbit) -> None:
+        flown = {force for name in self.grid.truth for force in truth.get(name).forces}
+        if any(name.endswith("j2-drag") for name in self.grid.truth):
+            required_drag(orbit)
+        for force in (f for f in ON_SURFACES if getattr(orbit, f) and f not in flown):
+            name = simplest_with(stated_forces(orbit)).name
+            raise FieldError(
+                "grid.truth", f'has no {force} in it. Add "{name}" to it, or drop [orbit.{force}].'
+            )

@@ -1,17 +1,21 @@
-"""`study`: fly a grid of points, in chunks, here or on a cluster."""
+"""Run a grid of points, in chunks, here or on a cluster."""
 
 import logging
+import math
 import os
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
-from typing import Annotated
 
 import numpy as np
 
 from cwverify import truth
+from cwverify.cases.fields import names_code
 from cwverify.common.errors import InputError, PropagationError
-from cwverify.common.options import Option
 from cwverify.common.progress import tracked
+from cwverify.fidelity.model_choice import model_caveats
+from cwverify.fidelity.omissions import caveats_on
 from cwverify.results import Row
 from cwverify.results.rows import CROSS_CHECK
 from cwverify.results.study import StudyResult
@@ -20,44 +24,58 @@ from cwverify.studies.families import FAMILIES, start_states
 from cwverify.studies.rows import cross_check
 from cwverify.studies.sweep.assembly import assemble
 from cwverify.studies.sweep.checkpoint import Checkpoint, Progress
-from cwverify.studies.sweep.definition import Study, load
+from cwverify.studies.sweep.definition import Study
 from cwverify.studies.sweep.tasks import cells, perform, task_count, tasks
 from cwverify.studies.sweep.workers import Workers, on_cluster, on_threads
+from cwverify.studies.worst_start import INCLINATION, angles_that_matter
 
 _CROSS_CHECK_TRIES = 16
+_FARTHEST = "At the farthest point, "
 
 _log = logging.getLogger(__name__)
 
 
-def study(
-    file: str | os.PathLike[str],
-    *,
-    jobs: Annotated[int | None, Option("N", "Threads. Default: one a core.", int)] = None,
-    scheduler: Annotated[str | None, Option("ADDRESS", "Run on this Dask cluster.")] = None,
-    checkpoints: Annotated[
-        str | os.PathLike[str] | None,
-        Option("DIR", "Where progress is kept. Default: the user's cache."),
-    ] = None,
-    fresh: Annotated[bool, Option("", "Do not resume an earlier run.", bool)] = False,
+def sweep(
+    definition: Study,
+    jobs: int | None,
+    scheduler: str | None,
+    checkpoints: str | os.PathLike[str] | None,
+    fresh: bool,
 ) -> StudyResult:
-    """Run a study file, or a built-in study by name.
-
-    It uses `jobs` threads (default: every core), or the Dask cluster at `scheduler`. Progress is
-    kept in the folder `checkpoints` (default: the user's cache) and taken up again, unless `fresh`.
-    It passes if a second propagator confirms each truth that was used, and each model has an
-    answer for every metric at some point.
-    """
+    """The arguments are those of `study`."""
+    if scheduler is not None and any(map(names_code, definition.grid.model)):
+        raise InputError("A model of your own runs only on this machine. Leave out the scheduler.")
     if jobs is not None and scheduler is not None:
         raise InputError("jobs counts threads on this machine. Leave it out with a scheduler.")
-    definition = load(file)
     checkpoint = Checkpoint(definition, checkpoints)
     progress = Progress(definition) if fresh else checkpoint.load()
     with on_threads(jobs) if scheduler is None else on_cluster(scheduler) as workers:
         _work(progress, workers, checkpoint)
-    checks = [row for name in definition.grid.truth for row in _cross_check(definition, name)]
-    result = assemble(definition, progress.points, checks)
+    checked = [_cross_check(definition, name) for name in definition.grid.truth]
+    result = assemble(definition, progress.points, [row for row, _ in checked])
     checkpoint.discard()
-    return result
+    return replace(result, caveats=tuple(_caveats(definition, [coast for _, coast in checked])))
+
+
+def _caveats(definition: Study, coasts: list[Coast | None]) -> Iterator[str]:
+    """What the fullest truth leaves out is sized at the flight that was cross-checked."""
+    grid, every = definition.grid, [*map(truth.get, definition.grid.truth)]
+    exact, coast = max(zip(every, coasts, strict=True), key=lambda pair: len(pair[0].forces))
+    orbit = definition.orbit(grid.altitude[0], grid.eccentricity[-1], grid.inclination[0])
+    dynamics = [*map(definition.model, grid.model)]
+    matter = {a for m in dynamics for a in angles_that_matter(m, exact, orbit.eccentricity > 0)}
+    if not grid.phase and (orbit.eccentricity or INCLINATION in matter):
+        yield (
+            f"Every flight starts at a true anomaly of {math.degrees(orbit.true_anomaly):g} deg, "
+            'and another phase can be far worse. Add phase = "worst" to [grid], or list some.'
+        )
+    if INCLINATION in matter and INCLINATION not in grid.model_fields_set:
+        yield "No inclination was given, so this holds only for an equatorial orbit."
+    elif INCLINATION not in matter and INCLINATION in grid.model_fields_set:
+        yield "The inclination given can have no effect on two-body motion."
+    yield from (text for model in dynamics for text in model_caveats(model, exact, orbit))
+    if coast:
+        yield from caveats_on(coast.extent(exact), exact, definition.tolerance or 0.0, _FARTHEST)
 
 
 def _work(progress: Progress, workers: Workers, checkpoint: Checkpoint) -> None:
@@ -66,16 +84,17 @@ def _work(progress: Progress, workers: Workers, checkpoint: Checkpoint) -> None:
         _log.warning("Resuming %s after %d of %d tasks.", progress.study.id, done, total)
     answers = workers.map(perform, islice(tasks(progress.study), done, None))
     # Saves happen only between answers: an interruption may find the progress half updated.
-    for answer in tracked(answers, "Flying", total - done):
+    for answer in tracked(answers, "Running", total - done):
         progress.add(answer)
         checkpoint.save_if_due(progress)
 
 
-def _cross_check(definition: Study, name: str) -> list[Row]:
-    """Fly one coast under the truth's witness too: the farthest and longest that has an answer."""
+def _cross_check(definition: Study, name: str) -> tuple[Row, Coast | None]:
+    """Run one coast under a second propagator too: the farthest and longest that has an answer."""
     model, sizes = definition.grid.model[0], definition.grid.separation
     exact = truth.get(name)
-    ours = [cell for cell in cells(definition) if (cell.truth, cell.model) == (name, model)]
+    first = definition.model(model)
+    ours = [cell for cell in cells(definition) if cell.truth == name and cell.model is first]
     for share in np.linspace(1, 0, _CROSS_CHECK_TRIES):
         cell, size = (options[round(share * (len(options) - 1))] for options in (ours, sizes))
         direction = FAMILIES[cell.family]
@@ -84,10 +103,7 @@ def _cross_check(definition: Study, name: str) -> list[Row]:
         exact.coast_or_nan(cell.orbit, start[None], np.array([cell.duration]), end)
         if np.isfinite(end).all():
             with suppress(PropagationError):
-                return [
-                    cross_check(
-                        definition.id, model, exact, Coast(cell.orbit, start, cell.duration)
-                    )
-                ]
+                coast = Coast(cell.orbit, start, cell.duration)
+                return cross_check(definition.id, model, exact, coast), coast
     note = "No flight that was tried has an answer, so nothing confirms this truth."
-    return [Row(definition.id, model, name, CROSS_CHECK, None, "m", False, note=note)]
+    return Row(definition.id, model, name, CROSS_CHECK, None, "m", False, note=note), None

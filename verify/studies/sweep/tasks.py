@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from cwverify import models, truth
+from cwverify import truth
 from cwverify.common.arrays import Array, norm, state_size, state_units
 from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
-from cwverify.models import LinearModel
+from cwverify.models import LinearModel, Model
 from cwverify.results.study import DRIFT, MISS
 from cwverify.studies.families import ANY, FAMILIES, start_states
+from cwverify.studies.grid import WORST
 from cwverify.studies.peak_error import PeakError, Peaks
 from cwverify.studies.sweep.definition import MonteCarlo, Study
 from cwverify.studies.sweep.percentiles import Histogram
-from cwverify.studies.worst_start import worst_direction
+from cwverify.studies.worst_start import INCLINATION, PERIAPSIS, Setting, Starts, angles_that_matter
 
 _DRAWS = 1 << 16  # in one task. Changing it would change what a seed means
 _SEPARATIONS = 256  # in one task
@@ -31,31 +33,45 @@ class Cell(NamedTuple):
     duration: float
     family: str
     truth: str
-    model: str
+    model: Model
     coordinates: Coordinates
+    open_angles: tuple[str, ...] = ()
 
     def peak_error(self) -> PeakError:
         """What measures its flights."""
-        return PeakError(models.get(self.model), truth.get(self.truth), self.orbit, self.duration)
+        return PeakError(self.model, truth.get(self.truth), self.orbit, self.duration)
+
+
+class Swept(NamedTuple):
+    """The peak errors of a sweep, and for each open angle its worst value in each flight."""
+
+    peaks: Peaks
+    angles: dict[str, list[float]]
 
 
 class Sweep(NamedTuple):
-    """One flight for each of several separations."""
+    """One flight for each of several separations, or a search at one."""
 
     cell: Cell
     separations: tuple[float, ...]
 
-    def run(self) -> Peaks:
+    def run(self) -> Swept:
         """Their peak errors."""
-        peak_error, system, sizes = (
-            self.cell.peak_error(),
-            self.cell.coordinates,
-            np.array(self.separations),
+        cell, direction = self.cell, FAMILIES[self.cell.family]
+        if direction is not None and not cell.open_angles:
+            scaled = np.outer(self.separations, direction)
+            return Swept(
+                cell.peak_error().peaks(start_states(cell.orbit, scaled, cell.coordinates)), {}
+            )
+        exact, setting = (
+            truth.get(cell.truth),
+            Setting(cell.orbit, self.separations[0], cell.duration),
         )
-        direction = FAMILIES[self.cell.family]
-        if direction is None:
-            direction = np.array([worst_direction(peak_error, size, system) for size in sizes])
-        return peak_error.peaks(start_states(peak_error.orbit, sizes[:, None] * direction, system))
+        starts = Starts(cell.model, exact, cell.coordinates, direction, cell.open_angles)
+        place = starts.worst(setting)[0]
+        orbit = starts.coast(setting, place).orbit
+        angles = {angle: [getattr(orbit, angle)] for angle in cell.open_angles}
+        return Swept(starts.peaks(setting, place[None]), angles)
 
 
 class Draw(NamedTuple):
@@ -98,12 +114,25 @@ Task = Sweep | Draw
 
 def cells(study: Study) -> Iterator[Cell]:
     """Every cell, in the order of the grid."""
-    grid = study.grid
-    for place in product(grid.altitude, grid.eccentricity, grid.inclination):
-        orbit = study.orbit(*place)
-        for span, *names in product(grid.duration, grid.family, grid.truth, grid.model):
-            family, exact, model = names
-            yield Cell(orbit, span.seconds(orbit), family, exact, model, study.coordinates)
+    grid, phases = study.grid, study.grid.phase or [study.planet.true_anomaly]
+    for height, e, tilt, phase in product(
+        grid.altitude, grid.eccentricity, grid.inclination, phases
+    ):
+        anomaly = 0.0 if isinstance(phase, str) else phase
+        orbit = replace(study.orbit(height, e, tilt), true_anomaly=anomaly)
+        for span, family, exact, name in product(
+            grid.duration, grid.family, grid.truth, grid.model
+        ):
+            cell = Cell(
+                orbit, span.seconds(orbit), family, exact, study.model(name), study.coordinates
+            )
+            yield cell._replace(open_angles=_open_angles(study, cell)) if phase == WORST else cell
+
+
+def _open_angles(study: Study, cell: Cell) -> tuple[str, ...]:
+    fixed = {INCLINATION, *{PERIAPSIS} & study.planet.model_fields_set}
+    matter = angles_that_matter(cell.model, truth.get(cell.truth), cell.orbit.eccentricity > 0)
+    return tuple(angle for angle in matter if angle not in fixed)
 
 
 def tasks(study: Study) -> Iterator[Task]:
@@ -114,7 +143,7 @@ def tasks(study: Study) -> Iterator[Task]:
             for size, chunk in product(sizes, range(_chunks(draws))):
                 yield Draw(cell, size, draws, chunk, study.tolerance or math.inf)
         else:
-            step = _stride(cell.family)
+            step = _stride(cell)
             yield from (Sweep(cell, sizes[k : k + step]) for k in range(0, len(sizes), step))
 
 
@@ -124,11 +153,10 @@ def task_count(study: Study) -> int:
     points, sizes = math.prod(grid.shape), len(grid.separation)
     if study.monte_carlo:
         return points * _chunks(study.monte_carlo)
-    per_family = points // sizes // len(grid.family)
-    return per_family * sum(math.ceil(sizes / _stride(family)) for family in grid.family)
+    return sum(math.ceil(sizes / _stride(cell)) for cell in cells(study))
 
 
-def perform(task: Task) -> Peaks | dict[str, Histogram]:
+def perform(task: Task) -> Swept | dict[str, Histogram]:
     """What a worker does."""
     return task.run()
 
@@ -137,8 +165,8 @@ def _chunks(draws: MonteCarlo) -> int:
     return -(-draws.samples // _DRAWS)
 
 
-def _stride(family: str) -> int:
-    return 1 if family == ANY else _SEPARATIONS
+def _stride(cell: Cell) -> int:
+    return 1 if cell.family == ANY or cell.open_angles else _SEPARATIONS
 
 
 def _misses(peak_error: PeakError, starts: Array, time: float) -> Peaks:

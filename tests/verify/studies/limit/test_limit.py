@@ -13,7 +13,7 @@ from cwverify.studies.peak_error import PeakError
 from support import oracle
 
 ORBIT = Orbit(6878137.0)
-ASKED = {"altitude": "500km", "duration": "2orbit", "tolerance": "1m"}
+ASKED = {"altitude": "500km", "duration": "2orbit", "tolerance": "1m", "truth": "kepler"}
 FLAGS = [word for name, value in ASKED.items() for word in (f"--{name}", value)]
 UNITS = np.repeat([1, ORBIT.mean_motion], 3)
 
@@ -68,11 +68,11 @@ def test_a_million_random_states_find_nothing_worse_than_any():
 def test_any_is_the_worst_for_other_models_and_truths(model, exact, eccentricity):
     orbit = Orbit.around("earth", 500e3, eccentricity, inclination=1.0)
     size = cwverify.limit(
-        **ASKED | {"duration": 4000.0},
+        **ASKED | {"duration": 4000.0, "truth": exact},
         model=model,
-        truth=exact,
         eccentricity=eccentricity,
         inclination=1.0,
+        true_anomaly=0.0,
     ).value
     assert 0.9 < worst_of_random_states(model, exact, orbit, size, 4000.0, 20_000) <= 1
 
@@ -80,14 +80,16 @@ def test_any_is_the_worst_for_other_models_and_truths(model, exact, eccentricity
 @pytest.mark.parametrize("family", ["hold", "any"])
 def test_the_longest_time_undoes_the_largest_separation(family):
     size = cwverify.limit(**ASKED | {"duration": "1.3 orbit"}, family=family).value
-    result = cwverify.limit(altitude=500 * u.km, tolerance=1.0, separation=size, family=family)
+    result = cwverify.limit(
+        altitude=500 * u.km, tolerance=1.0, separation=size, family=family, truth="kepler"
+    )
     assert result.rows[0].metric == "longest_duration"
     assert result.value == pytest.approx(1.3 * ORBIT.period, rel=1e-5)
 
 
 @pytest.mark.parametrize("family", ["football", "any"])
 def test_the_largest_eccentricity(family):
-    result = cwverify.limit(**ASKED, separation="20 m", family=family)
+    result = cwverify.limit(**ASKED, separation="20 m", family=family, true_anomaly=0.0)
     assert result.rows[0].metric == "largest_eccentricity"
     orbit = Orbit(6878137.0 / (1 - result.value), result.value)
     assert 1 - 3e-6 < error_at_the_peak(result, orbit) <= 1
@@ -110,7 +112,7 @@ def test_a_tiny_tolerance_scales_as_the_square_root():
 def test_a_crash_ends_the_range_and_is_named():
     """The football's low point is as far below the target as its start is above, to first order."""
     result = cwverify.limit(
-        altitude="100km", duration="1orbit", tolerance="1e4km", family="football"
+        altitude="100km", duration="1orbit", tolerance="1e4km", family="football", truth="kepler"
     )
     assert result.value == pytest.approx(100e3, rel=0.03)
     assert "meets the surface" in result.rows[0].note
@@ -119,7 +121,8 @@ def test_a_crash_ends_the_range_and_is_named():
 
 def test_unlike_drag_can_leave_no_separation_at_all(cli):
     drag = "--target-ballistic-coefficient 100kg/m2 --chaser-ballistic-coefficient 50kg/m2"
-    outcome = cli("limit", *FLAGS, "--family", "hold", *drag.split())
+    given = "--family hold --inclination 0deg --true-anomaly 0deg --truth j2-drag"
+    outcome = cli("limit", *FLAGS, *given.split(), *drag.split())
     assert outcome.code == 1
     # 1.5·f·t², with f = 0.5 x 6.967e-13 kg/m³ x (7612.6 m/s)² x 0.01 m²/kg, is 39 m; J2 lowers
     # the orbit into air that is about a sixth denser.
@@ -128,13 +131,14 @@ def test_unlike_drag_can_leave_no_separation_at_all(cli):
 
 def test_a_j2_model_is_judged_under_j2_unless_told_otherwise():
     asked = ASKED | {"family": "hold", "model": "schweighart-sedwick"}
-    assert cwverify.limit(**asked).rows[0].truth == "j2"
-    assert "use the truth j2" in cwverify.limit(**asked, truth="kepler").rows[0].note
+    asked |= {"inclination": 1.0, "true_anomaly": 0.0}
+    assert {row.truth for row in cwverify.limit(**asked | {"truth": None}).rows} == {"j2"}
+    assert any("no fair test" in caveat for caveat in cwverify.limit(**asked).caveats)
 
 
 def test_a_truth_too_noisy_for_the_tolerance_is_refused():
     with pytest.raises(PropagationError, match="quieter truth"):
-        cwverify.limit(**ASKED | {"tolerance": "1e-6m"}, family="hold", truth="poliastro")
+        cwverify.limit(**ASKED | {"tolerance": "1e-6m", "truth": "poliastro"}, family="hold")
 
 
 @pytest.mark.parametrize(
@@ -154,6 +158,15 @@ def test_a_truth_too_noisy_for_the_tolerance_is_refused():
         ({"coordinates": "polar"}, "rectilinear, curvilinear"),
         ({"truth": "j2-drag"}, "ballistic"),
         ({"chaser_ballistic_coefficient": 50}, "Give both"),
+        ({"turning_air": True}, "Give both"),
+        ({"target_area_to_mass": 0.01, "chaser_area_to_mass": 0.02}, "needs the reflectivity"),
+        ({"target_ballistic_coefficient": 50, "chaser_ballistic_coefficient": 60}, "has no drag"),
+        ({"orbit": "iss"}, "each give the orbit's size"),
+        ({"altitude": None}, "has no size"),
+        ({"altitude": None, "orbit": "gso"}, "Choose from: iss"),
+        ({"altitude": None, "orbit": "lunar", "body": "earth"}, "Drop --body"),
+        ({"altitude": None, "radius": "500 km"}, "inside Earth"),
+        ({"signature": "n, t -> stm"}, "cw needs none"),
     ],
 )
 def test_bad_questions(change, message):
@@ -169,7 +182,7 @@ def test_the_printed_worst_state_is_a_case_that_just_meets_the_tolerance(cli, fl
     assert rows["max_position_error"].value == pytest.approx(1, abs=2e-5)
 
 
-def test_the_command_loads_no_compiler_and_gives_json():
+def test_a_two_body_limit_loads_no_compiler_and_gives_json():
     code = (
         "import atexit, sys; from cwverify.cli import main;"
         "atexit.register(lambda: print(*{'numba', 'pandas', 'scipy'} & set(sys.modules), "
@@ -177,7 +190,7 @@ def test_the_command_loads_no_compiler_and_gives_json():
     )
     command = [sys.executable, "-c", code, "limit", *FLAGS, "--format", "json"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert done.stderr.strip() == ""
+    assert done.stderr.splitlines()[-1] == ""
     assert json.loads(done.stdout)["results"][0]["metric"] == "largest_separation"
 
 
@@ -201,13 +214,13 @@ def test_the_meter_finds_peaks_between_its_samples(eccentricity, orbits):
 
 def test_the_report_opens_with_the_answer(cli, tmp_path):
     assert cli("limit", *FLAGS, "--family", "hold", "--out", tmp_path).code == 0
-    assert "Largest separation: 427.14 m." in (tmp_path / "index.html").read_text("utf-8")
+    assert "Largest separation: 427.1 m." in (tmp_path / "index.html").read_text("utf-8")
 
 
 def test_units_do_not_change_the_hash():
     def digest(tolerance, altitude):
         asked = {"tolerance": tolerance, "altitude": altitude, "duration": "1 orbit"}
-        return cwverify.limit(family="hold", **asked).provenance["case_hashes"]
+        return cwverify.limit(family="hold", truth="kepler", **asked).provenance["case_hashes"]
 
     assert digest("3 ft", "1500003 ft") == digest("0.9144 m", "457200.9144 m")
     assert digest("3 ft", "500 km") != digest("3 ft", "501 km") != digest("4 ft", "501 km")

@@ -10,7 +10,8 @@ from scipy.stats import norm
 import cwverify
 from cwverify import InputError, models, truth
 from cwverify.frames import Orbit
-from cwverify.studies.sweep import definition
+from cwverify.studies import study_file
+from cwverify.studies.sweep.definition import Study
 from cwverify.studies.sweep.percentiles import Histogram
 from cwverify.studies.sweep.tasks import task_count, tasks
 from support import oracle
@@ -265,9 +266,9 @@ def test_the_command_gives_the_tidy_table(cli, write_case, tmp_path):
 @pytest.mark.parametrize("name", ["leo-validity", "models-by-eccentricity", "models-under-j2"])
 def test_built_in_studies_can_be_copied_and_run(cli, write_case, name):
     """Each is cut down to its last duration, separation, eccentricity and inclination."""
-    assert name in definition.names()
+    assert name in study_file.names()
     shown = cli("study", name, "--show").out
-    whole = definition.load(write_case(shown))
+    whole = Study.read(*study_file.content_of(write_case(shown)))
     assert task_count(whole) == len(list(tasks(whole))) > 50
     cut = re.sub(r"= \{ from = .*, to = (.*), count.*", r"= \1", shown)
     cut = re.sub(r"(?m)^(duration|inclination) = \[.*, (.*)\]", r"\1 = \2", cut)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from pydantic import PlainValidator, model_validator
 
 from cwverify import models
 from cwverify import truth as truths
-from cwverify.cases.fields import Table
+from cwverify.cases.fields import Table, names_code
 from cwverify.cases.messages import shown
 from cwverify.common.errors import InputError, suggest
 from cwverify.common.inputs.size_limits import GRID_SIZE
@@ -18,6 +19,7 @@ from cwverify.common.inputs.units import parse_quantity
 from cwverify.studies.durations import Duration
 from cwverify.studies.families import ANY, FAMILIES
 
+WORST = "worst"
 _RANGE = '{ from = ..., to = ..., count = 9, spacing = "log" }'
 
 
@@ -78,7 +80,9 @@ def _require_distinct(values: list[Any]) -> None:
         raise InputError("has a value twice. Give each once.")
 
 
-def _numbers(unit: str, fits: Callable[[float], bool], remedy: str) -> PlainValidator:
+def numbers_in(unit: str, fits: Callable[[float], bool], remedy: str) -> PlainValidator:
+    """An axis of quantities."""
+
     def read(written: object) -> Duration:
         if not fits(value := parse_quantity(written).require(unit)[0]):
             raise InputError(f"is out of range. Give {remedy}.")
@@ -87,17 +91,43 @@ def _numbers(unit: str, fits: Callable[[float], bool], remedy: str) -> PlainVali
     return PlainValidator(lambda written: tuple(span.value for span in _spans(written, read)))
 
 
-def _names(what: str, choices: Collection[str]) -> PlainValidator:
-    def read(written: object) -> str:
-        if (name := str(written).strip().lower()) not in choices:
-            raise InputError(f"is not a {what}. {suggest(name, choices)}")
-        return name
+def choice(what: str, choices: Collection[str], written: object) -> str:
+    """One name among these, in any case."""
+    if (name := str(written).strip().lower()) not in choices:
+        raise InputError(f"is not a {what}. {suggest(name, choices)}")
+    return name
 
-    def read_all(written: object) -> tuple[str, ...]:
-        _require_distinct(names := _items(written, read))
-        return tuple(names)
 
-    return PlainValidator(read_all)
+def _distinct_items(written: object, read: Callable[[object], str]) -> tuple[str, ...]:
+    _require_distinct(names := _items(written, read))
+    return tuple(names)
+
+
+def names_of(what: str, choices: Collection[str]) -> PlainValidator:
+    """An axis whose values are among these."""
+    return PlainValidator(lambda written: _distinct_items(written, partial(choice, what, choices)))
+
+
+def _phases(written: object) -> tuple[float | str, ...]:
+    """True anomalies, and then `worst` if it is among them."""
+    items = written if isinstance(written, list) and written else [written]
+    angles = [item for item in items if str(item).strip().lower() != WORST]
+    given = written if isinstance(written, dict) else angles
+
+    def read(angle: object) -> Duration:
+        return Duration(parse_quantity(angle).require("rad")[0], "rad")
+
+    found = [span.value for span in _spans(given, read)] if angles else []
+    return (*found, *[WORST] * (len(angles) < len(items)))
+
+
+def model_names(written: object) -> tuple[str, ...]:
+    """Built-in ones, and the user's own code as it is written."""
+
+    def read(name: object) -> str:
+        return str(name).strip() if names_code(str(name)) else choice("model", models.names(), name)
+
+    return _distinct_items(written, read)
 
 
 Values = tuple[float, ...]
@@ -105,27 +135,34 @@ Names = tuple[str, ...]
 
 
 class Grid(Table):
-    """The axes of a study, from the slowest to the fastest. `altitude` is that of periapsis."""
+    """The axes of a study, from the slowest to the fastest. `altitude` is that of periapsis.
 
-    altitude: Annotated[Values, _numbers("m", lambda h: 0 < h < 1e13, "a height above the surface")]
-    eccentricity: Annotated[Values, _numbers("", lambda e: 0 <= e < 1, "from 0 to below 1")] = (
+    `phase` is an axis only if it is given.
+    """
+
+    altitude: Annotated[
+        Values, numbers_in("m", lambda h: 0 < h < 1e13, "a height above the surface")
+    ]
+    eccentricity: Annotated[Values, numbers_in("", lambda e: 0 <= e < 1, "from 0 to below 1")] = (
         0.0,
     )
     inclination: Annotated[
-        Values, _numbers("rad", lambda i: 0 <= i <= math.pi, "from 0 to 180 deg")
+        Values, numbers_in("rad", lambda i: 0 <= i <= math.pi, "from 0 to 180 deg")
     ] = (0.0,)
+    phase: Annotated[tuple[float | str, ...], PlainValidator(_phases)] = ()
     duration: Annotated[
         tuple[Duration, ...], PlainValidator(lambda given: _spans(given, Duration.parse))
     ]
-    family: Annotated[Names, _names("family", FAMILIES)] = (ANY,)
-    truth: Annotated[Names, _names("truth", truths.names())] = ("kepler",)
-    model: Annotated[Names, _names("model", models.names())] = ("cw",)
-    separation: Annotated[Values, _numbers("m", lambda s: 0 <= s < 1e13, "a length from zero up")]
+    family: Annotated[Names, names_of("family", FAMILIES)] = (ANY,)
+    truth: Annotated[Names, names_of("truth", truths.names())] = ("kepler",)
+    model: Annotated[Names, PlainValidator(model_names)] = ("cw",)
+    separation: Annotated[Values, numbers_in("m", lambda s: 0 <= s < 1e13, "a length from zero up")]
 
     @property
     def axes(self) -> dict[str, tuple[Any, ...]]:
         """Each axis's values. Durations are numbers in `time_unit`."""
-        return dict(self) | {"duration": tuple(span.value for span in self.duration)}
+        given = {name: values for name, values in self if values}
+        return given | {"duration": tuple(span.value for span in self.duration)}
 
     @property
     def time_unit(self) -> str:
@@ -135,7 +172,7 @@ class Grid(Table):
     @property
     def shape(self) -> tuple[int, ...]:
         """The number of values on each axis."""
-        return tuple(len(values) for _, values in self)
+        return tuple(map(len, self.axes.values()))
 
     @model_validator(mode="after")
     def _is_not_too_large(self) -> Self:

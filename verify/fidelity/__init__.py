@@ -1,0 +1,1 @@
+"""Which model is measured against which truth, and what that truth leaves out."""

@@ -1,0 +1,92 @@
+"""The document of a study with `[limits]`: one table for each orbit."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from cwverify.common.numbers import show
+from cwverify.common.text import listed
+from cwverify.frames.named_orbits import NAMED_ORBITS
+from cwverify.reports.builders.rows import disagreements, from_rows
+from cwverify.reports.document import Document, Section, Table
+from cwverify.reports.formats.terminal import table_lines
+from cwverify.reports.values import value_text
+from cwverify.reports.words import truth_title
+from cwverify.results import Result, Row
+from cwverify.results.validity import ESTIMATE, case_of
+
+_SHORTER = {
+    "curvature of the coordinates": "curvature",
+    "remaining nonlinearity": "nonlinearity",
+    "rest of the gravity field": "gravity field",
+    "Sun and Moon": "Sun, Moon",
+    "meets the surface": "the surface",
+    "has no answer": "no answer",
+    "end of the range": "the search",
+    "Even at zero": "an error at zero",
+}
+
+
+def build(result: Result) -> Document:
+    """Below the models stands the separation at which what the truth lacks would end them all."""
+    study = result.provenance["study"]
+    limits, title = study["limits"], study["title"] or study["id"]
+    tables = [_table(result, study, orbit) for orbit in limits["orbit"]]
+    opening = (
+        f"The largest separation of a {limits['family']} start at which each model stays within a "
+        f"tolerance of {truth_title(limits['truth'])} for "
+        f"{show(limits['duration']['value'], limits['duration']['unit'], 4)}, at every phase, and "
+        "the effect that ends it."
+    ).replace("a any start", "the worst start")
+    lines = [
+        title,
+        f"  {opening}",
+        *(line for one in tables for line in ("", *table_lines(one))),
+        "",
+    ]
+    failed = [f"{row.model} on {row.case}" for row in result.checks if not row.passed]
+    conclusion = " ".join(disagreements(result)) or (
+        f"run again, these limits did not hold: {listed(failed)}."
+        if failed
+        else "each limit held when its flight was run again."
+    )
+    page = Table(), [Section("The limits", paragraphs=[opening], tables=tables)]
+    files = [
+        (f"limits-{orbit}", table) for orbit, table in zip(limits["orbit"], tables, strict=True)
+    ]
+    document = from_rows(result, title, conclusion, lines, page)
+    return replace(document, blocks=lambda: [opening, *tables], files=files)
+
+
+def _table(result: Result, study: Mapping[str, Any], orbit: str) -> Table:
+    tolerances = study["limits"]["tolerance"]
+    found = {(r.case, r.model): r for r in result.rows if r.metric.startswith("largest_separation")}
+    body = []
+    for model in (*study["limits"]["model"], ESTIMATE):
+        rows = [found.get((case_of(study["id"], orbit, size), model)) for size in tolerances]
+        if all(rows):
+            name = "any, in flight (estimate)" if model == ESTIMATE else model
+            body.append([name, *(text for row in rows if row for text in _cells(row))])
+    numeric = [f"To {show(size, 'm', 3)}" for size in tolerances]
+    headings = ["Model", *(text for heading in numeric for text in (heading, "ended by"))]
+    caption = (
+        f"{NAMED_ORBITS[orbit].title} ({orbit}). {' '.join(_surface_forces(result, study, orbit))}"
+    )
+    return Table(caption.strip(), headings, body, numeric)
+
+
+def _cells(row: Row) -> tuple[str, str]:
+    size = value_text(row, digits=1 if row.model == ESTIMATE else 3)
+    effect = next((short for words, short in _SHORTER.items() if words in row.note), row.note)
+    return size if row.value is not None else "none", effect
+
+
+def _surface_forces(result: Result, study: Mapping[str, Any], orbit: str) -> Iterator[str]:
+    rows = [r for r in result.rows if (r.case, r.model) == (f"{study['id']}/{orbit}", ESTIMATE)]
+    if sizes := [
+        f"{r.metric.partition('_')[0]} adds roughly {value_text(r, digits=1)}" for r in rows
+    ]:
+        yield (
+            "At any separation, if the spacecraft's area-to-mass ratios differ by 10%, "
+            f"{listed(sizes)}."
+        )

@@ -1,0 +1,119 @@
+"""One limit against one truth, and the flight that sets it, as rows."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from cwverify.cases.fields import ORBITS
+from cwverify.common.arrays import state_units
+from cwverify.common.errors import InputError, PropagationError
+from cwverify.common.numbers import show
+from cwverify.fidelity.model_choice import is_built_in
+from cwverify.fidelity.omissions import Extent
+from cwverify.frames import Orbit
+from cwverify.results import Row
+from cwverify.results.rows import NOISE_SHARE
+from cwverify.results.validity import ERROR, START_METRICS
+from cwverify.studies.durations import Duration
+from cwverify.studies.effects import main_effect, split
+from cwverify.studies.limit.search import MARGIN, Found, Search
+from cwverify.studies.rows import length_row
+from cwverify.studies.worst_start import ANGLE_NOISE, Setting, Starts
+
+_ECCENTRICITIES = [0.0, *(10.0**k for k in range(-8, -1)), *(k / 20 for k in range(1, 20))]
+
+
+class Question(NamedTuple):
+    """`setting` turns the unknown into a flight, and `ladder` holds the values to try in turn."""
+
+    metric: str
+    unit: str
+    setting: Callable[[float], Setting]
+    ladder: list[float]
+
+    @classmethod
+    def of(cls, orbit: Orbit, span: Duration | None, size: float | None) -> "Question":
+        """Whichever of the separation, the duration and the eccentricity is not given."""
+        if span and size:
+
+            def stretched(e: float) -> Setting:
+                other = replace(orbit, semi_major_axis=orbit.periapsis / (1 - e), eccentricity=e)
+                return Setting(other, size, span.seconds(other))
+
+            return cls("largest_eccentricity", "", stretched, _ECCENTRICITIES)
+        if span:
+            seconds, ladder = span.seconds(orbit), _doublings(1.0, orbit.periapsis)
+            return cls("largest_separation", "m", lambda s: Setting(orbit, s, seconds), ladder)
+        if size:
+            ladder = _doublings(orbit.period / 16, ORBITS.value * orbit.period)
+            return cls("longest_duration", "s", lambda t: Setting(orbit, size, t), ladder)
+        raise InputError(
+            "Give a duration to find the largest separation, a separation to find the longest "
+            "time, or both to find the largest eccentricity."
+        )
+
+
+class Answer(NamedTuple):
+    """The first row is the limit. `effect` is the one that ends it, in words, if that is known."""
+
+    rows: list[Row]
+    extent: Extent
+    effect: str = ""
+
+
+def answer(case: str, question: Question, starts: Starts, tolerance: float) -> Answer:
+    """The limiting flight is measured again, as a drift case would be. That is the check."""
+    search = Search(starts, tolerance, question.setting, question.ladder)
+    found, names = search.solve(), (case, starts.model.name, starts.truth.name)
+    setting = question.setting(found.value or 0.0)
+    noise = float(search.peaks(found.value or 0.0, found.place[None]).noise[0])
+    if noise >= NOISE_SHARE * tolerance:
+        raise PropagationError(
+            f"The noise of {starts.truth.name} here, {show(noise, 'm', 2)}, is 1% or more of the "
+            "tolerance. Raise the tolerance, or use a quieter truth, such as kepler or j2."
+        )
+    blur = (found.value or 0.0) * (MARGIN + noise / tolerance)
+    limit = Row(
+        *names, question.metric, found.value, question.unit, noise=blur, note=_note(found, starts)
+    )
+    if found.value is None:
+        return Answer([replace(limit, passed=False)], Extent(*setting))
+    coast, effect = starts.coast(setting, found.place), ""
+    if starts.model.two_body or is_built_in(starts.model):  # others cannot have J2 switched off
+        effect = main_effect(split(coast, starts.model, starts.truth), coast.orbit)
+    (peak, time), extent = coast.largest_gap(starts.model, starts.truth), coast.extent(starts.truth)
+    check = {"limit": tolerance, "passed": peak <= tolerance}
+    rows = [
+        limit,
+        length_row(
+            names, ERROR, peak, noise, note=f"The main cause is {effect}." * bool(effect), **check
+        ),
+        Row(*names, f"{ERROR}_time", time, "s", noise=1e-4 / coast.orbit.mean_motion),
+        *_start_rows(names, setting, found),
+        length_row(names, "max_separation", extent.reach, noise + MARGIN * extent.reach),
+        *(Row(*names, a, getattr(coast.orbit, a), "rad", noise=ANGLE_NOISE) for a in starts.angles),
+    ]
+    return Answer(rows, extent, effect)
+
+
+def _start_rows(names: tuple[str, str, str], setting: Setting, found: Found) -> Iterator[Row]:
+    state = setting.separation * found.place[:6] * state_units(setting.orbit.mean_motion)
+    for metric, value, unit in zip(START_METRICS, state, ["m"] * 3 + ["m/s"] * 3, strict=True):
+        yield Row(*names, metric, float(value), unit)
+
+
+def _doublings(first: float, last: float) -> list[float]:
+    return [0.0, *(first * 2**k for k in range(math.ceil(math.log2(last / first)))), last]
+
+
+def _note(found: Found, starts: Starts) -> str:
+    if found.beyond is None:
+        return "The model still holds here, at the end of the range that is searched."
+    place = "Even at zero," if found.value is None else "Just beyond this,"
+    if math.isnan(found.beyond):
+        return f"{place} the truth is undefined: a craft meets the surface."
+    if math.isinf(found.beyond):
+        why = getattr(starts.model, "refusal", "").removesuffix(".")
+        return f"{place} the model has no answer {why}".strip() + "."
+    return f"{place} the error is {show(found.beyond, 'm', 4)}." if found.value is None else ""
