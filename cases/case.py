@@ -4,11 +4,12 @@ import hashlib
 import json
 import math
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr, StrictBool, field_validator, model_validator
 
+from cwverify.cases.chaser_table import ChaserTable
 from cwverify.cases.expectations import Figure, Input, Limit, Reference, Source
 from cwverify.cases.fields import (
     ZERO,
@@ -22,10 +23,11 @@ from cwverify.cases.fields import (
 )
 from cwverify.cases.orbit_table import OrbitTable
 from cwverify.common.arrays import Array
-from cwverify.common.errors import suggest
+from cwverify.common.errors import InputError, suggest
 from cwverify.common.inputs.units import parse_quantity
 from cwverify.frames.axes import RTN
 from cwverify.frames.coordinates import Coordinates
+from cwverify.frames.inertial import rtn_frame
 from cwverify.frames.orbit import Orbit
 
 SCHEMA = 1
@@ -130,8 +132,11 @@ class Case(Table):
 class ChaserCase(Case):
     """A case in which the chaser starts from one given state."""
 
-    position: Position
+    position: Position = (math.nan,) * 3
     velocity: Velocity = ZERO
+    # These only stand for a position and velocity, so they are no part of the definition.
+    chaser: ChaserTable | None = Field(None, exclude=True)
+    velocity_frame: Literal["rotating", "inertial"] = Field("rotating", exclude=True)
 
     @property
     def start(self) -> Array:
@@ -140,8 +145,43 @@ class ChaserCase(Case):
 
     @model_validator(mode="after")
     def _starts_in_space(self) -> Self:
-        self.require_outside_planet("position", self.position)
+        given = self.model_fields_set
+        if self.chaser:
+            for key in (key for key in ("position", "velocity", "velocity_frame") if key in given):
+                raise FieldError(key, "is given as well as [chaser]. Keep only one.")
+            self._start_from(self._chaser_state(self.chaser))
+        elif "position" not in given:
+            raise FieldError("position", "is missing. Add it above any [section], or add [chaser].")
+        elif self.velocity_frame == "inertial":
+            self._start_from(self._less_the_frame_rate())
+        self.require_outside_planet("chaser" if self.chaser else "position", self.position)
         return self
+
+    def _chaser_state(self, table: ChaserTable) -> Array:
+        try:
+            return table.relative_to(self.orbit)
+        except InputError as error:
+            key = f"chaser.{error.key}" if isinstance(error, FieldError) else "chaser"
+            raise FieldError(key, str(error)) from None
+
+    def _less_the_frame_rate(self) -> Array:
+        if self.coordinates is Coordinates.CURVILINEAR:
+            raise FieldError(
+                "velocity_frame", "has no meaning in curvilinear coordinates. Drop it."
+            )
+        if {"goal_position", "goal_velocity"} <= self.model_fields_set:
+            raise FieldError(
+                "velocity_frame",
+                "is for the start alone, and leaves goal_velocity in doubt. "
+                "Give both velocities as seen in the rotating frame.",
+            )
+        axes, spin = rtn_frame(self.orbit.first_state(), self.orbit.roll_strength)
+        position, velocity = np.split(self.start, 2)
+        return np.concatenate([position, velocity - np.cross(axes @ spin, position)])
+
+    def _start_from(self, state: Array) -> None:
+        own = self.axes.from_rtn(self.coordinates.from_rectilinear(self.orbit, state)).tolist()
+        vars(self).update(position=tuple(own[:3]), velocity=tuple(own[3:]))
 
 
 class GoalCase(ChaserCase):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
 from cwverify.cases.fields import (
@@ -15,10 +16,13 @@ from cwverify.cases.fields import (
     Gravity,
     Length,
     Number,
+    Position,
     PositiveTime,
     Table,
+    Velocity,
     read_quantity,
 )
+from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.frames.bodies import EARTH, body_named, body_with_mu
 from cwverify.frames.drag import Drag
@@ -45,6 +49,8 @@ def _read_inclination(written: object, info: Any) -> float:
 
 PositiveLength = Annotated[float, _positive("m")]
 Inclination = Annotated[float, PlainValidator(_read_inclination)]
+SIZES = ("radius", "altitude", "period", "semi_major_axis", "mean_motion")
+SHAPE = ("eccentricity", "inclination", "raan", "argument_of_periapsis", "true_anomaly")
 _AIR = ("density", "reference_altitude", "scale_height")
 
 
@@ -156,55 +162,89 @@ class Surroundings(Table):
         return self
 
 
-class OrbitTable(Surroundings):
-    """The target's orbit, sized by exactly one of its first five keys."""
+class Placement(Table):
+    """The keys that `[orbit]` and `[chaser]` share: an orbit's size, or else an inertial state."""
 
     radius: Length | None = None
     altitude: Length | None = None
     period: PositiveTime | None = None
     semi_major_axis: Length | None = None
     mean_motion: Annotated[float, _positive("rad/s")] | None = None
+    # A state only stands for the elements or offsets that it gives, which define the case.
+    position: Position | None = Field(None, exclude=True)
+    velocity: Velocity | None = Field(None, exclude=True)
+
+    def stated_state(self) -> Array | None:
+        """The inertial state, if one is given. It leaves no element to give."""
+        given = [key for key in ("position", "velocity") if key in self.model_fields_set]
+        if len(given) == 1:
+            other = "velocity" if given == ["position"] else "position"
+            raise FieldError(other, f"is missing. Add the inertial {other}, or drop {given[0]}.")
+        for key in (key for key in (*SIZES, *SHAPE) if given and key in self.model_fields_set):
+            raise FieldError(key, "is given as well as position and velocity. Keep only one.")
+        return np.array([self.position, self.velocity]).ravel() if given else None
+
+    def stated_size(self, mu: float, surface: float, eccentricity: float) -> float:
+        """The semi-major axis, of an orbit that must be closed and clear of the surface."""
+        key = self.exactly_one_of(*SIZES)
+        if not 0 <= eccentricity < 1:
+            raise FieldError("eccentricity", "is not a closed orbit. Give from 0 to below 1.")
+        if eccentricity and key in ("radius", "altitude"):
+            raise FieldError(key, "is ambiguous on an ellipse. Give semi_major_axis or period.")
+        if key == "altitude" and not surface:
+            raise FieldError(key, "needs a surface, and mu is no known body's. Add body_radius.")
+        size: float = getattr(self, key) + surface * (key == "altitude")
+        if key in ("period", "mean_motion"):
+            size = size_for_period(size if key == "period" else math.tau / size, mu)
+        _require_clearance(key, size * (1 - eccentricity), surface, eccentricity)
+        return size
+
+
+class OrbitTable(Placement, Surroundings):
+    """The target's orbit: its elements, sized by exactly one key, or its inertial state."""
+
     eccentricity: Number = 0.0
     inclination: Inclination = 0.0
 
     @cached_property
     def resolved(self) -> Orbit:
         """The orbit that the table describes."""
-        return self.orbit(self._size(), self.eccentricity, self.inclination)
-
-    def _size(self) -> float:
-        if period := self.period or (self.mean_motion and math.tau / self.mean_motion):
-            return size_for_period(period, self.mu)
-        if self.altitude is not None:
-            return self.surface + self.altitude
-        return self.radius or self.semi_major_axis or 0.0
+        size = self.stated_size(self.mu, self.surface, self.eccentricity)
+        try:
+            return self.orbit(size, self.eccentricity, self.inclination)
+        except InputError as error:
+            raise FieldError(self.exactly_one_of(*SIZES), f"cannot be flown: {error}") from None
 
     @model_validator(mode="after")
     def _is_flyable(self) -> Self:
-        key = self.exactly_one_of("radius", "altitude", "period", "semi_major_axis", "mean_motion")
-        if not 0 <= self.eccentricity < 1:
-            raise FieldError("eccentricity", "is not a closed orbit. Give from 0 to below 1.")
-        if self.eccentricity and key in ("radius", "altitude"):
-            raise FieldError(key, "is ambiguous on an ellipse. Give semi_major_axis or period.")
-        if key == "altitude" and not self.surface:
-            raise FieldError(key, "needs a surface, and mu is no known body's. Add body_radius.")
-        self._require_clearance(key)
-        try:
-            self.resolved  # noqa: B018
-        except InputError as error:
-            raise FieldError(key, f"cannot be flown: {error}") from None
+        self._take_elements_from_state()
+        self.resolved  # noqa: B018
         return self
 
-    def _require_clearance(self, key: str) -> None:
-        lowest = self._size() * (1 - self.eccentricity)
-        if lowest <= self.surface:
-            hint = "Raise it"
-            if key == "radius":
-                hint = "For a height above the surface, use the key altitude"
-            elif self.eccentricity:
-                hint = "Raise it, or lower the eccentricity"
+    def _take_elements_from_state(self) -> None:
+        if (state := self.stated_state()) is None:
+            return
+        if self.mean_elements:
             raise FieldError(
-                key,
-                f"puts the orbit inside the planet: it comes within {lowest / 1e3:.7g} km of the "
-                f"centre, and the surface is at {self.surface / 1e3:.7g} km. {hint}.",
+                "mean_elements", "is given with a state, which is osculating. Drop it."
             )
+        try:
+            orbit = Orbit.from_state(state, self.mu)
+        except InputError as error:
+            raise FieldError("velocity", f"gives no orbit at that position: {error}") from None
+        _require_clearance("position", orbit.periapsis, self.surface, 0.0)
+        vars(self).update({key: getattr(orbit, key) for key in ("semi_major_axis", *SHAPE)})
+
+
+def _require_clearance(key: str, lowest: float, surface: float, eccentricity: float) -> None:
+    hints = {
+        "radius": "For a height above the surface, use the key altitude",
+        "position": "Give a state in an inertial frame, from the planet's centre",
+    }
+    if lowest <= surface:
+        hint = hints.get(key, "Raise it" + ", or lower the eccentricity" * bool(eccentricity))
+        raise FieldError(
+            key,
+            f"puts the orbit inside the planet: it comes within {lowest / 1e3:.7g} km of the "
+            f"centre, and the surface is at {surface / 1e3:.7g} km. {hint}.",
+        )

@@ -1,37 +1,66 @@
 """Writing files: whole or not at all, under safe names, and with users' text kept as text."""
 
 import csv
+import errno
 import hashlib
 import io
 import os
 import re
+import stat
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from cwverify.common.errors import InputError
 
 _LONGEST = 80
+NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
-    """Write a file so that an interruption leaves the old one, never half of the new."""
+    """Write a file so that an interruption leaves the old one, never half of the new.
+
+    It keeps its permissions, and a link to it stays a link. A device or pipe is written in place.
+    """
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. {remedy_for(error)}") from None
+
+
+def remedy_for(error: OSError) -> str:
+    """What to do about a file that could not be written."""
+    if error.errno in NO_SPACE:
+        return "Free some space, or write to another disk."
+    return "Choose a folder that can be written."
+
+
+def _replace(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("wb") as file:
-                file.write(
-                    content.encode(errors="replace") if isinstance(content, str) else content
-                )
-                file.flush()
-                os.fsync(file.fileno())  # else a power cut could keep the name and lose the content
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{path}: {error.strerror}. Choose a folder that can be written."
-        ) from None
+        with draft.open("wb") as file:
+            if path.exists():
+                _copy_access(path.stat(), draft)  # first, so that a private file never shows
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())  # else a power cut could keep the name and lose the content
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _copy_access(old: os.stat_result, draft: Path) -> None:
+    """Only root may give a file away, and some file systems have no owners or modes."""
+    for owner in (-1, old.st_uid) if hasattr(os, "chown") else ():
+        with suppress(OSError):
+            os.chown(draft, owner, old.st_gid)
+    with suppress(OSError):
+        draft.chmod(stat.S_IMODE(old.st_mode))
 
 
 def file_stem(name: str) -> str:

@@ -12,11 +12,12 @@ import os
 import re
 import sys
 import tomllib
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from cwverify.common.errors import InputError
-from cwverify.common.inputs.size_limits import FILE_SIZE, MEGABYTE, NESTING
+from cwverify.common.inputs.size_limits import FILE_SIZE, MEGABYTE, NESTING, SAMPLES
 from cwverify.common.inputs.toml_repair import fold_keys, has_key_deeper_than, mend, quote_fault
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
@@ -31,6 +32,12 @@ _NOT_TEXT = {
     b"PK\x03\x04": "a workbook, document or zip archive. Save or unpack it as plain text",
     b"\xd0\xcf\x11\xe0": "an old or encrypted Office file. Save it as .xlsx or as plain text",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"\x1f\x9d": "compressed with compress (.Z). Unpack it first",
+    b"DAF/": "a binary SPICE kernel. Export the data as plain text",
+    b"MATLAB 5": "a MAT-file. Save the data as CSV, with writetable",
+    b"MATLAB 7": "a MAT-file. Save the data as CSV, with writetable",
+    b"\x89HDF": "an HDF5 file. Export the data as plain text",
+    b"\x93NUMPY": "a NumPy array. Save it as CSV, with numpy.savetxt",
     b"{\\rtf": "rich text. Save it as plain text",
     b"%PDF-": "a PDF. Give the data as plain text",
 }
@@ -75,6 +82,13 @@ def decode(content: bytes | str, label: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
+def require_few_rows(text: str, subject: str, row: str = r"^[^\n\d]*\d.*", spare: int = 0) -> None:
+    """Refuse too many rows before any is parsed, which takes a hundred times the memory."""
+    most = int(SAMPLES.value) + spare
+    if text.count("\n") >= most and next(islice(re.finditer(row, text, re.M), most, None), None):
+        raise SAMPLES.error(subject)
+
+
 def read_toml(path: Path, *, exact: bool = False) -> dict[str, Any]:
     """A TOML file, with its keys in lower case and harmless typing slips forgiven.
 
@@ -104,12 +118,12 @@ def read_json(path: Path) -> Any:
     return parse_json(read_bytes(path), str(path))
 
 
-def parse_json(content: bytes | str, label: str) -> Any:
-    """As `read_json`."""
-    text = decode(content, label)
+def parse_json(content: bytes | str, label: str, *, finite: bool = True) -> Any:
+    """As `read_json`; but NaN and infinity may stand, if the numbers need not be `finite`."""
+    text, number = decode(content, label), _finite if finite else float
     try:
         value = json.loads(
-            text, object_pairs_hook=_unique_keys, parse_float=_finite, parse_constant=_finite
+            text, object_pairs_hook=_unique_keys, parse_float=number, parse_constant=number
         )
     except RecursionError:
         raise _too_deep(label) from None

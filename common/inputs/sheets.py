@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from cwverify.common.errors import InputError
-from cwverify.common.inputs.files import decode, read_bytes
+from cwverify.common.inputs.files import decode, read_bytes, require_few_rows
 from cwverify.common.inputs.numerals import decimal_mark, is_ambiguous, read_number
 from cwverify.common.inputs.size_limits import SAMPLES
 from cwverify.common.inputs.workbooks import UNCALCULATED, Line, is_workbook, worksheets
@@ -101,7 +101,9 @@ def find_sheet(content: bytes | str, label: str, is_header: HeaderTest) -> Sheet
     """The table under the first row that passes `is_header`, which also fixes the delimiter."""
     if isinstance(content, bytes) and is_workbook(content):
         return _in_workbook(content, label, is_header)
-    lines = decode(content, label).split("\n")
+    text = decode(content, label)
+    require_few_rows(text, f"{label}: the table", spare=_HEADER_WITHIN)
+    lines = text.split("\n")
     filled = ((number, line) for number, line in enumerate(lines) if line.strip(",; \t"))
     for number, line in islice(filled, _HEADER_WITHIN):
         for delimiter in _DELIMITERS:

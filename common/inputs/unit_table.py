@@ -6,7 +6,8 @@ from collections import Counter
 from fractions import Fraction
 
 _SIZES = {
-    "m": "m=1 km=1000 cm=0.01 mm=0.001 um=1e-6 nm=1e-9 ft=0.3048 inch=0.0254 mi=1609.344 nmi=1852",
+    "m": "m=1 km=1000 dm=0.1 cm=0.01 mm=0.001 um=1e-6 nm=1e-9 "
+    "ft=0.3048 inch=0.0254 mi=1609.344 nmi=1852",
     "s": "s=1 ms=0.001 min=60 h=3600 d=86400",
     "kg": "kg=1 g=0.001",
     "rad": f"rad=1 mrad=0.001 deg={Fraction(math.pi) / 180}",

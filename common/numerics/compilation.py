@@ -2,16 +2,36 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Fused multiply-adds only: reordering sums would undo the care taken over cancellation. Python's
 # error model would put a branch before each division, and so stop the loops being vectorised.
 _OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+_CACHE_FAULTS = (OSError, EOFError, UnpicklingError)
 _WORTH_THREADS = 1 << 19  # state-times
+
+
+class _OptionalCache(FunctionCache):  # type: ignore[misc]
+    """A cache only saves time, so one that is full, forbidden or cut short is done without."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except _CACHE_FAULTS:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(*_CACHE_FAULTS):
+            super().save_overload(*arguments)
 
 
 def kernel(function: _Function) -> _Function:
@@ -19,10 +39,10 @@ def kernel(function: _Function) -> _Function:
 
     numba notices a change only in the kernel's own file, so its helpers must live there too.
     """
-    try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder can be written
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder can be written
+        compiled._cache = _OptionalCache(function)  # as numba's own `enable_caching` does
+    return cast(_Function, compiled)
 
 
 def helper(function: _Function) -> _Function:

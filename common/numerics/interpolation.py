@@ -48,6 +48,14 @@ def lagrange(nodes: Array, values: Array, times: Array, points: int) -> Array:
     return out
 
 
+def with_slopes(nodes: Array, values: Array, times: Array, points: int) -> Array:
+    """As `lagrange`, with the curves' slopes beside their values: (M, 2K)."""
+    out = np.empty((len(times), 2 * values.shape[1]))
+    for chunk, window in _windows(nodes, times, points):
+        out[chunk] = np.hstack(_newton(nodes[window], values[window], times[chunk], None))
+    return out
+
+
 def hermite(nodes: Array, states: Array, times: Array, points: int) -> Array:
     """States (N, 6) at `times`, from the curve that has the nearest positions and velocities."""
     out = np.empty((len(times), 6))

@@ -63,10 +63,10 @@ def table(lines, header=HEADER, delimiter=","):
     return "\n".join([header, *map(delimiter.join, lines), ""])
 
 
-def tle(anomaly=325.0288, drag=" 10000-4"):
+def tle(anomaly=325.0288, drag=" 10000-4", number=90001, kind=0):
     lines = (
-        f"1 90001U 24001A   24060.50000000  .00000000  00000-0 {drag} 0  999",
-        f"2 90001  51.6416 247.4627 0006703 130.5360 {anomaly:8.4f} 15.50000000  100",
+        f"1 {number}U 24001A   24060.50000000  .00000000  00000-0 {drag} {kind}  999",
+        f"2 {number}  51.6416 247.4627 0006703 130.5360 {anomaly:8.4f} 15.50000000  100",
     )
     sums = [sum(int(c) if c.isdigit() else c == "-" for c in line) % 10 for line in lines]
     return "".join(f"{line}{total}\n" for line, total in zip(lines, sums, strict=True))

@@ -17,7 +17,7 @@ JULIAN_ZERO = 2451544.5
 _YEARS = range(1900, 2201)
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _CLOCK = re.compile(
-    r"(?P<date>.{6,20}?)(?:(?:T|[,:]? +|[_:])(?P<h>\d\d?):(?P<m>\d\d)"
+    r"(?:A\.D\. )?(?P<date>.{6,20}?)(?:(?:T|[,:]? +|[_:])(?P<h>\d\d?):(?P<m>\d\d)"
     r"(?::(?P<s>\d\d?)(?:[.,](?P<f>\d*))?)?"
     r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|[+-]\d\d(?::?\d\d)?)?)?",
     re.ASCII,
@@ -80,6 +80,17 @@ def from_counts(counts: Sequence[Decimal], unit: Decimal, zero: Decimal) -> Read
     fractions = [float(total - whole) for total, whole in zip(totals, wholes, strict=True)]
     days, seconds = np.divmod(np.array(wholes, dtype=float), DAY)
     return Readings(days, seconds, np.array(fractions))
+
+
+def exactly(stamps: Sequence[str], numbers: Array) -> list[Decimal]:
+    """Counts with every digit that is written. A Julian date can have more than a float."""
+    if not np.isfinite(numbers).all() or np.abs(numbers).max() > 1e19:
+        raise InputError("a time is not finite. Mend or delete that row.")
+    plain = (re.fullmatch(r"\d{1,15}[.,]\d{4,30}|\d{16,19}", stamp, re.ASCII) for stamp in stamps)
+    return [
+        Decimal(match[0].replace(",", ".") if match else repr(number))
+        for match, number in zip(plain, numbers.tolist(), strict=True)
+    ]
 
 
 def _reading(match: re.Match[str], day: int) -> tuple[int, int, float]:

@@ -1,51 +1,106 @@
-"""Tell an ephemeris's format from its content, since file names say little."""
+"""Read a file of any format, and choose among the spacecraft in it."""
 
 import os
 import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from cwverify.common.errors import InputError
 from cwverify.common.inputs.files import decode, read_bytes
 from cwverify.common.inputs.workbooks import is_workbook
-from cwverify.truth.ephemeris.formats import oem_xml as oem_xml
-from cwverify.truth.ephemeris.formats import tle
-from cwverify.truth.ephemeris.formats.oem import read_oem
-from cwverify.truth.ephemeris.formats.tables import read_table
-from cwverify.truth.ephemeris.segments import Defaults, Ephemeris
+from cwverify.common.text import count, excerpt
+from cwverify.truth.ephemeris.formats import read_entries, tables
+from cwverify.truth.ephemeris.segments import Defaults, Entry, Ephemeris
 
-_HEAD = 100_000  # characters in which a format shows itself
-_OTHER_FORMATS = {
-    r"stk\.v\.": "an STK ephemeris",
-    r"CCSDS_(?!OEM)\w{3}_VERS": "a CCSDS message of another kind",
-}
+_SHOWN = 6
 
 
-def load(path: str | os.PathLike[str], defaults: Defaults | None = None) -> Ephemeris:
-    """An OEM in text or XML, a table of states, or a TLE."""
-    return parse(read_bytes(Path(path)), str(path), defaults)
+def load(
+    path: str | os.PathLike[str],
+    defaults: Defaults | None = None,
+    name: str | None = None,
+    role: str = "chief",
+) -> Ephemeris:
+    """The only spacecraft in a file, or the one with this name."""
+    return parse(read_bytes(Path(path)), str(path), defaults, name, role)
 
 
-def parse(content: bytes, label: str, defaults: Defaults | None = None) -> Ephemeris:
+def parse(
+    content: bytes,
+    label: str,
+    defaults: Defaults | None = None,
+    name: str | None = None,
+    role: str = "chief",
+) -> Ephemeris:
     """As `load`. Errors start with `label`."""
+    with _blaming(label):
+        entries = _entries(content, label, defaults)
+        unnamed = [one for one in entries if not one.names]  # x beside sun_x, say
+        return _read(_chosen(entries if name else unnamed or entries, name, role), entries, label)
+
+
+def load_both(
+    path: str | os.PathLike[str], defaults: Defaults, names: Sequence[str | None]
+) -> tuple[Ephemeris, Ephemeris]:
+    """The chief and the deputy from one file. Of exactly two, the first is the chief."""
+    with _blaming(label := str(path)):
+        entries = _entries(read_bytes(Path(path)), label, defaults)
+        if len(entries) == 1:
+            raise InputError(
+                "this holds one spacecraft. Give the other's file too; or, for a log of relative "
+                "states, --relative and the chief's orbit."
+            )
+        roles = zip(names, ("chief", "deputy"), strict=True)
+        chief, deputy = (
+            _chosen(entries, name, role) if name or len(entries) > 2 else None
+            for name, role in roles
+        )
+        others = iter([one for one in entries if one not in (chief, deputy)])
+        chief = chief or next(others)
+        return _read(chief, entries, label), _read(deputy or next(others), entries, label)
+
+
+@contextmanager
+def _blaming(label: str) -> Iterator[None]:
     try:
-        if is_workbook(content):
-            return read_table(content, label, defaults or Defaults())
-        return _from_text(decode(content, label), label, defaults or Defaults())
+        yield
     except InputError as error:
-        raise type(error)(f"{label}: {str(error).removeprefix(f'{label}: ')}") from None
+        raise type(error)(
+            f"{label}: {str(error).lstrip(': ').removeprefix(f'{label}: ')}"
+        ) from None
 
 
-def _from_text(text: str, label: str, defaults: Defaults) -> Ephemeris:
-    head = text.lstrip()[:_HEAD]
-    if not head:
-        raise InputError("the file is empty. Export it again.")
-    if head.startswith("<"):
-        return read_oem(oem_xml.as_lines(text), label)
-    for start, what in _OTHER_FORMATS.items():
-        if re.match(start, head, re.IGNORECASE):
-            raise InputError(f"this is {what}. Export a CCSDS OEM, or CSV of time and state.")
-    if re.search("CCSDS_OEM_VERS|META_START", head, re.IGNORECASE):
-        return read_oem(enumerate(text.split("\n"), 1), label)
-    if re.search(r"(?m)^[ \t]*1 +\w{1,6} .{0,12}\d{5}\.\d{8} ", head) and tle.LINE.search(head):
-        return tle.read_tle(text, label)
-    return read_table(text, label, defaults)
+def _entries(content: bytes, label: str, defaults: Defaults | None) -> list[Entry]:
+    if is_workbook(content):
+        return tables.read(content, defaults or Defaults())
+    return read_entries(decode(content, label), defaults or Defaults())
+
+
+def _chosen(entries: Sequence[Entry], name: str | None, role: str) -> Entry:
+    found = [one for one in entries if not name or _folded(name) in map(_folded, one.names)]
+    if len(found) == 1:
+        return found[0]
+    known = [" or ".join(one.names[:2]) for one in found or entries if one.names]
+    shown = ", ".join(map(excerpt, known[:_SHOWN])) + ", and others" * (len(known) > _SHOWN)
+    if name and not known:
+        raise InputError(f"this does not name its spacecraft. Drop --{role}-name.")
+    problem = f'named "{name[:40]}"' if name else "in it"
+    raise InputError(
+        f"there are {len(found) or 'no'} spacecraft {problem}. "
+        f"Give --{role}-name with one of: {shown}."
+    )
+
+
+def _read(entry: Entry, entries: Sequence[Entry], label: str) -> Ephemeris:
+    name = excerpt(entry.names[0])[:40] if entry.names else ""
+    found = entry.read()
+    if len(entries) > 1 and not name:
+        others = count(len(entries) - 1, "other set")
+        found = replace(found, notes=[*found.notes, f"It has {others} of state columns, not used."])
+    return replace(found, file=label, name=name * (len(entries) > 1))
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_-]+", " ", name.strip().casefold()).lstrip("0")

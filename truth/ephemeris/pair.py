@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,6 +12,8 @@ import numpy as np
 from cwverify.common.arrays import Array, Mask, norm
 from cwverify.common.errors import InputError
 from cwverify.common.inputs.size_limits import SAMPLES
+from cwverify.common.numbers import show
+from cwverify.frames import Orbit
 from cwverify.frames.inertial import inertial_to_relative
 from cwverify.truth.ephemeris.dates import DAY
 from cwverify.truth.ephemeris.reference_frames import (
@@ -61,9 +64,10 @@ class Pair:
             spans = "; ".join(map(self._coverage, (self.chief, self.deputy)))
             raise InputError(f"The files have no common time: {spans}. Export the same interval.")
         self._use(overlaps)
+        self.first_common = self.start  # which a hole does not move
         self._boundaries = self._stops[:-1]
         self._frames = list(dict.fromkeys(chief.frames + deputy.frames))
-        if EARTH_FIXED in self._frames and len(self._frames) > 1:
+        if {*EARTH_FIXED} & {*self._frames} and len(self._frames) > 1:
             days = (self.origin + np.array([self.start, self.stop])) / DAY
             require_earth_rotation(days, f"Comparing {' with '.join(self._frames)}")
 
@@ -129,7 +133,22 @@ class Pair:
                 pieces.append([first])
         return np.unique(np.concatenate(pieces))
 
-    def equatorial(self, state: Array, time: float) -> Array:
+    def orbit_at(self, time: float, mu: float) -> Orbit:
+        """The chief's osculating orbit, with its date if full-force covers that."""
+        state = self.at(np.array([time])).chief[0]
+        try:
+            orbit = Orbit.from_state(self._equatorial(state, time), mu)
+        except InputError:
+            raise InputError(
+                f"{self.chief.label} was read, but at {show(float(norm(state[:3])), 'm', 5)} "
+                f"and {show(float(norm(state[3:])), 'm/s', 5)} the chief is on no closed orbit "
+                f"about {self.chief.centre}, as the models need. Check its units and centre."
+            ) from None
+        with suppress(InputError):
+            return replace(orbit, epoch=self.when(time))
+        return orbit
+
+    def _equatorial(self, state: Array, time: float) -> Array:
         """An inertial state with z along the planet's pole, if that is known, as J2 needs it."""
         if self._frames == [UNSTATED] or self.chief.centre not in ("EARTH", "MOON", "MARS"):
             return state
@@ -144,9 +163,9 @@ class Pair:
         """What a reader of the results between these times should know."""
         crafts = self.chief, self.deputy
         for note in dict.fromkeys(note for craft in crafts for note in craft.notes):
-            labels = dict.fromkeys(craft.label for craft in crafts if note in craft.notes)
+            labels = dict.fromkeys(craft.file for craft in crafts if note in craft.notes)
             yield f"{' and '.join(labels)}: {note}"
-        if self._frames == [UNSTATED]:
+        if self._frames == [UNSTATED] and self.chief.file:
             yield "Neither file names a frame, so it is taken as inertial, with z along the pole."
         elif len(self._frames) > 1:
             yield (
@@ -154,7 +173,7 @@ class Pair:
                 "ways that differ by up to a metre, so export both in one frame if you can."
             )
         scales = {craft.time_system for craft in crafts}
-        if None in scales:
+        if None in scales and self.chief.file:
             yield "The files have no dates, so their times are taken to count from the same zero."
         elif "" in scales:
             yield "A time system that is not stated is taken to be UTC."
@@ -182,23 +201,29 @@ class Pair:
         return f"{craft.label} runs from {self.when(first)} to {self.when(last)}{gaps}"
 
 
+def require_one_clock(first: Ephemeris, second: Ephemeris) -> None:
+    """Refuse two whose times could be matched only by a guess."""
+    for one, other in ((first, second), (second, first)):
+        if one.time_system is None and other.time_system is not None:
+            raise InputError(
+                f"{one.label} has elapsed times, but {other.label} has dates. "
+                "Give the date of its time zero with --epoch."
+            )
+        if one.time_system == "" and other.time_system not in ("", "UTC", None):
+            raise InputError(
+                f"{one.label} names no time system, and {other.label} is in {other.time_system}. "
+                "Say which it is in with --time-system."
+            )
+
+
 def _require_comparable(chief: Ephemeris, deputy: Ephemeris) -> None:
     if chief.centre != deputy.centre:
         raise InputError(
             f"The files have different centres: {chief.centre} in {chief.label}, and "
             f"{deputy.centre} in {deputy.label}. Export both about one; for a table, give --center."
         )
+    require_one_clock(chief, deputy)
     for one, other in ((chief, deputy), (deputy, chief)):
-        if one.time_system is None and other.time_system is not None:
-            raise InputError(
-                f"{one.label} has elapsed times, but {other.label} has dates. "
-                "Give the date of its time zero with --epoch."
-            )
-        if one.time_system == "" and other.time_system not in ("", "UTC"):
-            raise InputError(
-                f"{one.label} names no time system, and {other.label} is in {other.time_system}. "
-                "Say which it is in with --time-system."
-            )
         if UNSTATED in one.frames and other.frames != [UNSTATED]:
             named = max(other.frames)
             raise InputError(

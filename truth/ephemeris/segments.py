@@ -3,18 +3,19 @@
 import math
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from cwverify.common.arrays import Array, Mask, norm
 from cwverify.common.errors import InputError
-from cwverify.common.numerics.interpolation import Scheme
+from cwverify.common.numerics.interpolation import Scheme, with_slopes
+from cwverify.truth.ephemeris.row_order import disorder_in
 from cwverify.truth.ephemeris.time_scales import Epochs
 
 _SAME_INSTANT = 1e-10  # s, in which a craft moves less than a micrometre
@@ -23,11 +24,12 @@ _ARITHMETIC = 1e-15  # of a state: what the program that wrote it lost to roundi
 _FARTHEST = 1e20  # m
 _LONGEST_STEP = math.tau / 8  # rad; an error at twice the orbital rate goes from zero to a peak
 _CENTRES = {"MARS BARYCENTER": "MARS", "LUNA": "MOON"}
+_MARGIN = 5  # samples on each side, from which a velocity is found
 
 
 @dataclass(frozen=True)
 class Defaults:
-    """What the user says of a table that does not say so itself. An OEM or TLE always does."""
+    """What the user says of a table that does not say so itself. Other formats always do."""
 
     center: str = ""
     frame: str = ""
@@ -35,6 +37,7 @@ class Defaults:
     length_unit: str = ""
     epoch: str = ""
     mu: float | None = None
+    relative: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,11 +70,15 @@ class Segment(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Tabulated(Segment):
-    """Samples in order. Those outside `usable` only support the interpolation."""
+    """Samples in order. Those outside `usable` only support the interpolation.
+
+    `disorder` says how the file's rows were out of order, if they were.
+    """
 
     states: Array
     scheme: Scheme
     usable: Epochs | None = None
+    disorder: str = ""
 
     @cached_property
     def span(self) -> tuple[float, float]:
@@ -108,16 +115,61 @@ class Tabulated(Segment):
         return [part for part in parts if part.span[0] <= part.span[1]]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Differentiated(Tabulated):
+    """Samples of position alone. The velocity is the slope of the curve through them."""
+
+    def states_at(self, times: Array) -> tuple[Array, Array]:
+        """The likely error is the difference from a fit with two samples fewer."""
+        best, worse = (
+            with_slopes(self.times, self.states[:, :3], times, self.scheme.points - fewer)
+            for fewer in (0, 2)
+        )
+        return best, worse - best
+
+    def parted_at_holes(self, mu: float) -> list[Self]:
+        """Each part has its own slopes, and its own margins."""
+        return [found for part in super().parted_at_holes(mu) for found in self.of(part)]
+
+    @classmethod
+    def of(cls, table: Tabulated) -> list[Self]:
+        """A slope near an end is a hundred times worse, so the margins only support the rest."""
+        scheme, times = Scheme("Lagrange", 2 * _MARGIN), table.times
+        if len(times) <= scheme.points:
+            return []
+        found: dict[str, Any] = {
+            "states": with_slopes(times, table.states[:, :3], times, scheme.points),
+            "scheme": scheme,
+            "usable": table.epochs[np.array([_MARGIN, -1 - _MARGIN])],
+            "rounding": (table.rounding[0], table.rounding[0] / float(np.median(np.diff(times)))),
+        }
+        return [cls(**{key.name: getattr(table, key.name) for key in fields(table)} | found)]
+
+
 @dataclass(frozen=True)
 class Ephemeris:
-    """One craft's motion. `time_system` is empty if unstated, and None if there are no dates."""
+    """One spacecraft's motion. `time_system` is empty if unstated, and None if it has no dates.
 
-    label: str
+    It has a `name` if its `file` holds several.
+    """
+
     kind: str
     centre: str
     time_system: str | None
     segments: Sequence[Segment]
     notes: Sequence[str] = ()
+    file: str = ""
+    name: str = ""
+
+    @property
+    def label(self) -> str:
+        """What to call it in a message."""
+        return f"{self.file} ({self.name})" if self.name else self.file or self.kind
+
+    @property
+    def is_one_state(self) -> bool:
+        """Whether it has a single instant, as an OPM or a CDM does."""
+        return self.segments[0].span[0] == self.segments[-1].span[1]
 
     def counted_from(self, origin: float) -> Self:
         """The same motion, with its times in seconds since `origin`."""
@@ -127,6 +179,13 @@ class Ephemeris:
     def frames(self) -> list[str]:
         """Each frame that a segment is in."""
         return list(dict.fromkeys(segment.frame for segment in self.segments))
+
+
+class Entry(NamedTuple):
+    """One of a file's spacecraft, which is read only if it is chosen. Any of `names` chooses it."""
+
+    names: tuple[str, ...]
+    read: Callable[[], Ephemeris]
 
 
 def slack(times: Array | float) -> Array:
@@ -170,10 +229,14 @@ def tabulate(
     order, burns = order[new], np.flatnonzero(np.r_[False, at_once][new])
     states = numbers[order] * units
     moved = norm(states[burns, :3] - states[burns - 1, :3]) > _SAME_PLACE * norm(states[burns, :3])
+    disorder = disorder_in(stamps, times, numbers * units)
     if moved.any() or (len(burns) and (np.diff(order) < 0).any()):
+        remedy = disorder or (
+            "Save times with all their digits, give each spacecraft its name in a column, and "
+            "keep the rows about a burn in order."
+        )
         raise InputError(
-            f"there are two states at {stamps[order[burns[moved.argmax()]]][:40]}. Keep one craft "
-            "in a file, save times with all their digits, and keep the rows about a burn in order."
+            f"there are two states at {stamps[order[burns[moved.argmax()]]][:40]}. {remedy}"
         )
     steps = _last_digits(numbers[order[:: len(order) // 40 + 1]]) * units
     return [
@@ -185,22 +248,37 @@ def tabulate(
             states=states[first:last],
             scheme=scheme,
             usable=usable,
+            disorder=disorder,
         )
         for first, last in pairwise([0, *burns, len(order)])
     ]
 
 
+def from_positions(
+    stamps: Sequence[str], epochs: Epochs, positions: Array, unit: float, frame: str
+) -> list[Tabulated]:
+    """As `tabulate`, for rows (N, 3) without velocities. A stretch of too few is left out."""
+    numbers = np.pad(positions, ((0, 0), (0, 3)))
+    tables = tabulate(stamps, epochs, numbers, np.full(6, unit), frame, Scheme())
+    return [found for table in tables for found in Differentiated.of(table)]
+
+
 def in_order(segments: Sequence[Tabulated]) -> list[Tabulated]:
-    """The segments that span some time, earliest first."""
+    """The segments that span some time, earliest first; or a file's only state."""
+    if len(segments) == 1 and len(segments[0].times) == 1 and not segments[0].usable:
+        return list(segments)
     origin = min((segment.origin for segment in segments), default=0.0)
     parts = [replace(segment, origin=origin) for segment in segments]
     parts = sorted((part for part in parts if part.span[0] < part.span[1]), key=lambda p: p.span)
     if not parts:
-        raise InputError("no segment has two states within its usable times. Export more of them.")
+        raise InputError(
+            "no segment has two states within its usable times; without velocities it takes "
+            f"{2 * _MARGIN + 2} positions. Export more of them."
+        )
     for before, after in pairwise(parts):
         if (overlap := before.span[1] - after.span[0]) > 1e-6:
             raise InputError(
-                f"two segments overlap by {overlap:g} s, so the craft has two states at once. "
+                f"two segments overlap by {overlap:g} s, so the spacecraft has two states at once. "
                 "Part them with USEABLE_START_TIME and USEABLE_STOP_TIME."
             )
     return parts

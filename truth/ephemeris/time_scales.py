@@ -15,8 +15,9 @@ from cwverify.truth.ephemeris.dates import DAY, JULIAN_ZERO, Readings
 
 # Each scale's name in astropy, and the seconds to add to a reading to be on that scale.
 _SCALES = {name: (name.lower(), 0.0) for name in ("UTC", "TAI", "TT", "TDB", "TCG", "TCB", "UT1")}
-_SCALES |= {"GPS": ("tai", 19.0), "A1": ("tai", -0.0343817)}
+_SCALES |= {"GPS": ("tai", 19.0), "A1": ("tai", -0.0343817), "BDT": ("tai", 33.0)}
 _ALIASES = {"UTCG": "UTC", "TAIG": "TAI", "GPSG": "GPS", "GPST": "GPS", "TDT": "TT", "TDTG": "TT"}
+_ALIASES |= dict.fromkeys(("GAL", "QZS", "IRN"), "GPS")  # which are steered to within nanoseconds
 _WHOLE_LEAPS_FROM = -10227  # 1972
 
 
@@ -30,6 +31,10 @@ class Epochs:
     def since(self, origin: float) -> Array:
         """Seconds since the whole second `origin`."""
         return (self.whole - origin) + self.rest
+
+    def after(self, zero: "Epochs") -> "Epochs":
+        """These, taken as seconds since the one instant `zero`."""
+        return Epochs(zero.whole + self.whole, zero.rest + self.rest)
 
     def __getitem__(self, index: Any) -> "Epochs":
         return Epochs(self.whole[index], self.rest[index])

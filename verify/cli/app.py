@@ -22,7 +22,7 @@ _COMMANDS = {
     "probes": ("gate", "Print the gate's inputs as CSV, for code that runs elsewhere."),
     "init": ("onboarding", "Add a project's CW functions to pyproject.toml, and write a CI job."),
     "driver": ("onboarding", "Print a program that calls your C, C++, Fortran, Rust or Julia."),
-    "cases": ("listings", "List the built-in cases, with their sources."),
+    "cases": ("listings", "List the built-in cases, or make one from your ephemerides."),
     "models": ("listings", "List the models and the truths, with their sources."),
     "diff": ("regression", "Compare two results. Worse, changed or missing metrics fail."),
     "history": ("regression", "Show trends in accuracy and speed, and where they moved."),

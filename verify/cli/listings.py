@@ -2,21 +2,42 @@
 
 from typing import Annotated, Any
 
-from cwverify.cli.options import argument, command
+import cwverify
+from cwverify.cli.console import print_file
+from cwverify.cli.errors import tell
+from cwverify.cli.options import argument, command, option
 from cwverify.cli.output import Format, FormatOption, show
+from cwverify.common.errors import InputError
+from cwverify.common.options import options_of
+from cwverify.comparison.case_from_files import case_text
 from cwverify.reports.builders.listing import Entry, build
 
 
-@command()
+@command(options_of(cwverify.compare, "cases"))
 def cases(
     case: Annotated[
         str | None, argument("[CASE]", "Print this case's file, to copy and edit.")
     ] = None,
+    source: Annotated[
+        str | None,
+        option("FILE [FILE]", "Print a case that starts from these files' states.", "--from"),
+    ] = None,
     style: FormatOption = Format.TABLE,
+    **given: Any,
 ) -> None:
-    """cwverify run takes any of them by name."""
+    """cwverify run takes any of them by name. The options after --format are for --from."""
     from cwverify.cases import loader
 
+    if source is not None:
+        text, notes = case_text(source, case, given)
+        for note in notes:
+            tell(f"Note: {note}")
+        print_file(text)
+        return
+    if flags := [key for key, value in given.items() if value]:
+        raise InputError(
+            f"--{flags[0].replace('_', '-')} says how to read a file. Add --from FILE."
+        )
     if case is not None:
         print(loader.builtin_text(case), end="")
         return

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +15,9 @@ from cwverify.common.inputs.size_limits import COMPARED_ORBITS
 from cwverify.common.numbers import plain, show
 from cwverify.comparison.coverage import Coverage
 from cwverify.comparison.peaks import ceilings
-from cwverify.frames import Orbit
-from cwverify.frames.bodies import body_named
 from cwverify.results.rows import NOISE_SHARE
 from cwverify.truth.ephemeris import Pair
-from cwverify.truth.ephemeris.plausibility import doubts
+from cwverify.truth.ephemeris.likeness import suspicions
 from cwverify.truth.ephemeris.segments import is_hole
 
 _TLE_SAMPLES_PER_ORBIT = 128
@@ -41,17 +37,16 @@ class Peak(NamedTuple):
 class Arc:
     """Times count from the first common state. A pair of sizes is position, then velocity."""
 
-    def __init__(self, pair: Pair, mu: float | None, skip: Any, duration: Any) -> None:
-        gravity = mu or _mu_of(pair.chief.centre)
-        self._notes = [note for one in (pair.chief, pair.deputy) for note in doubts(one, gravity)]
+    def __init__(self, pair: Pair, gravity: float, skip: Any, duration: Any) -> None:
+        for one in (one for one in (pair.chief, pair.deputy) if one.is_one_state):
+            raise InputError(
+                f"{one.label} is a single state ({one.kind}), so there is no motion to compare "
+                "with. Start a case from it with cwverify cases --from."
+            )
         self.pair = pair.without_holes(gravity)
-        self.start = self.pair.start
-        if skip is not None:
-            later = read_quantity("--skip", skip, "s", self._orbit_at_start(gravity).period)
-            if later < 0:
-                raise InputError(f'--skip "{skip}" is negative. Give a time from zero up.')
-            self._skip_to(pair.start + later)
-        self.orbit = self._orbit_at_start(gravity)
+        self.start, late = start_after(self.pair, gravity, skip)
+        self._notes = [late] * bool(late)
+        self.orbit = self.pair.orbit_at(self.start, gravity)
         period = self.orbit.period
         asked = None if duration is None else read_positive("--duration", duration, "s", period)
         stop = min(
@@ -61,6 +56,7 @@ class Arc:
             raise InputError("--duration is too short to tell from zero. Give a longer one.")
         COMPARED_ORBITS.require((stop - self.start) / period, "The common time")
         motion = self.pair.at(self._grid(stop))
+        self.suspicions = list(suspicions(motion))
         self.times, self.states, self.blur = motion.times - self.start, motion.relative, motion.blur
         common = (pair.start if skip is None else self.start), stop
         self.coverage = Coverage(self.pair, motion, gravity, common, asked)
@@ -106,13 +102,6 @@ class Arc:
             cause = "interpolation. Export both files at the same times, or with a shorter step"
         return f"The files leave {show(noise, 'm', 2)} in doubt, mostly through {cause}."
 
-    def _skip_to(self, time: float) -> None:
-        self.start = self.pair.first_from(time)
-        if (late := round(self.start - time, 3)) > 0:
-            self._notes.append(
-                f"--skip ends where a file has no state; the arc starts {plain(late, 6)} s later."
-            )
-
     def _grid(self, stop: float) -> Array:
         """An arc that would end in a short gap runs on to its far side, so that none is missed."""
         if stop < self.pair.stop and not self.pair.covers(np.array([stop]))[0]:
@@ -140,20 +129,6 @@ class Arc:
         sizes = halves(function(times.ravel()) - motion.relative)[:, half]
         return times, sizes.reshape(times.shape), motion.blur[:, half].reshape(times.shape)
 
-    def _orbit_at_start(self, mu: float) -> Orbit:
-        state = self.pair.at(np.array([self.start])).chief[0]
-        try:
-            orbit = Orbit.from_state(self.pair.equatorial(state, self.start), mu)
-        except InputError:
-            raise InputError(
-                f"{self.pair.chief.label} was read, but at {show(float(norm(state[:3])), 'm', 5)} "
-                f"and {show(float(norm(state[3:])), 'm/s', 5)} the chief is on no closed orbit "
-                f"about {self.pair.chief.centre}, as the models need. Check its units and centre."
-            ) from None
-        with suppress(InputError):  # the files have no dates, or none that full-force covers
-            return replace(orbit, epoch=self.pair.when(self.start))
-        return orbit
-
     def _growth_of(self, doubt: Array) -> Array:
         """What a doubt in each part of the first state grows to, under two-body motion."""
         nudge = 1e-9 * self.orbit.semi_major_axis * np.array([1.0, self.orbit.mean_motion])
@@ -163,15 +138,18 @@ class Arc:
         return np.asarray(np.linalg.norm(grown, axis=0).max(axis=0))
 
 
+def start_after(pair: Pair, mu: float, skip: Any) -> tuple[float, str]:
+    """The first common time after --skip, and a note if that is later than was asked."""
+    if skip is None:
+        return pair.start, ""
+    if (later := read_quantity("--skip", skip, "s", pair.orbit_at(pair.start, mu).period)) < 0:
+        raise InputError(f'--skip "{skip}" is negative. Give a time from zero up.')
+    start = pair.first_from(pair.first_common + later)
+    late = round(start - pair.first_common - later, 3)
+    note = f"--skip ends where a file has no state; the arc starts {plain(late, 6)} s later."
+    return start, note * (late > 0)
+
+
 def halves(states: Array) -> Array:
     """The lengths (..., 2) of position and velocity."""
     return norm(states.reshape(*states.shape[:-1], 2, 3))
-
-
-def _mu_of(centre: str) -> float:
-    try:
-        return body_named(centre).mu
-    except InputError:
-        raise InputError(
-            f'The gravity of the centre "{centre}" is unknown. Give it with --mu, in km3/s2.'
-        ) from None

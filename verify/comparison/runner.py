@@ -1,7 +1,6 @@
 """Start every model from the first common state, and measure it against the ephemerides."""
 
 import hashlib
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,10 +14,10 @@ from cwverify.cases.fields import names_code
 from cwverify.common.arrays import Array
 from cwverify.common.errors import CwverifyError, InputError
 from cwverify.common.inputs.quantities import read_positive
-from cwverify.common.inputs.units import parse_quantity
 from cwverify.common.options import Option
 from cwverify.common.progress import tracked
 from cwverify.comparison.arc import Arc, Peak, halves
+from cwverify.comparison.reading import File, read_spacecraft
 from cwverify.fidelity.model_choice import (
     MODEL_HELP,
     ModelLike,
@@ -29,25 +28,30 @@ from cwverify.fidelity.model_choice import (
 )
 from cwverify.fidelity.omissions import Extent, caveats_on
 from cwverify.frames.forces import THIRD_BODIES
+from cwverify.frames.named_orbits import NAMED_ORBITS
 from cwverify.frames.propagator import Propagator
 from cwverify.models import Model
 from cwverify.results import Row
-from cwverify.results.comparison import CASE, EPHEMERIS, Comparison, Source
+from cwverify.results.comparison import CASE, EPHEMERIS, Comparison
 from cwverify.results.provenance import environment, of_cases
 from cwverify.results.rows import NOISE_SHARE, STATE_NAMES
 from cwverify.truth import Truth
-from cwverify.truth.ephemeris import Defaults, Ephemeris, Pair, load
-from cwverify.truth.ephemeris.segments import Tabulated
 
 _BESIDE = ("kepler", "j2")
 _METRICS = {"max_position_error": "m", "final_position_error": "m", "max_velocity_error": "m/s"}
 _NO_MARGIN = "It is within the tolerance, but not by the margin that the files leave in doubt."
 _NOT_COVERED = "It is within the tolerance where it was compared, but the files miss some time."
+_NO_FILE, _ZERO = "For a log, the chief's orbit", "Of that orbit. Default: 0."
+
+
+def _reading(metavar: str, description: str, kind: Any = str) -> Option:
+    """An option on how the files are read, which `cases --from` takes too."""
+    return Option(metavar, description, kind, also=("cases",))
 
 
 def compare(
-    chief: Annotated[str | os.PathLike[str], Option("CHIEF", "The target's ephemeris.")],
-    deputy: Annotated[str | os.PathLike[str], Option("DEPUTY", "The chaser's ephemeris.")],
+    chief: Annotated[File, Option("CHIEF", "The target's ephemeris, or a file that holds both.")],
+    deputy: Annotated[File | None, Option("[DEPUTY]", "The chaser's ephemeris, or log.")] = None,
     *,
     model: Annotated[
         ModelLike | Sequence[ModelLike] | None,
@@ -58,14 +62,37 @@ def compare(
         Option("NAME", "Also this truth, such as full-force. Repeatable.", list[str]),
     ] = None,
     tolerance: Annotated[Any, Option("LENGTH", "Fail if cw, or a model named, errs more.")] = None,
-    skip: Annotated[Any, Option("TIME", "Start this much later.")] = None,
+    skip: Annotated[Any, _reading("TIME", "Start this much later.")] = None,
     duration: Annotated[Any, Option("TIME", "Default: all; for two TLEs, one orbit.")] = None,
-    mu: Annotated[Any, Option("GM", "Default: that of Earth, the Moon or Mars.")] = None,
-    center: Annotated[str | None, Option("BODY", "For a table that names no centre.")] = None,
-    frame: Annotated[str | None, Option("NAME", "For a table that names no frame.")] = None,
-    time_system: Annotated[str | None, Option("NAME", "For a table that names none.")] = None,
-    length_unit: Annotated[str | None, Option("UNIT", "For a table without units.")] = None,
-    epoch: Annotated[str | None, Option("DATE", "For a table of elapsed times.")] = None,
+    chief_name: Annotated[str | None, _reading("NAME", "In a file of several spacecraft.")] = None,
+    deputy_name: Annotated[str | None, _reading("NAME", "The same.")] = None,
+    mu: Annotated[Any, _reading("GM", "Default: that of Earth, the Moon or Mars.")] = None,
+    center: Annotated[str | None, _reading("BODY", "For a table that names no centre.")] = None,
+    frame: Annotated[str | None, _reading("NAME", "For a table that names no frame.")] = None,
+    time_system: Annotated[str | None, _reading("NAME", "For a table that names none.")] = None,
+    length_unit: Annotated[str | None, _reading("UNIT", "For a table without units.")] = None,
+    epoch: Annotated[str | None, _reading("DATE", "For a table of elapsed times.")] = None,
+    relative: Annotated[
+        bool, _reading("", "The last file is a log of relative states.", bool)
+    ] = False,
+    axes: Annotated[
+        str | None, _reading("AXES", "A log's: rtn, lvlh, +t,+r,-n or inertial.")
+    ] = None,
+    velocity_frame: Annotated[
+        str | None, _reading("NAME", "A log's: rotating, or inertial for a plain difference.")
+    ] = None,
+    orbit: Annotated[
+        str | None, _reading("NAME", f"{_NO_FILE}: {', '.join(NAMED_ORBITS)}.")
+    ] = None,
+    altitude: Annotated[Any, _reading("LENGTH", f"{_NO_FILE}, at periapsis.")] = None,
+    radius: Annotated[Any, _reading("LENGTH", "The same, from the centre.")] = None,
+    period: Annotated[Any, _reading("TIME", "The same, by its period.")] = None,
+    mean_motion: Annotated[Any, _reading("RATE", "The same, by its mean motion.")] = None,
+    eccentricity: Annotated[Any, _reading("NUMBER", _ZERO)] = None,
+    inclination: Annotated[Any, _reading("ANGLE", _ZERO)] = None,
+    raan: Annotated[Any, _reading("ANGLE", _ZERO)] = None,
+    argument_of_periapsis: Annotated[Any, _reading("ANGLE", _ZERO)] = None,
+    true_anomaly: Annotated[Any, _reading("ANGLE", "At the log's first row. Default: 0.")] = None,
     signature: SignatureOption = None,
     model_options: SettingsOption = None,
 ) -> Comparison:
@@ -73,19 +100,22 @@ def compare(
 
     `tolerance` limits the position error of each `model` named, or else of `cw`. Quantities are
     text with a unit, astropy quantities or SI numbers. `center` to `epoch` describe a table of
-    states that does not describe itself.
+    states that does not describe itself. With `relative`, the last file is a log of the deputy's
+    state about the chief, whose orbit may be given by `orbit` to `true_anomaly` in place of a file.
     """
+    given = dict(locals())
     named = _models(_listed(model), signature, model_options)
     beside = [truths.get(name) for name in dict.fromkeys([*_BESIDE, *_listed(truth)])]
     limit = None if tolerance is None else read_positive("--tolerance", tolerance, "m")
-    gravity = None if mu is None else read_positive("--mu", mu, "m3/s2")
-    unit = _checked_unit(length_unit or "")
-    defaults = Defaults(center or "", frame or "", time_system or "", unit, epoch or "", gravity)
-    arc = Arc(Pair(load(chief, defaults), load(deputy, defaults)), gravity, skip, duration)
+    read = read_spacecraft(chief, deputy, given)
+    arc = Arc(read.pair, read.mu, skip, duration)
+    if limit and not arc.states.any():
+        raise InputError(f"No model can miss --tolerance here. {arc.suspicions[0]}")
     rows, errors = list(_ephemeris_rows(arc)), dict[str, Array]()
     usual = (m for m in map(models.get, models.names()) if m.forces == m.forces_on(arc.orbit))
     flown: list[Propagator] = [*(named or usual), *beside]
-    caveats = [text for one in named for text in getattr(one, "remarks", ())]
+    caveats = [*read.caveats, *arc.suspicions]
+    caveats += [text for one in named for text in getattr(one, "remarks", ())]
     caveats += _on_the_truths(arc, beside[len(_BESIDE) :], limit)
     for one in tracked(flown, "Running models", len(flown)):
         first, *others = _model_rows(arc, one, errors)
@@ -95,7 +125,7 @@ def compare(
     return Comparison(
         tuple(rows),
         _provenance(arc),
-        sources=(_source(arc.pair.chief), _source(arc.pair.deputy)),
+        sources=read.sources,
         start=arc.pair.when(arc.start),
         orbit=arc.orbit,
         times=arc.times,
@@ -131,14 +161,6 @@ def _on_the_truths(arc: Arc, added: list[Truth], limit: float | None) -> Iterato
         undated = extent._replace(orbit=replace(arc.orbit, epoch=None))
         is_dated = THIRD_BODIES in one.forces  # the files' date is no input that others ignore
         yield from caveats_on(extent if is_dated else undated, one, limit or 0.0)
-
-
-def _checked_unit(name: str) -> str:
-    try:
-        parse_quantity(f"1 {name or 'm'}").require("m")
-    except InputError as error:
-        raise InputError(f'--length-unit "{name}" {error}') from None
-    return name
 
 
 def _ephemeris_rows(arc: Arc) -> Iterator[Row]:
@@ -196,20 +218,6 @@ def _noise_note(arc: Arc, rows: Sequence[Row]) -> Iterator[str]:
     doubtful = [row.noise or 0.0 for row in shown if row.noise_limited or row.note == _NO_MARGIN]
     if doubtful or not rows[0].passed:
         yield arc.explain_noise(max(doubtful, default=float(arc.noise[0])))
-
-
-def _source(craft: Ephemeris) -> Source:
-    tables = [part for part in craft.segments if isinstance(part, Tabulated)]
-    return Source(
-        file=craft.label,
-        format=craft.kind,
-        center=craft.centre,
-        frame=", ".join(craft.frames),
-        time_system=craft.time_system or "",
-        states=sum(len(table.times) for table in tables),
-        segments=len(tables),
-        interpolation=", ".join(dict.fromkeys(str(table.scheme_in_use) for table in tables)),
-    )
 
 
 def _provenance(arc: Arc) -> dict[str, Any]:

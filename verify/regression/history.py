@@ -18,7 +18,7 @@ from pydantic_core import from_json, to_json
 from cwverify.common.errors import InputError
 from cwverify.regression.database import NotRecordedError, StorageError, transaction
 from cwverify.regression.significance import MetricValue, change_between, metric_values
-from cwverify.regression.stored import StoredResult, as_stored, from_document
+from cwverify.regression.stored import StoredResult, as_stored, from_document, require_sound_bounds
 from cwverify.results import Result
 from cwverify.results.diff import Change, Key, Status
 from cwverify.results.history import Run
@@ -44,6 +44,7 @@ def record(path: Path, result: Result, project: str, version: str = "") -> Run:
     require_names(project, version, commit)
     if not stored.rows:
         raise InputError("The result has no rows, so there is nothing to record.")
+    require_sound_bounds(stored, "The result")
     values, verdict = metric_values(stored), stored.verdict.passed
     # The curves are most of a document and seldom change, so equal ones are kept once.
     parts = [to_json({**stored.document, "cases": None}), to_json(stored.document.get("cases", {}))]

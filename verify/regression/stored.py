@@ -100,6 +100,15 @@ def from_document(document: Any, label: str) -> StoredResult:
     return StoredResult(tuple(rows), provenance, cases, document, caveats=caveats)
 
 
+def require_sound_bounds(result: Result, label: str) -> None:
+    """For what is about to be stored. What was stored before must still open, so it is not held."""
+    for row in result.rows:
+        for key in (key for key in ("noise", "tolerance") if (getattr(row, key) or 0.0) < 0):
+            raise InputError(
+                f"{label}: {row.case} has a negative {key} for {row.metric}. Give zero or more."
+            )
+
+
 def _require_known_schema(document: Any, label: str) -> None:
     version = document.get("schema") if isinstance(document, dict) else None
     if type(version) is int and version > SCHEMA:

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from cwverify.common.errors import InputError
-from cwverify.common.inputs.files import read_json
+from cwverify.common.inputs.files import parse_json, read_bytes
 from cwverify.regression.stored import as_stored, describe, from_document, results_file
 from cwverify.results import Result, Row
 from cwverify.results.rows import CLOCK
@@ -59,13 +59,14 @@ def yardstick_name(python: str) -> str:
 def read_any(path: Path) -> Result:
     """A results file, or the JSON of pytest-benchmark."""
     file = results_file(path)
-    return from_any(read_json(file), str(file))
+    return parse_any(read_bytes(file), str(file))
 
 
-def from_any(document: Any, label: str) -> Result:
-    """The same, from parsed JSON."""
+def parse_any(content: bytes, label: str) -> Result:
+    """The same, from a file's content. A benchmark's parameters may be infinite."""
+    document = parse_json(content, label, finite=False)
     if not isinstance(document, dict) or "benchmarks" not in document or "schema" in document:
-        return from_document(document, label)
+        return from_document(parse_json(content, label), label)
     try:
         report = _Report.model_validate(document)
     except ValidationError as error:

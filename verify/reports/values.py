@@ -72,7 +72,7 @@ def significant_digits(value: float, noise: float | None) -> int:
     """The digits that are certain, and one more."""
     if not value or not noise:
         return MOST_DIGITS
-    return max(1, min(MOST_DIGITS, math.floor(math.log10(abs(value)) - math.log10(noise)) + 2))
+    return max(1, min(MOST_DIGITS, math.floor(math.log10(abs(value)) - math.log10(abs(noise))) + 2))
 
 
 def _marked(row: Row, most_digits: int, spell: Callable[[float, int], str]) -> str:

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 
-from cwverify.common.inputs.files import parse_json
 from cwverify.regression import changes, history, timings, trends
 from cwverify.results.history import Project, Run
 from cwverify.service import jobs
@@ -65,7 +64,7 @@ async def record(request: Request, service: Service, project: Name, version: Nam
 
 
 def _record(path: Path, body: bytes, project: str, version: str) -> Run:
-    result = timings.from_any(parse_json(body, "The body"), "The body")
+    result = timings.parse_any(body, "The body")
     return history.record(path, result, project, version)
 
 

@@ -168,16 +168,14 @@ def test_a_file_that_ends_early_is_remarked_on():
 
 FAULTS = {
     "file is empty": " \n",
-    "an STK ephemeris": "stk.v.11.0\nBEGIN Ephemeris",
-    "message of another kind": "CCSDS_OPM_VERS = 2.0",
     "line 1 .*Move that keyword to the first line": f"COMMENT a\n{TEXT}",
     'VERS = "4.0" is unknown': TEXT.replace("= 2.0", "= 4.0"),
     "no segment": message(),
     "no states": TEXT[: TEXT.index("META_STOP")],
     "no REF_FRAME": oem(CHIEF, REF_FRAME=None),
-    'frame "RTN" is unknown': oem(CHIEF, REF_FRAME="RTN"),
+    'frame "TNW" is a local frame': oem(CHIEF, REF_FRAME="TNW"),
     'frame "TOD" is unknown for the centre MARS': oem(CHIEF, REF_FRAME="TOD", CENTER_NAME="Mars"),
-    "frozen at a REF_FRAME_EPOCH": oem(CHIEF, REF_FRAME="TEME", REF_FRAME_EPOCH=ZERO),
+    "TEMEOFEPOCH needs its epoch": oem(CHIEF, REF_FRAME="TEMEOFEPOCH"),
     'time system "MET" is unknown': oem(CHIEF, scale="MET"),
     "USEABLE_START_TIME = .* is before START_TIME": oem(
         CHIEF, USEABLE_START_TIME="2024-001T00:00:00"
@@ -193,7 +191,9 @@ FAULTS = {
     "different centres, EARTH and MOON": message(
         segment(ROWS[:4]), segment(ROWS[3:], CENTER_NAME="Moon")
     ),
-    "different craft": message(segment(ROWS[:4]), segment(ROWS[3:], OBJECT_NAME="OTHER")),
+    "2 spacecraft in it. Give --chief-name": message(
+        segment(ROWS[:4]), segment(ROWS[3:], OBJECT_NAME="OTHER")
+    ),
     "not valid XML": XML[:-20],
     "no <oem> element": "<html></html>",
     'X is in "m"': XML.replace("<X>", '<X units="m">'),
@@ -208,9 +208,9 @@ FAULTS = {
     "day or its month first": dated("03/04/%Y %H:%M"),
     "two states at 2024-02-28 23:00.*all their digits": dated("%Y-%m-%d %H:00"),
     "states above the header": table([*ROWS[:2], HEADER.split(","), *ROWS[2:]], ""),
-    "fewer than two states": table(ROWS[:1]),
+    "no state below the headings": table([]),
     "frame is both GCRF and TEME": "frame: TEME\n" + CSV.replace("x [km]", "x_gcrf [km]"),
-    "3 TLE lines": tle() + tle(1.0),
+    "2 element sets of one spacecraft": tle() + tle(1.0),
     "line 2 of the TLE fails its checksum": tle().replace("51.6416", "51.6417"),
     "line 1 of the TLE has 6. characters": tle().replace("   ", " "),
 }

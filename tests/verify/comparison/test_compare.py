@@ -266,10 +266,13 @@ REFUSALS = {
     "different centres: EARTH in .*chief, and MOON in": (oem(DEPUTY, CENTER_NAME="Moon"), {}),
     "no common time: .*23:30:00.000 UTC to .*01:10:00.000 UTC": (oem(DEPUTY, TIMES + 6000), {}),
     "names no frame.*--frame GCRF": (PLAIN, {}),
-    "has elapsed times.*--epoch": (ELAPSED, {"frame": "GCRF"}),
-    "do not match its positions": (ELAPSED, {"frame": "GCRF", "epoch": ZERO}),
-    "velocities, about 7.61. m/s": (PLAIN.replace("km/s", "m/s"), {"frame": "GCRF"}),
-    "move at 4.*e\\+05 m/s": (
+    "has elapsed times.*--epoch": (ELAPSED.replace("time", "time [min]"), {"frame": "GCRF"}),
+    "times look as if they are in min": (ELAPSED, {"frame": "GCRF", "epoch": ZERO}),
+    "velocities look as if they are in km/s, and were read as m/s": (
+        PLAIN.replace("km/s", "m/s"),
+        {"frame": "GCRF"},
+    ),
+    r'head them "time \[min\]"': (
         table(rows(DEPUTY, TIMES[::10], dates=list(map(str, range(0, 101, 10))))),
         {"frame": "GCRF", "epoch": ZERO},
     ),
@@ -277,7 +280,7 @@ REFUSALS = {
     '--duration = "5" has no unit': (THEIRS, {"duration": "5"}),
     "--tolerance = 0 m is not positive": (THEIRS, {"tolerance": "0 m"}),
     '--length-unit "s" is a time': (THEIRS, {"length_unit": "s"}),
-    "no closed orbit about EARTH": (THEIRS, {"mu": "1000 km3/s2"}),
+    "like an orbit about Earth: give --center Earth, and no --mu": (THEIRS, {"mu": "1000 km3/s2"}),
     'no model "cww"': (THEIRS, {"model": "cww"}),
 }
 
@@ -292,11 +295,6 @@ def test_refusals(compare, cause):
 def test_an_unstated_time_system_is_not_guessed_beside_tai(compare):
     with pytest.raises(InputError, match=r"names no time system.*--time-system"):
         compare(oem(CHIEF, scale="TAI"), PLAIN, frame="GCRF")
-
-
-def test_a_table_about_the_wrong_body_is_remarked_on(compare):
-    notes = compare(table(rows(CHIEF)), PLAIN, mu="500000 km3/s2").notes
-    assert any("20% away from the gravity" in note for note in notes)
 
 
 def test_the_span_is_limited(compare):

@@ -268,3 +268,15 @@ def test_the_form_keeps_a_bad_field_as_text(client):
     assert reply.status_code == 422
     assert 'value="&#34;=1+1&lt;script&gt;_%&amp;"' in reply.text
     assert "<script" not in reply.text
+
+
+@pytest.mark.parametrize("key", ["noise", "tolerance"])
+def test_a_negative_bound_is_not_stored(client, key):
+    reply = client.post("/api/runs?project=bounds", content=result(row(**{key: -1.0})).to_json())
+    assert (reply.status_code, f"negative {key}" in reply.text) == (422, True)
+
+
+def test_a_negative_noise_that_an_older_release_stored_still_shows(client, monkeypatch):
+    monkeypatch.setattr("cwverify.regression.history.require_sound_bounds", lambda *_: None)
+    run = post_run(client, result(row(noise=-1e-9)), "bounds")
+    assert client.get(f"/runs/{run}").status_code == 200

@@ -6,17 +6,29 @@ and know neither GPS time nor the header of version 3.
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from cwverify.common.errors import InputError
+from cwverify.common.inputs.files import require_few_rows
 from cwverify.common.inputs.numerals import MINUS_SIGNS, read_number
 from cwverify.common.inputs.size_limits import SAMPLES
 from cwverify.common.numerics.interpolation import HIGHEST_DEGREE, Scheme
 from cwverify.truth.ephemeris.dates import read_dates
-from cwverify.truth.ephemeris.reference_frames import require_frame
-from cwverify.truth.ephemeris.segments import Ephemeris, Tabulated, centre_named, in_order, tabulate
+from cwverify.truth.ephemeris.formats.keywords import is_message
+from cwverify.truth.ephemeris.formats.oem_xml import as_lines
+from cwverify.truth.ephemeris.reference_frames import frozen, require_frame
+from cwverify.truth.ephemeris.segments import (
+    Defaults,
+    Entry,
+    Ephemeris,
+    Tabulated,
+    centre_named,
+    in_order,
+    tabulate,
+)
 from cwverify.truth.ephemeris.time_scales import Epochs, require_scale, to_tai
 
 _KILOMETRES = np.full(6, 1000.0)
@@ -27,28 +39,44 @@ _CLEAN_STATE = re.compile(r"[\d:.TZ-]+(?:[ \t]+[-+.\deE]+)+", re.ASCII)
 _PLAIN_NUMBER = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {",": "."})
 
 
-def read_oem(lines: Iterable[tuple[int, str]], label: str) -> Ephemeris:
-    """An ephemeris from the numbered lines of the text form."""
-    header, blocks = _parse(lines)
+def recognises(head: str) -> bool:
+    """XML that is no other message comes here too, to be refused."""
+    if head[0] == "<":
+        return is_message("OEM", head) or not is_message("(OPM|OMM|CDM)", head)
+    is_bare = "META_START" in head.upper() and not is_message("(OPM|OMM|CDM)", head)
+    return is_bare or "CCSDS_OEM_VERS" in head.upper()
+
+
+def read(text: str, _defaults: Defaults) -> list[Entry]:
+    """Segments are of one spacecraft if they have one OBJECT_NAME."""
+    is_xml = text.lstrip()[0] == "<"
+    require_few_rows(text, "the ephemeris", r"^[ \t]*\d{4}-")
+    header, blocks = _parse(as_lines(text) if is_xml else enumerate(text.split("\n"), 1))
     version = header["CCSDS_OEM_VERS"]
     if not re.fullmatch(r"[123]([.,]0*)?", version):
         raise InputError(f'CCSDS_OEM_VERS = "{version[:20]}" is unknown. Export version 1, 2 or 3.')
     if not blocks:
         raise InputError("there is no segment, from META_START on. Export the file again.")
     SAMPLES.require(sum(len(block["data"]) for block in blocks), "the ephemeris")
+    by_name: dict[str, list[dict[str, Any]]] = {}
+    for block in blocks:
+        by_name.setdefault(block["header"].get("OBJECT_NAME", "?").upper(), []).append(block)
+    return [
+        Entry((name, own[0]["header"].get("OBJECT_ID", name)), partial(_ephemeris, own))
+        for name, own in by_name.items()
+    ]
+
+
+def _ephemeris(blocks: Sequence[Mapping[str, Any]]) -> Ephemeris:
     notes: list[str] = []
     parts = [part for block in blocks for part in _segments(block["header"], block["data"], notes)]
-    centres = dict.fromkeys(centre_named(block["header"]["CENTER_NAME"]) for block in blocks)
-    crafts = dict.fromkeys(block["header"].get("OBJECT_NAME", "").upper() for block in blocks)
-    for what, names in (("centres", centres), ("craft", crafts)):
-        if len(names) > 1:
-            raise InputError(
-                f"the segments have different {what}, {' and '.join(list(names)[:2])}. "
-                "Keep those of one."
-            )
+    centre, *others = dict.fromkeys(centre_named(one["header"]["CENTER_NAME"]) for one in blocks)
+    if others:
+        raise InputError(
+            f"the segments have different centres, {centre} and {others[0]}. Keep those of one."
+        )
     scales = dict.fromkeys(require_scale(block["header"]["TIME_SYSTEM"]) for block in blocks)
-    segments, (centre,) = in_order(parts), centres
-    return Ephemeris(label, "OEM", centre, ", ".join(scales), segments, list(dict.fromkeys(notes)))
+    return Ephemeris("OEM", centre, ", ".join(scales), in_order(parts), list(dict.fromkeys(notes)))
 
 
 class _Feed:
@@ -70,7 +98,7 @@ class _Feed:
         for self.number, self.text in lines:
             line = self.text.strip(' \t,;"')
             if not in_covariance and _CLEAN_STATE.fullmatch(line):
-                yield line
+                yield _without_acceleration(line)
                 continue
             word = line.upper()
             in_covariance = word == "COVARIANCE_START" or (in_covariance and word != "META_START")
@@ -101,6 +129,12 @@ def _parse(lines: Iterable[tuple[int, str]]) -> tuple[dict[str, str], list[dict[
     return header, blocks
 
 
+def _without_acceleration(line: str) -> str:
+    """The parser wants one on every line or on none."""
+    words = line.split()
+    return " ".join(words[:7]) if len(words) == 10 else line
+
+
 def _keyword(line: str) -> str:
     key, equals, value = line.partition("=")
     if line.upper().startswith("COMMENT") or not equals:
@@ -127,16 +161,13 @@ def _segments(
             raise InputError(f"a segment has no {key}. Add it after META_START.")
     notes += [f"{key[:40]} is no OEM keyword, and was ignored." for key in meta if key not in _KEYS]
     frame = require_frame(meta["REF_FRAME"], centre_named(meta["CENTER_NAME"]))
-    if "REF_FRAME_EPOCH" in meta and frame in ("TEME", "TOD", "MOD"):
-        raise InputError(
-            f"the frame {frame} frozen at a REF_FRAME_EPOCH is unknown. Export in GCRF or EME2000."
-        )
     if not rows:
         raise InputError("a segment has no states. Check that the file is whole.")
     scale, stamps = require_scale(meta["TIME_SYSTEM"]), [row[0] for row in rows]
     epochs = to_tai(read_dates(stamps), scale)
     usable, numbers = _usable(meta, scale, epochs, notes), np.array([row[1:7] for row in rows])
-    return tabulate(stamps, epochs, numbers, _KILOMETRES, frame, _scheme(meta, notes), usable)
+    tables = tabulate(stamps, epochs, numbers, _KILOMETRES, frame, _scheme(meta, notes), usable)
+    return frozen(tables, meta["REF_FRAME"], meta.get("REF_FRAME_EPOCH"), scale)
 
 
 def _usable(meta: Mapping[str, str], scale: str, epochs: Epochs, notes: list[str]) -> Epochs:

@@ -37,7 +37,7 @@ def as_lines(text: str) -> Iterator[tuple[int, str]]:
         yield from ((number + blank_lines, line) for number, line in reader.lines)
         reader.lines.clear()
     if not reader.has_message:
-        raise InputError("this XML has no <oem> element. Export an Orbit Ephemeris Message.")
+        raise InputError("this XML has no <oem> element, nor <opm>, <omm> or <cdm>. Export one.")
 
 
 class _Reader:

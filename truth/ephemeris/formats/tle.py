@@ -1,73 +1,54 @@
-"""A two-line element set, flown by SGP4."""
+"""Two-line element sets: one, or a catalogue, with or without lines of names."""
 
-import math
 import re
-from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.common.inputs.numerals import MINUS_SIGNS
 from cwverify.truth.ephemeris.dates import DAY, JULIAN_ZERO, Readings
-from cwverify.truth.ephemeris.segments import Ephemeris, Segment
-from cwverify.truth.ephemeris.time_scales import to_tai
+from cwverify.truth.ephemeris.formats.mean_elements import flown_by_sgp4, one_set, require_sgp4
+from cwverify.truth.ephemeris.segments import Defaults, Entry, Ephemeris
 
-LINE = re.compile(r"^[ \t]*([12] +[A-Z\d]\d{0,4}[A-Z]? .{45,75})$", re.MULTILINE)
-_COARSE = (
-    "A TLE is good to about a kilometre at its epoch, and worse each day: "
-    "too coarse to be truth at close range."
-)
+_LINE = re.compile(r"^[ \t]*[12] +([A-Z\d]\d{0,4})[A-Z]? .{45,75}$", re.MULTILINE | re.IGNORECASE)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Elements(Segment):
-    """It has a state at any time, so nothing is interpolated. Its one epoch is the set's own."""
-
-    satellite: Any
-    label: str
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """All time."""
-        return -math.inf, math.inf
-
-    def states_at(self, times: Array) -> tuple[Array, Array]:
-        """In TEME."""
-        from sgp4.api import SGP4_ERRORS
-
-        days = (times - self.times[0]) / DAY
-        whole = np.full(len(times), self.satellite.jdsatepoch)
-        codes, *halves = self.satellite.sgp4_array(whole, self.satellite.jdsatepochF + days)
-        states = 1000 * np.concatenate(halves, axis=1)
-        if (failed := (codes != 0) | ~np.isfinite(states).all(axis=1)).any():
-            cause = SGP4_ERRORS.get(codes[failed][0], "the state is not finite")
-            raise InputError(
-                f"{self.label}: SGP4 fails {days[failed][0]:.3g} days from the TLE's epoch: "
-                f"{cause}. Use a TLE from nearer that time, or a shorter --duration."
-            )
-        return states, np.zeros_like(states)
+def recognises(head: str) -> bool:
+    """By the shape of a first line."""
+    first = re.search(r"(?m)^[ \t]*1 +\w{1,6} .{0,12}\d{5}\.\d{8} ", head)
+    return bool(first and _LINE.search(head))
 
 
-def read_tle(text: str, label: str) -> Ephemeris:
-    """The one element set in a file, with or without a line for its name."""
+def read(text: str, _defaults: Defaults) -> list[Entry]:
+    """Each is chosen by its catalogue number or its name."""
+    lines: dict[str, dict[str, None]] = {}
+    names, title = dict[str, str](), ""
+    for line in filter(None, map(str.strip, re.sub(f"[{MINUS_SIGNS}]", "-", text).split("\n"))):
+        if match := _LINE.match(line):
+            lines.setdefault(number := match[1].upper().lstrip("0"), {})[line.upper()] = None
+            names.setdefault(number, title)
+        title = "" if match else line.removeprefix("0 ")
+    return [
+        Entry(tuple(filter(None, (number, names[number]))), partial(_ephemeris, list(found)))
+        for number, found in lines.items()
+    ]
+
+
+def _ephemeris(lines: list[str]) -> Ephemeris:
     from sgp4.api import Satrec
 
-    plain = re.sub(f"[{MINUS_SIGNS}]", "-", text).upper()
-    lines = sorted({line.rstrip() for line in LINE.findall(plain)})
-    if [line[0] for line in lines] != ["1", "2"]:
-        raise InputError(
-            f"this has {len(lines)} TLE lines. Keep line 1 and line 2 of one set in each file."
-        )
-    _require_well_formed(*lines)
-    satellite = Satrec.twoline2rv(*lines)
+    halves = [[line for line in lines if line[0] == number] for number in "12"]
+    if not all(halves):
+        raise InputError("a TLE lacks line 1 or line 2, or their numbers differ. Copy it again.")
+    first, second = map(one_set, halves)
+    require_sgp4("SGP4", first[62:63] if len(first) in (68, 69) else "")
+    _require_well_formed(first, second)
+    satellite = Satrec.twoline2rv(first, second)
     day, seconds = satellite.jdsatepoch - JULIAN_ZERO, satellite.jdsatepochF * DAY
-    epochs = to_tai(Readings(*np.array([[day], [seconds // 1], [seconds % 1]])), "UTC")
-    segment = Elements(
-        frame="TEME", origin=epochs.whole[0], epochs=epochs, satellite=satellite, label=label
+    return flown_by_sgp4(
+        "TLE", satellite, Readings(*np.array([[day], [seconds // 1], [seconds % 1]]))
     )
-    return Ephemeris(label, "TLE", "EARTH", "UTC", [segment], [_COARSE])
 
 
 def _require_well_formed(first: str, second: str) -> None:

@@ -19,6 +19,7 @@ from cwverify.fidelity.model_choice import (
     model_for,
 )
 from cwverify.fidelity.omissions import caveats_on
+from cwverify.fidelity.orbit_choice import ANGLES, orbit_of, with_named_orbit
 from cwverify.fidelity.truth_choice import truth_for
 from cwverify.frames import Coordinates, Orbit
 from cwverify.frames.forces import THIRD_BODIES
@@ -29,7 +30,6 @@ from cwverify.results.validity import UNDER_J2, LimitResult
 from cwverify.studies.durations import read_duration
 from cwverify.studies.families import FAMILIES
 from cwverify.studies.limit.answer import Answer, Question, answer
-from cwverify.studies.limit.orbits import ANGLES, orbit_of, with_named_orbit
 from cwverify.studies.rows import digest
 from cwverify.studies.worst_start import ANOMALY, PERIAPSIS, Starts, angles_that_matter
 from cwverify.truth import Truth

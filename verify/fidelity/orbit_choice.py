@@ -1,4 +1,4 @@
-"""The orbit that the options of `limit` describe."""
+"""The orbit that the options of `limit` or `compare` describe."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,14 +13,14 @@ from cwverify.frames.named_orbits import NAMED_ORBITS
 from cwverify.frames.orbit import size_for_period
 
 ANGLES = ("true_anomaly", "argument_of_periapsis", "inclination", "raan")
-_SIZES = ("altitude", "orbit", "radius", "period")
+SIZES = ("altitude", "orbit", "radius", "period")
 _AS_GIVEN = ("epoch", "gravity_degree", "mean_elements", "frame_roll")
 
 
 def with_named_orbit(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that were given, with those that a named orbit stands for."""
     given = {key: value for key, value in options.items() if value is not None}
-    sizes = [key for key in _SIZES if key in given]
+    sizes = [key for key in SIZES if key in given]
     if len(sizes) != 1:
         problem = (
             f"{listed(sizes)} each give the orbit's size" if sizes else "The orbit has no size"
