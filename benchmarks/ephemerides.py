@@ -32,7 +32,7 @@ def ephemeris(kind: str, scale: str, lines: int) -> str:
     states = (orbit.inertial_state(times) / 1000).tolist()
     rows = [(stamp, *map(repr, state)) for stamp, state in zip(stamps, states, strict=True)]
     if kind in ("stk", "sp3", "horizons"):
-        return _in_one_scale(kind, times, orbit)
+        return _in_one_scale(kind, times.astype(float), orbit)
     meta = {"CENTER_NAME": "EARTH", "REF_FRAME": "EME2000", "TIME_SYSTEM": scale}
     settings = [f"{key} = {value}" for key, value in meta.items()]
     if kind == "csv":

@@ -1,5 +1,6 @@
 """The errors that cwverify raises on purpose. Each message names the cause and the remedy."""
 
+import errno
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import TypeVar
@@ -35,3 +36,9 @@ def look_up(registry: Mapping[str, _Entry], name: str, what: str) -> _Entry:
     if name not in registry:
         raise InputError(f'There is no {what} "{name}". {suggest(str(name), registry)}')
     return registry[name]
+
+
+def remedy_for(error: OSError, usual: str) -> str:
+    """What to do about a file that could not be written."""
+    is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    return "Free some space, or write to another disk." if is_full else usual

@@ -1,7 +1,6 @@
 """Writing files: whole or not at all, under safe names, and with users' text kept as text."""
 
 import csv
-import errno
 import hashlib
 import io
 import os
@@ -11,10 +10,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from cwverify.common.errors import InputError
+from cwverify.common.errors import InputError, remedy_for
 
 _LONGEST = 80
-NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
@@ -29,14 +27,8 @@ def write_whole(path: Path, content: str | bytes) -> None:
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. {remedy_for(error)}") from None
-
-
-def remedy_for(error: OSError) -> str:
-    """What to do about a file that could not be written."""
-    if error.errno in NO_SPACE:
-        return "Free some space, or write to another disk."
-    return "Choose a folder that can be written."
+        remedy = remedy_for(error, "Choose a folder that can be written.")
+        raise InputError(f"{path}: {error.strerror}. {remedy}") from None
 
 
 def _replace(path: Path, data: bytes) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from cwverify.common.arrays import Array, as_si, as_states
 from cwverify.common.errors import InputError, PropagationError
+from cwverify.common.numerics.collocation import LinearFeedback
 from cwverify.common.numerics.integration import Acceleration
 from cwverify.frames.forces import J2, ON_SURFACES
 from cwverify.frames.orbit import Orbit
@@ -50,6 +51,8 @@ class Propagator(ABC):
         """
         if not callable(thrust):
             return self._checked(orbit, states, times, _as_acceleration(thrust), None)
+        if isinstance(thrust, LinearFeedback):
+            return self._checked(orbit, states, times, thrust, None)
         return self._checked(orbit, states, times, lambda *at: _as_acceleration(thrust(*at)), None)
 
     def coast_or_nan(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:

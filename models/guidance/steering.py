@@ -6,7 +6,9 @@ import numpy as np
 
 from cwverify.common.arrays import Array, as_scalar, as_state
 from cwverify.common.errors import InputError
+from cwverify.common.numerics.collocation import LinearFeedback
 from cwverify.common.numerics.integration import Acceleration
+from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
 from cwverify.models.base import Model
 from cwverify.models.guidance.laws import Laws, TerminalWeights
@@ -41,7 +43,8 @@ class Guidance:
             own = command(self._own(state, time), self._goal, self._end, self._left(time))
             return self._along_target_axes(own, time, state)
 
-        return thrust
+        is_linear = self._model.coordinates is Coordinates.RECTILINEAR
+        return LinearFeedback(thrust) if is_linear else thrust
 
     def open_loop(self, state: Any, time: Any = 0.0) -> Acceleration:
         """The minimum-energy thrust history from `state` at `time`."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from cwverify.common.arrays import Array
+from cwverify.common.numerics.collocation import LinearFeedback, collocate
 from cwverify.common.numerics.integration import integrate
 from cwverify.frames.orbit import Orbit, PolarMotion
 from cwverify.frames.propagator import Thrust, as_function
@@ -16,7 +17,7 @@ class Numerical(Truth):
 
     name = "numerical"
     is_slow = True
-    summary = "Two-body relative equations integrated by DOP853; flies thrusting arcs"
+    summary = "Two-body relative equations, integrated numerically; it takes thrust"
     source = "Newton's law of gravitation, differenced with expm1 and log1p"
 
     def noise(self, orbit: Orbit, size: float, duration: float) -> float:
@@ -30,14 +31,19 @@ class Numerical(Truth):
     def _thrust(self, orbit: Orbit, state: Array, times: Array, thrust: Thrust) -> Array:
         start = orbit.motion(0.0)
 
-        def gravity(time: float, now: Array) -> Array:
+        def gravity(time: Array | float, now: Array) -> Array:
             return _acceleration(orbit.mu, orbit.motion(time) if orbit.eccentricity else start, now)
 
+        is_short = times.min() >= 0 and 0 < orbit.peak_rate * times.max() <= 1
+        if is_short and isinstance(thrust, np.ndarray | LinearFeedback):
+            states = collocate(gravity, thrust, state, times)
+            if states is not None:
+                return states
         return integrate(gravity, as_function(thrust), state, times, orbit.peak_rate)
 
 
 def _acceleration(mu: float, target: PolarMotion, state: Array) -> Array:
-    x, y, z, vx, vy, _ = state.tolist()
+    x, y, z, vx, vy, _ = state.T if state.ndim > 1 else state.tolist()
     radius, climb, _, rate = target
     rate_change = -2 * climb * rate / radius
     # 1 - (R/d)³ for the chaser's distance d, without forming d - R.
@@ -49,4 +55,4 @@ def _acceleration(mu: float, target: PolarMotion, state: Array) -> Array:
             -2 * rate * vx - rate_change * x + (rate**2 - pull) * y,
             -pull * z,
         ]
-    )
+    ).T

@@ -5,6 +5,7 @@ ill-defined for the nearly circular orbits where CW is used.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from cwverify.frames.propagator import Thrust, as_function
 from cwverify.truth.base import Truth
 
 _RELATIVE_TOLERANCE = 1e-13
+_MOST_REMEMBERED = 10_000  # times
 # Two-body relative motion is the same in every plane. A slanted one uses all three inertial axes.
 _PLANE = np.array([[2.0, 2.0, 1.0], [-2.0, 1.0, 2.0]]) / 3
 
@@ -39,7 +41,8 @@ class Poliastro(Truth):
 
     def _coast(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
         start = _target_state(orbit, 0.0)
-        target = cowell(orbit, start, times)
+        fly = _target_flight if len(times) <= _MOST_REMEMBERED else _target_flight.__wrapped__
+        target = fly(orbit, times.tobytes())
         for row, state in zip(out, states, strict=True):
             chaser = cowell(orbit, relative_to_inertial(start, state), times)
             row[:] = inertial_to_relative(target, chaser)
@@ -55,6 +58,12 @@ class Poliastro(Truth):
         return inertial_to_relative(cowell(orbit, start, times), chaser)
 
 
+@lru_cache(maxsize=4)
+def _target_flight(orbit: Orbit, times: bytes) -> Array:
+    """It is half of the work, and the same for every chaser and trial about one orbit."""
+    return cowell(orbit, _target_state(orbit, 0.0), np.frombuffer(times))
+
+
 def _target_state(orbit: Orbit, time: float) -> Array:
     radius, climb, angle, rate = orbit.motion(time)
     radial, along = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
@@ -63,11 +72,10 @@ def _target_state(orbit: Orbit, time: float) -> Array:
 
 def cowell(orbit: Orbit, start: Array, times: Array, push: Acceleration | None = None) -> Array:
     """Inertial states (M, 6) in SI. boinor works in km, and only forward in time."""
-    from astropy import units
     from boinor.core.propagation import cowell as boinor_cowell
 
-    km = float(units.km.to(units.m))
-    k = (orbit.mu * units.m**3 / units.s**2).to_value(units.km**3 / units.s**2)
+    km = 1000.0
+    k = orbit.mu / km**3
     states = np.tile(start, (len(times), 1))
     for sign in (1.0, -1.0):
         spans = sign * times[sign * times > 0]

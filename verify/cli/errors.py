@@ -8,10 +8,9 @@ from contextlib import contextmanager
 
 import typer
 
-from cwverify.common.errors import CwverifyError
+from cwverify.common.errors import CwverifyError, remedy_for
 from cwverify.common.installation import HEAVY, needs_everything
 from cwverify.common.text import printable
-from cwverify.common.writing import NO_SPACE, remedy_for
 
 COULD_NOT_RUN = 2
 
@@ -48,7 +47,7 @@ def tell(text: str) -> None:
 def _of_the_system(error: OSError) -> str:
     """A full disk or a forbidden folder is no fault of cwverify's."""
     place = f"{error.filename}: " if error.filename else ""
-    remedy = remedy_for(error) if error.errno in NO_SPACE else "Mend that, and run it again."
+    remedy = remedy_for(error, "Mend that, and run it again.")
     return f"{place}{error.strerror or error}. {remedy}"
 
 

@@ -16,6 +16,7 @@ def main() -> None:
     gc.set_threshold(100_000)  # imports make many objects and no garbage, so collect less often
     atexit.register(gc.freeze)  # nor is any worth collecting at the end
     prepare_streams()
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # finding them reads every package
     if sys.argv[1:2] == ["check"]:
         _hurry_the_gate()
     from cwverify.cli.app import app
@@ -29,7 +30,6 @@ def _hurry_the_gate() -> None:
 
     start_spare()
     gc.set_threshold(400_000)
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # finding them reads every package
     import_when_used("importlib.metadata", "entry_points")  # pydantic imports it all the same
     if "OPENBLAS_NUM_THREADS" not in os.environ:  # its matrices are tiny, but a target's may not be
         os.environ["OPENBLAS_NUM_THREADS"] = "1"

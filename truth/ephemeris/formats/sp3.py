@@ -112,7 +112,7 @@ def _ephemeris(
     places = _vectors([own.positions[k] for k in order])
     speeds = _vectors([own.velocities.get(k, (0, "0 0 0")) for k in order])
     has_speeds = bool(speeds.any())
-    is_known = places.any(axis=1) & (speeds.any(axis=1) | (not has_speeds))
+    is_known = np.asarray(places.any(axis=1) & (speeds.any(axis=1) | (not has_speeds)))
     flags = np.array([own.positions[k][1][_MANOEUVRE : _MANOEUVRE + 1] == "M" for k in order], bool)
     tables: list[Tabulated] = []
     for first, last in pairwise([0, *np.flatnonzero(flags), len(order)]):

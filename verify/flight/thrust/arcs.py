@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from cwverify.common.arrays import Array, norm
+from cwverify.common.numerics.collocation import started_at
 from cwverify.common.numerics.integration import Acceleration
 from cwverify.flight.dense_path import NODES, DensePath, node_times
 from cwverify.frames.orbit import Orbit
@@ -49,7 +50,7 @@ class Arc:
             self.orbit.after(self.time),
             self.state,
             np.append(times, span),
-            lambda time, state: law(self.time + time, state),
+            started_at(law, self.time),
         )
         commands = [law(self.time + t, state) for t, state in zip(times, states, strict=False)]
         # The command is smooth, but its magnitude has a corner wherever it passes through zero.
