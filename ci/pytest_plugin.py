@@ -44,7 +44,7 @@ def _require_pass(result: Any) -> Any:
             # Shown whatever the filters say: one that made it an error would fail right code.
             warnings.showwarning(f"{target.name}: {caveat}", UserWarning, target.file, target.line)
     if not result.passed:
-        pytest.fail(repr(result), pytrace=False)
+        pytest.fail(str(result), pytrace=False)
     return result
 
 

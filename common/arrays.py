@@ -1,6 +1,9 @@
 """Turn what callers pass, plain SI numbers or astropy quantities, into checked SI arrays."""
 
+import inspect
 import math
+import warnings
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +15,8 @@ Array: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 _STATE_UNITS = ("m",) * 3 + ("m/s",) * 3
+
+_LOWEST_LIKELY_ALTITUDE = 1e4  # m
 
 
 def as_si(value: Any, unit: str, name: str) -> Array:
@@ -37,6 +42,28 @@ def as_scalar(value: Any, unit: str, name: str) -> float:
     if array.ndim:
         raise InputError(f"{name} must be one number, not an array of shape {array.shape}.")
     return float(array)
+
+
+def warn_of_a_likely_slip(name: str, value: Any, unit: str) -> None:
+    """A plain number is SI, but an altitude of 420 was meant in km, and an angle of 90 in deg."""
+    if not isinstance(value, Real):
+        return
+    is_low = name == "altitude" and 0 < float(value) < _LOWEST_LIKELY_ALTITUDE
+    if is_low or (unit == "rad" and abs(float(value)) > math.tau):
+        number, meant = f"{float(value):g}", "km" if is_low else "deg"
+        warnings.warn(
+            f"{name}={number} is {number} {unit}, since a plain number is in SI. "
+            f"If you mean {number} {meant}, give it with that unit.",
+            stacklevel=_frames_inside_cwverify(),
+        )
+
+
+def _frames_inside_cwverify() -> int:
+    """So that a warning points at the user's own line."""
+    frame, count = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "cwverify":
+        frame, count = frame.f_back, count + 1
+    return count
 
 
 def as_states(value: Any, name: str = "states") -> Array:

@@ -8,8 +8,6 @@ _PREFIXES = (
     ("m", 1e-3),
     ("\N{MICRO SIGN}", 1e-6),
     ("n", 1e-9),
-    ("p", 1e-12),
-    ("f", 1e-15),
 )
 _PLAIN_FROM = 0.1
 _KILO_FROM = 1e4
@@ -24,7 +22,7 @@ def readable_unit(value: float, unit: str, length_unit: str = "m") -> tuple[str,
     if abs(value) >= _PLAIN_FROM:
         return (f"k{unit}", 1e3) if abs(value) >= _KILO_FROM else (unit, 1.0)
     fitting = (entry for entry in _PREFIXES if abs(value) >= entry[1])
-    prefix, size = next(fitting, _PREFIXES[0])
+    prefix, size = next(fitting, _PREFIXES[-1 if value else 0])
     return prefix + unit, size
 
 
@@ -37,3 +35,12 @@ def show(value: float, unit: str, digits: int = MOST_DIGITS, length_unit: str = 
 def plain(number: float, digits: int) -> str:
     """A rounded number, with an exponent only when it is very large or small."""
     return f"{float(f'{number:.{digits}g}') + 0.0:.{max(digits, 6)}g}"
+
+
+def significant(number: float, digits: int) -> str:
+    """The same with its trailing zeros, as a table shows it: 1.00, 0.0250, 158000, 1.20e-06."""
+    text = f"{number:.{digits - 1}e}"
+    power = int(text.partition("e")[2])
+    if not number or -4 <= power < 6:
+        return f"{float(text) + 0.0:.{max(0, digits - 1 - power) * bool(number)}f}"
+    return text

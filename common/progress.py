@@ -3,9 +3,11 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
+_HIDDEN = ContextVar("hidden", default=False)
 
 
 def tracked(items: Iterable[_Item], description: str, total: int) -> Iterator[_Item]:
@@ -35,5 +37,15 @@ def working(description: str) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def hidden(is_hidden: bool) -> Iterator[None]:
+    """Show no bar within, if that is asked."""
+    token = _HIDDEN.set(is_hidden)
+    try:
+        yield
+    finally:
+        _HIDDEN.reset(token)
+
+
 def _has_a_viewer() -> bool:
-    return bool(sys.stderr) and sys.stderr.isatty()
+    return not _HIDDEN.get() and bool(sys.stderr) and sys.stderr.isatty()

@@ -6,7 +6,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from cwverify.common.arrays import Array, as_scalar, as_si, as_state, state_units
+from cwverify.common.arrays import (
+    Array,
+    as_scalar,
+    as_si,
+    as_state,
+    state_units,
+    warn_of_a_likely_slip,
+)
 from cwverify.common.errors import InputError
 from cwverify.common.numerics.roots import solve_increasing
 from cwverify.frames.bodies import EARTH, body_named, body_with_mu
@@ -115,6 +122,7 @@ class Orbit:
             centre = body_named(body)
         except InputError as error:
             raise InputError(f'"{body}" {error}') from None
+        warn_of_a_likely_slip("altitude", altitude, "m")
         height = _require_positive(as_scalar(altitude, "m", "altitude"), "altitude")
         orbit = cls(centre.radius + height, eccentricity, mu=centre.mu, **others)
         return replace(orbit, semi_major_axis=orbit.semi_major_axis / (1 - orbit.eccentricity))

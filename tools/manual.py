@@ -15,9 +15,8 @@ _SUMMARY = re.compile(r"(?<=<!-- summary -->\n```text\n).*?(?=^```)", re.S | re.
 
 
 def with_summary(readme: str, result: Result) -> str:
-    """The README, showing the end of what this run prints."""
-    summary = "\n\n".join(str(document_of(result)).split("\n\n")[-2:])
-    return _SUMMARY.sub(lambda _: summary, readme, count=1)
+    """The README, showing what this run prints."""
+    return _SUMMARY.sub(lambda _: str(result), readme, count=1)
 
 
 def headline_figure(root: Path) -> bytes:

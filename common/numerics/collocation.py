@@ -101,7 +101,7 @@ def _basis(shares: Array, count: int) -> Array:
 @cache
 def _rule(count: int) -> _Rule:
     nodes = (1 + chebyshev.chebpts1(count)) / 2
-    series = np.linalg.inv(_basis(nodes, count))
+    series = np.asarray(np.linalg.inv(_basis(nodes, count)), dtype=np.float64)
     twice, once = (chebyshev.chebint(series, order, lbnd=-1, scl=0.5) for order in (2, 1))
-    integrals = np.stack([twice, np.pad(once, ((0, 1), (0, 0)))])
+    integrals = np.stack([twice, np.pad(once, ((0, 1), (0, 0)))], dtype=np.float64)
     return _Rule(nodes, series, integrals, _basis(nodes, count + 2) @ integrals)

@@ -17,6 +17,7 @@ import cwverify
 from cwverify.cli.console import print_file
 from cwverify.cli.errors import COULD_NOT_RUN, reporting_errors, tell
 from cwverify.cli.options import Command, command, option, with_parameters
+from cwverify.common import progress
 from cwverify.common.errors import CwverifyError, InputError
 from cwverify.common.installation import require_everything
 from cwverify.common.options import options_of
@@ -51,6 +52,7 @@ class Format(StrEnum):
 
 
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the results.")]
+QuietOption = Annotated[bool, option("", "On success, print only the verdict.", "--quiet", "-q")]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +60,8 @@ class Output:
     """The flags of every command that gives a result."""
 
     style: FormatOption = Format.TABLE
+    verbose: Annotated[bool, option("", "Print every value.", "--verbose", "-v")] = False
+    quiet: QuietOption = False
     out: Annotated[Path | None, option("DIR", "Also write the results to this folder.")] = None
     baseline: Annotated[Path | None, option("FILE", "Also compare with this pinned result.")] = None
     update_baseline: Annotated[
@@ -77,6 +81,8 @@ class Output:
         """Do the work, send its result wherever the flags ask, and exit with the verdict."""
         if self.out:
             require_everything("--out")
+        if self.verbose and self.quiet:
+            raise InputError("--verbose and --quiet contradict each other. Keep one.")
         baseline, recorder = self._open_baseline(), self._open_history()  # before work can be lost
         if (result := work()) is None:
             return
@@ -93,7 +99,7 @@ class Output:
                 from cwverify.reports.folder import publish
 
                 steps.callback(publish, result, self.out)
-            show(document, self.style)
+            show(document, self.style, self.verbose - self.quiet)
         raise typer.Exit(EXIT_CODES[result.verdict])
 
     def announce(self, document: Document) -> None:
@@ -166,7 +172,7 @@ def delivering(kind: type[Output] = Output) -> Callable[[Command], Command]:
     def decorate(work: Command) -> Command:
         def run(**arguments: Any) -> None:
             output = kind(**{name: arguments.pop(name) for name in added})
-            with reporting_errors():
+            with reporting_errors(), progress.hidden(output.quiet):
                 output.deliver(lambda: work(**arguments))
 
         run.parser = _Reporting if kind is GateOutput else None  # type: ignore[attr-defined]
@@ -175,13 +181,14 @@ def delivering(kind: type[Output] = Output) -> Callable[[Command], Command]:
     return decorate
 
 
-def show(document: Document, style: Format) -> None:
+def show(document: Document, style: Format, verbosity: int = 0) -> None:
     """Print a document. Notes that the format has no place for go to standard error."""
     notes = [*filter(None, document.notes), *(f"Note: {caveat}" for caveat in document.caveats)]
+    notes += [document.verdict_line] * (style is Format.CSV and bool(document.verdict_line))
     for note in () if style is Format.TABLE else notes:
         tell(note)
     if style is Format.TABLE:
-        print(render(document, style), end="", flush=True)
+        print(document.text(verbosity), end="", flush=True)
     else:
         print_file(render(document, style))
 

@@ -7,7 +7,7 @@ import typer
 
 import cwverify
 from cwverify.cli.options import argument, command, option
-from cwverify.cli.output import EXIT_CODES, Format, FormatOption, record, show
+from cwverify.cli.output import EXIT_CODES, Format, FormatOption, QuietOption, record, show
 from cwverify.common.errors import InputError
 from cwverify.regression import timings, tracking, trends
 from cwverify.reports.builders.diff import build as diff_document
@@ -21,10 +21,11 @@ def diff(
     old: Annotated[Path, argument("OLD", "A results file, or an --out folder.")],
     new: Annotated[Path, argument("NEW", "The one to hold against it.")],
     style: FormatOption = Format.TABLE,
+    quiet: QuietOption = False,
 ) -> None:
     """Either may also be the JSON of pytest-benchmark."""
     found = cwverify.diff(old, new)
-    show(diff_document(found), style)
+    show(diff_document(found), style, -quiet)
     raise typer.Exit(EXIT_CODES[found.verdict])
 
 

@@ -46,11 +46,16 @@ def orbit_of(given: Mapping[str, Any]) -> Orbit:
     except InputError as error:
         raise InputError(f'"{name}" {error}') from None
     eccentricity = read_quantity("eccentricity", given.get("eccentricity", 0.0), "")
-    others = {key: read_quantity(key, given[key], "rad") for key in ANGLES if key in given}
+    others: dict[str, Any] = {
+        key: read_quantity(key, given[key], "rad") for key in ANGLES if key in given
+    }
     others |= {key: given[key] for key in _AS_GIVEN if key in given}
     altitude = _altitude(given, body, eccentricity)
-    orbit = Orbit.around(name, altitude, eccentricity, **others)
-    return replace(orbit, drag=_drag(given, body, altitude), sunlight=_sunlight(given))
+    orbit = Orbit(body.radius + altitude, eccentricity, mu=body.mu, **others)
+    size = orbit.semi_major_axis / (1 - eccentricity)
+    return replace(
+        orbit, semi_major_axis=size, drag=_drag(given, body, altitude), sunlight=_sunlight(given)
+    )
 
 
 def _altitude(given: Mapping[str, Any], body: Body, eccentricity: float) -> float:

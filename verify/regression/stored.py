@@ -21,7 +21,7 @@ _NO_PASS = (Verdict.FAILED, Verdict.UNVERIFIED)
 _REMEDY = "Write it again with --format json or --out."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class StoredResult(Result):
     """A result that keeps its whole document, with any keys that this release does not know."""
 

@@ -11,6 +11,7 @@ from cwverify.regression.database import NotRecordedError, transaction
 from cwverify.regression.history import RUNS, as_verdict, run_from
 from cwverify.results.diff import Change, Key, Status, gravest_first
 from cwverify.results.history import Move, Point, Project, Run, Series, Trends, Version
+from cwverify.results.standing import SELF_CHECKS
 
 
 def projects(path: Path) -> list[Project]:
@@ -73,13 +74,27 @@ def trends(path: Path, project: str, last: int, only: str = "") -> Trends:
 
 def _projects(db: sqlite3.Connection) -> list[Project]:
     query = """
-        SELECT projects.name, versions.name, git_commit, runs, passed FROM projects, versions
+        SELECT projects.name, versions.name, git_commit, runs, passed, versions.id
+        FROM projects, versions
         WHERE versions.id = (SELECT max(id) FROM versions WHERE project = projects.name)
         ORDER BY projects.name"""
     return [
-        Project(name, version, commit, runs, as_verdict(passed))
-        for name, version, commit, runs, passed in db.execute(query)
+        Project(name, version, commit, runs, as_verdict(passed), _was_judged(db, place))
+        for name, version, commit, runs, passed, place in db.execute(query).fetchall()
     ]
+
+
+def _was_judged(db: sqlite3.Connection, version: int) -> bool:
+    """The check in the case of a validity limit only confirms that limit."""
+    query = f"""
+        SELECT 1 FROM points CROSS JOIN series ON series.id = points.series
+        WHERE points.version = ? AND points.passed IS NOT NULL
+        AND metric NOT IN ({", ".join("?" * len(SELF_CHECKS))}) AND NOT EXISTS (
+            SELECT 1 FROM series AS other WHERE other.project = series.project
+            AND other.case_id = series.case_id
+            AND other.metric IN ('largest_separation', 'largest_eccentricity', 'longest_duration'))
+        LIMIT 1"""
+    return db.execute(query, (version, *SELF_CHECKS)).fetchone() is not None
 
 
 def _require_project(db: sqlite3.Connection, name: str) -> Project:

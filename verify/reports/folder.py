@@ -7,9 +7,11 @@ from pathlib import Path
 from cwverify.common.progress import tracked
 from cwverify.common.writing import csv_table, file_stem, write_whole
 from cwverify.reports.builders import document_of
-from cwverify.reports.document import Document, Table
+from cwverify.reports.document import Document
 from cwverify.reports.figures.style import draw
 from cwverify.reports.formats import html, latex, markdown
+from cwverify.reports.formats.latex_text import breakable
+from cwverify.reports.tables import Table
 from cwverify.results import Result
 
 
@@ -23,10 +25,15 @@ def publish(result: Result, folder: str | os.PathLike[str]) -> Path:
         files.append(name)
         write_whole(root / name, text)
     for picture in tracked(document.pictures, "Drawing", len(document.pictures)):
-        drawn = draw(picture, ["svg", "pdf"])
-        drawings[picture.name] = drawn["svg"]
-        for suffix, content in drawn.items():
-            write_whole(root / "figures" / f"{file_stem(picture.name)}.{suffix}", content)
+        stem = file_stem(picture.name)
+        for columns, width in {1: "one-column", 2: "two-column"}.items():
+            drawn = draw(picture, ["pdf", *["svg"] * (columns <= picture.columns)], columns)
+            drawings[picture.name, columns] = drawn.get("svg", b"")
+            write_whole(root / "figures" / f"{stem}-{width}.pdf", drawn["pdf"])
+            for suffix, content in drawn.items() if columns == picture.columns else ():
+                write_whole(root / "figures" / f"{stem}.{suffix}", content)
+        caption = breakable(picture.caption.removesuffix("."))
+        write_whole(root / "figures" / f"{stem}-caption.tex", f"\\caption{{{caption}.}}\n")
     write_whole(root / "index.html", html.render(document, drawings, files))
     return root / "index.html"
 

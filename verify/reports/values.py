@@ -5,11 +5,20 @@ import re
 from collections.abc import Callable
 
 from cwverify.common.inputs.unit_table import from_table
-from cwverify.common.numbers import MOST_DIGITS, plain, show
+from cwverify.common.numbers import MOST_DIGITS, plain, show, significant
+from cwverify.reports.words import metric_title
 from cwverify.results.rows import CROSS_CHECK, EXACT, Row
+from cwverify.results.standing import Standing
 
 NO_ANSWER = "no answer"
-CHECK_WORDS = {True: "ok", False: "FAIL", None: ""}
+DIGITS = 4  # in a terminal, and in a summary
+_NANO = 1e-9
+_STANDINGS = {
+    Standing.FAILED: "FAIL",
+    Standing.MEETS: "meets the limit",
+    Standing.MATCHES: "matches stored value",
+    Standing.NO_REQUIREMENT: "no requirement set",
+}
 _PUBLISHED = re.compile(r"([+-]?\d*\.?\d+(?:[eE][+-]?\d\d?)?)(.*)")
 
 
@@ -18,12 +27,38 @@ def value_text(row: Row, length_unit: str = "m", digits: int = MOST_DIGITS) -> s
 
     `digits` is the most to show.
     """
+    largest = max(abs(row.value or 0.0), row.noise or 0.0)
+    if row.unit in ("m", "m/s") and row.value is not None and 0 < largest < _NANO:
+        return f"0 (below 1 n{row.unit})"
     return _marked(row, digits, lambda size, shown: show(size, row.unit, shown, length_unit))
 
 
-def si_text(row: Row, digits: int = MOST_DIGITS) -> str:
-    """The same in SI, for a table whose unit stands elsewhere."""
-    return _marked(row, digits, plain)
+def table_text(row: Row, digits: int = 3) -> str:
+    """In SI and with its trailing zeros, for a column whose heading has the unit."""
+    return _marked(row, digits, significant)
+
+
+def check_text(row: Row) -> str:
+    """What became of a row's check, if it has one."""
+    standing = Standing.of(row)
+    if standing is Standing.NO_REQUIREMENT:
+        return "confirmed" * bool(row.passed)
+    return _STANDINGS[standing]
+
+
+def standing_text(row: Row) -> str:
+    """A case's standing, from the row that decides it."""
+    if (standing := Standing.of(row)) in (Standing.FAILED, Standing.MEETS):
+        return f"{_STANDINGS[standing]} on {metric_title(row.metric)}"
+    return _STANDINGS[standing]
+
+
+def digits_to_tell(value: float | None, other: float | None) -> int:
+    """The usual number, or as many more as it takes to tell two values apart."""
+    if value is None or other is None or value == other:
+        return DIGITS
+    choices = range(DIGITS, MOST_DIGITS)
+    return next((k for k in choices if plain(value, k) != plain(other, k)), MOST_DIGITS)
 
 
 def as_published(row: Row, digits: int = 7) -> str:
@@ -49,22 +84,26 @@ def amount(value: float | None, unit: str, digits: int, absent: str = NO_ANSWER)
 
 
 def requirement_text(row: Row, length_unit: str = "m") -> str:
-    """The reference and the limit that a row is held to. They are given in full if it fails."""
-    wanted = []
-    if row.reference is not None and row.passed is False:
-        within = show(row.tolerance or 0.0, row.unit, 2, length_unit)
-        wanted.append(f"{show(row.reference, row.unit, length_unit=length_unit)} ± {within}")
-    elif row.reference is not None:
-        wanted.append("reference")
+    """The reference and the limit that a row is held to."""
+    wanted, digits = [], digits_for(row)
+    if row.reference is not None:
+        within = f" ± {show(row.tolerance or 0.0, row.unit, 2, length_unit)}" * (not row.passed)
+        wanted.append(f"{show(row.reference, row.unit, digits, length_unit)}{within}")
     if row.limit is not None:
-        wanted.append(f"≤ {show(row.limit, row.unit, 3 if row.passed else 9, length_unit)}")
+        wanted.append(f"≤ {show(row.limit, row.unit, 3 if row.passed else digits, length_unit)}")
     return ", ".join(wanted)
 
 
-def cell_text(cell: object) -> str:
-    """A cell of a case's data table: a number to six digits, and nothing for a missing one."""
+def digits_for(row: Row) -> int:
+    """Enough to show why it fails, if it does."""
+    others = (row.reference, row.limit) if row.passed is False else ()
+    return max([DIGITS, *(digits_to_tell(row.value, other) for other in others)])
+
+
+def cell_text(cell: object, digits: int = 6) -> str:
+    """A cell of a case's data table: a rounded number, and nothing for a missing one."""
     if isinstance(cell, float):
-        return plain(cell, 6)
+        return plain(cell, digits)
     return "" if cell is None else str(cell)
 
 

@@ -37,7 +37,7 @@ class Source:
 class Comparison(Result):
     """`states` are the deputy's, in `rtn` and SI, at `times` in s after `start`.
 
-    `errors` has each model's position and velocity error (M, 2). It prints as the command's report.
+    `errors` has each model's position and velocity error (M, 2).
     """
 
     command = "compare"
@@ -100,6 +100,3 @@ class Comparison(Result):
 
     def _no_such_case(self, case: str) -> InputError:
         return InputError(f'This result has no model "{case}". {suggest(case, self.errors)}')
-
-    def __repr__(self) -> str:
-        return str(self._document())

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from cwverify.results.metrics import Better, direction_of
 from cwverify.results.rows import CLOCK
+from cwverify.results.shown import Shown
 from cwverify.results.verdict import Verdict
 
 SCHEMA = 1
@@ -69,8 +70,8 @@ class Change:
         return Key(self.case, self.model, self.truth, self.metric)
 
 
-@dataclass(frozen=True)
-class Diff:
+@dataclass(frozen=True, repr=False)
+class Diff(Shown):
     """What became of every metric. It is true only if it passed."""
 
     changes: tuple[Change, ...]

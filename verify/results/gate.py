@@ -114,7 +114,7 @@ class TargetReport:
 
 @dataclass(frozen=True, repr=False)
 class GateResult(Result):
-    """The rows of every target, and each one's diagnosis. It prints as the command's report."""
+    """The rows of every target, and each one's diagnosis."""
 
     command = "check"
 
@@ -136,6 +136,3 @@ class GateResult(Result):
         for target in targets:
             del target["flights"], target["case_hashes"]
         return super()._stored() | {"targets": targets}
-
-    def __repr__(self) -> str:
-        return str(self._document())

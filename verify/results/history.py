@@ -30,13 +30,17 @@ class Run:
 
 @dataclass(frozen=True)
 class Project:
-    """`passed` is the verdict on the latest version, or None if that checked nothing."""
+    """`passed` is the verdict on the latest version, or None if that checked nothing.
+
+    `judged` is whether a limit or a stored value was among those checks.
+    """
 
     name: str
     version: str
     commit: str
     runs: int
     passed: bool | None
+    judged: bool = True
 
 
 class Version(NamedTuple):

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from cwverify.common.errors import InputError, suggest
 from cwverify.results.data import DataTable
-from cwverify.results.rows import Row, all_passed
+from cwverify.results.rows import Row, all_passed, grouped
+from cwverify.results.shown import Shown
+from cwverify.results.standing import Standing, deciding_row
 from cwverify.results.verdict import Verdict
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
     from cwverify.results.diff import Diff
 
@@ -53,8 +54,8 @@ class CaseRecord:
     tables: Mapping[str, DataTable] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, repr=False)
+class Result(Shown):
     """The rows of a run. It is true only if it passed, so `assert result` is safe.
 
     `baseline` is its difference from a pinned result, if it was held against one. `caveats` say
@@ -85,6 +86,20 @@ class Result:
         if self.baseline is None:
             return self.own_verdict
         return Verdict.gravest([self.baseline.verdict, *[self.own_verdict] * bool(self.checks)])
+
+    @property
+    def standings(self) -> dict[str, Standing]:
+        """Whether each case fails, meets a limit, matches a stored value, or has neither."""
+        by_case = grouped(self.rows, lambda row: row.case)
+        return {case: Standing.of(deciding_row(rows)) for case, rows in by_case.items()}
+
+    @property
+    def standing(self) -> Standing:
+        """The same for the whole result, with its baseline."""
+        if self.verdict is not Verdict.PASSED:
+            return Standing.FAILED if self.verdict is Verdict.FAILED else Standing.NO_REQUIREMENT
+        pinned = [] if self.baseline is None else [Standing.MATCHES]
+        return Standing.weightiest([*self.standings.values(), *pinned])
 
     @property
     def passed(self) -> bool:
@@ -135,10 +150,6 @@ class Result:
             raise InputError(f'{case} has no table "{name}". {remedy}')
         return pd.DataFrame(tables[name])
 
-    def figures(self) -> "dict[str, Figure]":
-        """The figures of its report, by the stem of their file."""
-        return {picture.name: picture.draw() for picture in self._document().pictures}
-
     def to_json(self) -> str:
         """The stored form, in SI."""
         return json.dumps(self._stored(), indent=1, allow_nan=False) + "\n"
@@ -148,18 +159,14 @@ class Result:
             "schema": SCHEMA,
             "passed": self.passed,
             "verdict": self.verdict,
+            "standing": self.standing,
+            "standings": self.standings,
             "provenance": self.provenance,
             "results": [asdict(row) for row in self.rows],
             "cases": {name: asdict(record) for name, record in self.cases.items()},
         }
         content |= {"caveats": self.caveats} if self.caveats else {}
         return content | ({} if self.baseline is None else {"baseline": self.baseline.to_dict()})
-
-    def _document(self) -> Any:
-        """The one place where a result reaches up to its report, for the sake of notebooks."""
-        from cwverify.reports.builders import document_of
-
-        return document_of(self)
 
     def _no_such_case(self, case: str) -> InputError:
         known = dict.fromkeys(row.case for row in self.rows)

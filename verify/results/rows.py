@@ -1,10 +1,12 @@
 """One line of the long table that every command returns."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 Agreement: TypeAlias = Literal["reproduced", "near", "differs"]
+_Key = TypeVar("_Key", bound=Hashable)
 
 # The `truth` of a row that holds a timing, and of one that holds the gate's error against exact CW.
 CLOCK, EXACT = "clock", "exact"
@@ -52,3 +54,11 @@ def all_passed(rows: Iterable[Row]) -> bool | None:
     """None if none of the rows was checked."""
     verdicts = [row.passed for row in rows if row.passed is not None]
     return all(verdicts) if verdicts else None
+
+
+def grouped(rows: Iterable[Row], key: Callable[[Row], _Key]) -> dict[_Key, list[Row]]:
+    """In the order of first appearance."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return dict(groups)

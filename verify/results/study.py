@@ -1,15 +1,17 @@
 """What `study` returns: the usual rows, each with its place in the grid."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError, suggest
-from cwverify.results.result import Result
 from cwverify.results.rows import Row
+from cwverify.results.validity import Survey
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,8 +30,9 @@ _COORDINATES = (
     "separation",
 )
 EMPTY = "metrics_with_no_answer"
+NO_POWER_LAW = "It is no single power."
 DRIFT, MISS = "max_position_error", "miss_position"
-UNDEFINED = "The truth is undefined: a craft meets the surface, or the integrator fails."
+UNDEFINED = "The truth is undefined: a spacecraft meets the surface, or the integrator fails."
 
 
 @dataclass(frozen=True)
@@ -51,16 +54,41 @@ class StudyDescription:
 
 
 @dataclass(frozen=True, repr=False)
-class StudyResult(Result):
-    """A row for each metric at each point, then the slopes, the counts and the checks."""
+class StudyResult(Survey):
+    """A row for each metric at each point, then the slopes, the counts and the checks.
+
+    `limits` has the largest separation for each line of the grid, where one was searched for.
+    """
 
     command = "study"
 
     study: StudyDescription = field(kw_only=True)
     places: tuple[Place, ...] = field(kw_only=True)
+    limits: tuple[float | None, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
-        return f"<StudyResult {self.study.id!r}: {len(self.rows)} rows>"
+        """Without the report, which takes long to make for a large grid."""
+        past = self.past_tolerance().get(self.study.headlines[0])
+        counts = f"{self.points:,} points" + f", {past or 0:,} past the tolerance" * (
+            past is not None
+        )
+        failed = ", FAIL" * (not self.passed)
+        return f"<StudyResult {self.study.id[:80]!r}: {counts}{failed}>"
+
+    @property
+    def points(self) -> int:
+        """How many the grid has."""
+        return math.prod(map(len, self.axes.values()))
+
+    def past_tolerance(self) -> dict[str, int]:
+        """For each main metric, the points that exceed the tolerance or have no answer."""
+        tolerance = self.study.tolerance or 0.0
+        metrics = self.study.headlines if tolerance else []
+        return {name: int((~(self.values(name) <= tolerance)).sum()) for name in metrics}
+
+    def _stored(self) -> dict[str, Any]:
+        counts = {"points": self.points, "past_tolerance": self.past_tolerance()}
+        return super()._stored() | counts | {"limits": self.limits}
 
     @property
     def axes(self) -> dict[str, tuple[Any, ...]]:
@@ -108,6 +136,34 @@ class StudyResult(Result):
         places = pd.DataFrame(self.coordinates(), columns=list(self.coordinate_names))
         numbers = {name: "float64" for name in _COORDINATES if name != "family"}
         return pd.concat([places.astype(numbers), super().to_frame()], axis=1)
+
+
+class PlaceNames:
+    """A row's case, model and truth. The case is the study's id and the axes that vary."""
+
+    def __init__(self, study: str, axes: Mapping[str, tuple[Any, ...]], time_unit: str) -> None:
+        self.id, self.axes, self.time_unit = study, axes, time_unit
+
+    def of(self, place: Place) -> tuple[str, str, str]:
+        """Those at one place."""
+        pairs = zip(self.axes.items(), place, strict=True)
+        here = {axis: values[k] for (axis, values), k in pairs if k is not None}
+        model, truth = here.pop("model"), here.pop("truth")
+        parts = (
+            self._part(axis, value) for axis, value in here.items() if len(self.axes[axis]) > 1
+        )
+        return "/".join([self.id, *parts]), model, truth
+
+    def _part(self, axis: str, value: Any) -> str:
+        if axis in ("inclination", "phase") and not isinstance(value, str):
+            return f"{axis}={math.degrees(value):.10g}deg"
+        unit = {"altitude": "m", "separation": "m", "duration": self.time_unit}.get(axis, "")
+        return f"{axis}={value if isinstance(value, str) else format(value, '.12g')}{unit}"
+
+
+def holding_count(errors: Iterable[float], tolerance: float) -> int:
+    """How many of a line's points are within the tolerance, before the first that is not."""
+    return sum(1 for _ in takewhile(lambda error: error <= tolerance, errors))
 
 
 def slope_metric(metric: str, axis: str) -> str:

@@ -9,7 +9,7 @@ from cwverify.results.verdict import Verdict
 TIME, RELATIVE_TIME, SLOWDOWN = "time", "relative_time", "slowdown"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class TimingResult(Result):
     """Times, which are judged only against a commit or a baseline."""
 

@@ -1,6 +1,8 @@
 """What `limit` and `budget` return."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from cwverify.common.arrays import Array
 from cwverify.frames.forces import FORCES
 from cwverify.results.result import Result
 from cwverify.results.rows import STATE_NAMES
+from cwverify.results.standing import Standing
 
 ERROR, CHOICE = "max_position_error", "simplest_model_error"
 # In a table of limits: the "model" of a row that is only an estimate, and the metric of one.
@@ -24,11 +27,29 @@ UNDER_J2 = (
 )
 
 
-@dataclass(frozen=True)
-class LimitResult(Result):
-    """The first row is the limit, and the next describe the flight there. J2's may follow."""
+@dataclass(frozen=True, repr=False)
+class Survey(Result):
+    """An answer to a question. Its checks only confirm that answer, and require nothing."""
+
+    @property
+    def standings(self) -> dict[str, Standing]:
+        """Only a case that failed has one."""
+        return {row.case: Standing.FAILED for row in self.rows if row.passed is False}
+
+
+@dataclass(frozen=True, repr=False)
+class LimitResult(Survey):
+    """The first row is the limit, and the next describe the flight there. J2's may follow.
+
+    `curves` has, for each truth, pairs of the quantity that was sought and the error with it.
+    """
 
     command = "limit"
+
+    curves: Mapping[str, Sequence[tuple[float, float]]] = field(default_factory=dict, kw_only=True)
+
+    def _stored(self) -> dict[str, Any]:
+        return super()._stored() | {"curves": self.curves}
 
     @property
     def value(self) -> float | None:
@@ -48,14 +69,14 @@ class LimitResult(Result):
         return np.array([row.value for row in self.rows if row.metric in START_METRICS])
 
 
-@dataclass(frozen=True)
-class LimitTable(Result):
+@dataclass(frozen=True, repr=False)
+class LimitTable(Survey):
     """The largest separation for each orbit, tolerance and model of a study."""
 
     command = "limit_table"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class BudgetResult(Result):
     """CW's error by effect, then each model's error, from the simplest model on."""
 

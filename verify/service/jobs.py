@@ -12,6 +12,7 @@ from cwverify.common.errors import InputError
 from cwverify.common.writing import csv_table
 from cwverify.regression import history
 from cwverify.results import Result
+from cwverify.service.navigation import links
 from cwverify.service.schemas import (
     CheckRequest,
     LimitRequest,
@@ -74,9 +75,13 @@ def check(request: CheckRequest) -> str:
 
 def report(path: Path, number: int) -> str:
     """A recorded run's page."""
+    from cwverify.reports.builders.history import name_of
+    from cwverify.reports.formats.html import Site
     from cwverify.service import run_report
 
-    return run_report.render(history.fetch(path, number)[1])
+    run, result = history.fetch(path, number)
+    about = f"Run {run.id} of {run.project}, at version {name_of(run.version, run.commit)}"
+    return run_report.render(result, Site(links("../", run.project), about))
 
 
 def _as_json(result: Result) -> str:

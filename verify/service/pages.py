@@ -12,14 +12,14 @@ from cwverify.regression import changes, history, trends
 from cwverify.regression.database import NotRecordedError
 from cwverify.reports.builders import diff as diff_builder
 from cwverify.reports.builders import history as history_builder
-from cwverify.service import jobs
+from cwverify.service import jobs, trend_chart
 from cwverify.service.context import Last, Name, Service
-from cwverify.service.sparklines import sparkline
+from cwverify.service.navigation import links
 
 router = APIRouter(include_in_schema=False)
 
 _MOST_SERIES, _RUNS_A_PAGE, _KEPT_REPORTS = 300, 20, 8
-_BADGES = {True: ("passing", "#1a7f37"), False: ("failing", "#b42318")}
+_COLOURS = {"passing": "#1a7f37", "failing": "#b42318"}
 _TEMPLATES = Environment(
     loader=PackageLoader("cwverify.service"),
     autoescape=True,
@@ -28,15 +28,21 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals.update(
-    release=__version__, diffs=diff_builder, report=history_builder, sparkline=sparkline
+    release=__version__, diffs=diff_builder, report=history_builder, charts=trend_chart
 )
 _TEMPLATES.globals["query"] = lambda **fields: urlencode(fields)
 
 
-def page(request: Request, name: str, status: int = 200, **content: Any) -> HTMLResponse:
-    """Links are relative, so that the service can stand under a proxy's prefix."""
+def page(
+    request: Request, name: str, status: int = 200, about: str = "", **content: Any
+) -> HTMLResponse:
+    """Links are relative, so that the service can stand under a proxy's prefix.
+
+    `about` is the project that the page belongs to.
+    """
     root = "../" * (request.scope["path"].count("/") - 1) or "./"
-    return HTMLResponse(_TEMPLATES.get_template(f"{name}.html").render(content, root=root), status)
+    content |= {"root": root, "links": links(root, about)}
+    return HTMLResponse(_TEMPLATES.get_template(f"{name}.html").render(content), status)
 
 
 @router.get("/")
@@ -61,6 +67,7 @@ def trend(
     return page(
         request,
         "trends",
+        about=project,
         trends=found,
         series=series[:_MOST_SERIES],
         runs=history.list_runs(service.history, project, _RUNS_A_PAGE + 1, before),
@@ -83,7 +90,8 @@ async def report(service: Service, run: int) -> Response:
 def diff(request: Request, service: Service, old: int, new: int) -> Response:
     """What became of each metric between two runs."""
     runs, results = zip(*(history.fetch(service.history, run) for run in (old, new)), strict=True)
-    return page(request, "diff", runs=runs, document=diff_builder.build(changes.diff(*results)))
+    document = diff_builder.build(changes.diff(*results))
+    return page(request, "diff", about=runs[1].project, runs=runs, document=document)
 
 
 @router.get("/api")
@@ -96,10 +104,10 @@ def api(request: Request) -> Response:
 def badge(service: Service, project: Name) -> Response:
     """An unknown project gets a picture too, since a README can show no error."""
     try:
-        passed = trends.project_named(service.history, project).passed
+        word = history_builder.status_of(trends.project_named(service.history, project))
     except NotRecordedError:
-        passed = None
-    word, colour = ("not verified", "#656d76") if passed is None else _BADGES[passed]
+        word = "not verified"
+    colour = _COLOURS.get(word, "#656d76")
     picture = _TEMPLATES.get_template("badge.svg").render(word=word, colour=colour)
     return Response(picture, media_type="image/svg+xml")
 

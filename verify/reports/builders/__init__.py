@@ -4,12 +4,14 @@ from importlib import import_module
 
 from cwverify.reports.document import Document
 from cwverify.results import Result
+from cwverify.results.diff import Diff
 
 
-def document_of(result: Result) -> Document:
+def document_of(result: Result | Diff) -> Document:
     """What a result's report says, in every format."""
-    document: Document = import_module(f"{__name__}.{result.command}").build(result)
-    if result.baseline is None:
+    command = "diff" if isinstance(result, Diff) else result.command
+    document: Document = import_module(f"{__name__}.{command}").build(result)
+    if isinstance(result, Diff) or result.baseline is None:
         return document
     from cwverify.reports.builders.diff import with_baseline
 

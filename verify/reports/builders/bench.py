@@ -6,7 +6,7 @@ from itertools import groupby
 from cwverify.common.text import count
 from cwverify.reports.builders.rows import from_rows
 from cwverify.reports.document import Document
-from cwverify.reports.values import CHECK_WORDS, amount
+from cwverify.reports.values import amount, check_text
 from cwverify.results import Result
 from cwverify.results.gate import IMPLEMENTATION
 from cwverify.results.timing import RELATIVE_TIME, SLOWDOWN, TIME
@@ -35,7 +35,7 @@ def _lines(result: Result, commit: str) -> Iterator[str]:
         )
         line = f"{model if case == IMPLEMENTATION else case:<32}{time:>12}{ratio:>13}"
         if row := rows.get(SLOWDOWN):
-            line += f"   {row.value:.2f} ± {row.noise:.2f} times  {CHECK_WORDS[row.passed]}"
+            line += f"   {row.value:.2f} ± {row.noise:.2f} times  {check_text(row)}"
         yield line
         yield from (f"  {one.note}" for one in rows.values() if one.note)
     yield ""

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from cwverify.common.text import count
 from cwverify.reports.builders.rows import from_rows
-from cwverify.reports.document import Cell, Document, Section, Table, Test, TestSuite, Verbatim
-from cwverify.reports.row_tables import check_cell, grouped, metrics_table
-from cwverify.reports.values import CHECK_WORDS, requirement_text, value_text
+from cwverify.reports.document import Document, Picture, Section, Test, TestSuite, Verbatim, Word
+from cwverify.reports.figures.dots import Dot, overview
+from cwverify.reports.row_tables import metrics_table, standing_cell
+from cwverify.reports.tables import Cell, Table
+from cwverify.reports.values import check_text, digits_for, requirement_text, value_text
 from cwverify.results import Result
 from cwverify.results.gate import GateResult, TargetReport
-from cwverify.results.rows import Row, all_passed
-from cwverify.results.verdict import Verdict
+from cwverify.results.rows import Row, grouped
 
 _MOST_CAUSES = 8
 _HEADLINES = ("max_position_error", "total_dv", "miss_position")
@@ -24,12 +25,16 @@ _LISTED = {
 def build(result: GateResult) -> Document:
     """Whether the code is right, and whether CW is good enough, stay apart in every format."""
     targets = result.targets
-    lines = [line for one in targets for line in (*_explain(one), *_figures(one.flights), "")]
-    page = _summary(targets), [*map(_section, targets)]
-    document = from_rows(result, "CW code against exact CW", _conclusion(result), lines, page)
+    lines = [line for one in targets for line in _briefly(one)]
+    page = _summary(targets), [_section(one, k) for k, one in enumerate(targets, 1)]
+    # A lone function's own line is the verdict, if there is nothing to count.
+    is_plain = len(targets) == 1 and result.passed and not targets[0].caveats
+    conclusion = "" if is_plain and result.baseline is None else _conclusion(result)
+    document = from_rows(result, "CW code against exact CW", conclusion, lines, page)
     notes = [f"Warning: {one.name}: {caveat}" for one in targets for caveat in one.caveats]
     return replace(
         document,
+        details=lambda: (x for t in targets for x in (*_explain(t), *_figures(t.flights), "")),
         suites=[*map(_suite, targets)],
         notes=notes,
         blocks=lambda: [*document.blocks(), *notes],
@@ -47,9 +52,7 @@ def _conclusion(result: GateResult) -> str:
         tails = [f"apart from {count(known, 'known failure')}"] * bool(known)
         tails += [f"with {count(guessed, 'guessed signature')}"] * bool(guessed)
         tails += [f"with {count(warned, 'warning')}"] * bool(warned)
-        return ", ".join(
-            [f"{count(len(result.checks), 'check')} of {count(len(targets), 'function')}", *tails]
-        )
+        return ", ".join([f"{count(len(targets), 'function')} passed", *tails])
     counts = {
         "could not be checked": sum(bool(one.error) for one in targets),
         "failed": sum(not one.is_right and not one.error for one in targets),
@@ -59,6 +62,22 @@ def _conclusion(result: GateResult) -> str:
     }
     total = count(len(targets), "function")
     return "; ".join(f"{number} of {total} {what}" for what, number in counts.items() if number)
+
+
+def _briefly(target: TargetReport) -> Iterator[str]:
+    """A failure is told in full. A pass is its verdict, its warnings, and one line of remarks."""
+    if not target.passed:
+        yield from _explain(target)
+        yield from _figures([row for row in target.flights if row.passed is False])
+        yield ""
+        return
+    yield from _explain(replace(target, remarks=(), inferred=False))
+    reading = target.declared.removeprefix("--signature ")
+    met = sum(bool(row.passed) for row in target.flights)
+    remarks = [f"Read as {reading}."] * (target.inferred and not target.guessed)
+    remarks += [f"{count(met, 'check')} of your cases passed."] * bool(met)
+    if remarks := [*remarks, *target.remarks]:
+        yield f"  {' '.join(remarks)}"
 
 
 def _explain(target: TargetReport) -> Iterator[str]:
@@ -77,7 +96,7 @@ def _explain(target: TargetReport) -> Iterator[str]:
             f"  The code does not state {target.guessed}. Pin it with: {target.declared}"
         )
     elif target.inferred:
-        yield Verbatim(f"  Signature read from its names. Pin it with: {target.declared}")
+        yield Verbatim(f"  Arguments read from their names. Pin them with: {target.declared}")
 
 
 def _causes(target: TargetReport) -> Iterator[str]:
@@ -97,14 +116,13 @@ def _causes(target: TargetReport) -> Iterator[str]:
 
 def _figures(rows: Sequence[Row]) -> Iterator[str]:
     if rows:
-        yield "  Against two-body truth, which shows whether CW itself is good enough:"
+        yield "  Against two-body motion, which shows whether CW itself is good enough:"
     for case, group in grouped(rows, lambda row: row.case).items():
         shown = [row for row in group if row.metric in _HEADLINES or row.passed is not None]
         for number, row in enumerate(shown):
-            line = (
-                f"    {'' if number else case:<14} {row.metric:<21} {value_text(row, 'm', 6):<15}"
-            )
-            yield f"{line} {CHECK_WORDS[row.passed]:<4}  {requirement_text(row)}"
+            value = value_text(row, "m", digits_for(row))
+            line = f"    {'' if number else case:<14} {row.metric:<21} {value:<15}"
+            yield f"{line} {check_text(row)}  {requirement_text(row)}"
         yield from (f"      {note}" for note in dict.fromkeys(r.note for r in shown if r.note))
 
 
@@ -113,24 +131,35 @@ def _summary(targets: Sequence[TargetReport]) -> Table:
         [
             Cell(target.name, section=number),
             target.error or target.summary,
-            Cell("not checked", "bad") if target.error else check_cell(target.is_right),
-            check_cell(all_passed(target.flights)),
+            Cell((word := _word(target, target.is_right)), word.tone),
+            standing_cell(target.flights) if target.flights else "",
         ]
         for number, target in enumerate(targets)
     ]
-    return Table("The targets", ["Target", "Finding", "Code is right", "Case limits"], body)
+    return Table("The functions", ["Function", "Finding", "Code is right", "Cases"], body)
 
 
-def _section(target: TargetReport) -> Section:
+def _word(target: TargetReport, passed: bool) -> Word:
+    return Word.NOT_VERIFIED if target.error else Word.PASS if passed else Word.FAIL
+
+
+def _picture(target: TargetReport, number: int) -> list[Picture]:
+    dots = (Dot(o.check, o.error, o.tolerance, o.passed is False) for o in target.outcomes)
+    caption = f"The error of {target.name} in each check, beside its tolerance"
+    return overview(f"checks-{number}", caption, "Relative error", dots)
+
+
+def _section(target: TargetReport, number: int) -> Section:
     checks = [row for row in target.rows() if row not in target.flights]
     return Section(
         target.name,
-        Verdict.of(None if target.error else target.passed),
+        _word(target, target.passed),
         [f"Judged as {target.declared}"] * bool(target.declared),
         listing=[*_explain(target)],
+        pictures=_picture(target, number),
         tables=[
             metrics_table("Is the code right? Its relative error against exact CW", checks),
-            metrics_table("Is CW good enough? The code against two-body truth", target.flights),
+            metrics_table("Is CW good enough? The code against two-body motion", target.flights),
         ],
     )
 
@@ -163,7 +192,9 @@ def _tests(target: TargetReport) -> Iterator[Test]:
 
 def _limit_test(row: Row) -> Test:
     name = f"{row.case} {row.metric}"
-    message = f"{name} is {value_text(row, 'm', 6)}, and must be {requirement_text(row)}."
+    message = (
+        f"{name} is {value_text(row, 'm', digits_for(row))}, and must be {requirement_text(row)}."
+    )
     return Test(name, "" if row.passed else "failure", message)
 
 

@@ -5,17 +5,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields, replace
 
 from cwverify.common.text import count
-from cwverify.reports.document import Cell, Document, Section, Table, Test, TestSuite
-from cwverify.reports.values import amount
+from cwverify.reports.document import Document, Picture, Section, Test, TestSuite, Word
+from cwverify.reports.figures.dots import Dot, overview
+from cwverify.reports.tables import Cell, Table
+from cwverify.reports.values import amount, digits_to_tell
 from cwverify.results import Result
 from cwverify.results.diff import Change, Diff, Key, Status
 from cwverify.results.rows import EXACT
+from cwverify.results.standing import Standing
 from cwverify.results.verdict import Verdict
 
 _HEADINGS = ("status", "case", "model", "truth", "metric", "old", "new", "shift", "reason")
 _WHOLE_CASES = (Status.NEW, Status.MISSING, Status.REDEFINED)
 _NAMED_METRICS = 3
-_DIGITS = 6  # enough to show the smallest shift that counts
 
 
 def build(found: Diff) -> Document:
@@ -27,15 +29,31 @@ def build(found: Diff) -> Document:
         conclusion = f"nothing could be compared ({counts}). Pin a new baseline."
     document = Document(
         title="Against the baseline",
-        verdict=found.verdict,
+        word=_word(found),
         conclusion=conclusion,
         lines=[*change_lines(moved), *[""] * bool(moved)],
         blocks=lambda: [document.verdict_line, _full_table(moved)],
         records=lambda: ([column.name for column in fields(Change)], map(astuple, moved)),
         json=found.to_json,
         summary=change_table(moved, 1000),
+        sections=[Section("The shifts", pictures=_picture(moved or found.changes))],
     )
     return document
+
+
+def _word(found: Diff) -> Word:
+    """Where something got better, it is no match; but the rule against regressions is met."""
+    standing = Standing.MEETS if found.counts[Status.BETTER] else Standing.MATCHES
+    return Word.of(Standing.FAILED if found.regressed else standing, found.verdict)
+
+
+def _picture(changes: Sequence[Change]) -> list[Picture]:
+    dots = (
+        Dot(f"{one.case} {one.metric}", (one.new or 0.0) / one.old, 1.0, one.status.fails)
+        for one in changes
+        if one.old and one.new is not None
+    )
+    return overview("shifts", "Each value over its baseline", "New over old", dots)
 
 
 def with_baseline(own: Document, result: Result) -> Document:
@@ -49,14 +67,16 @@ def with_baseline(own: Document, result: Result) -> Document:
         conclusion = f"{added.conclusion.removesuffix('.')}. Its own checks passed."
     test = Test("baseline", "" if result.baseline.passed else "failure", added.conclusion)
     errors = [added.conclusion] * bool(test.outcome)
+    changes = [line for line in added.lines if isinstance(line, str)]
     return replace(
         own,
         conclusion=conclusion,
-        lines=[*own.lines, *added.lines],
-        notes=[*own.notes, *added.lines, added.verdict_line],
-        blocks=lambda: [*own.blocks(), *added.blocks()],
-        sections=[*own.sections, Section(added.title, added.verdict, tables=[added.summary])],
-        suites=[*own.suites, TestSuite("baseline", [test], added.lines, errors)],
+        details=lambda: [*(own.details() if own.details else own.lines), *changes],
+        lines=[*own.lines, *changes],
+        notes=[*own.notes, *changes],
+        blocks=lambda: [f"{own.word}  {conclusion}", *[*own.blocks()][1:], *[*added.blocks()][1:]],
+        sections=[*own.sections, Section(added.title, added.word, tables=[added.summary])],
+        suites=[*own.suites, TestSuite("baseline", [test], changes, errors)],
     )
 
 
@@ -109,18 +129,19 @@ def _shift(change: Change) -> str:
 
 
 def _values(change: Change) -> str:
-    digits = 3 if change.key.is_speed else _DIGITS
+    digits = 3 if change.key.is_speed else digits_to_tell(change.old, change.new)
     old, new = (amount(value, change.unit, digits) for value in (change.old, change.new))
     return {Status.NEW: new, Status.MISSING: f"was {old}"}.get(change.status, f"{old} -> {new}")
 
 
 def _full_table(changes: Sequence[Change]) -> Table:
     body = [[change.status, *change.key, *_numbers(change), change.reason] for change in changes]
-    return Table("What moved", _HEADINGS, body, fixed=True)
+    return Table("What moved", [*map(str.title, _HEADINGS)], body, ["Old", "New"], keys=2)
 
 
 def _numbers(change: Change) -> list[str]:
-    old, new = (amount(value, change.unit, _DIGITS, "") for value in (change.old, change.new))
+    digits = digits_to_tell(change.old, change.new)
+    old, new = (amount(value, change.unit, digits, "") for value in (change.old, change.new))
     return [old, new, _shift(change)]
 
 

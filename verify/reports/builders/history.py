@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from cwverify.common.text import count
 from cwverify.reports.builders.diff import change_lines, count_by_status, label
-from cwverify.reports.document import VERDICT_WORDS, Document, Table
-from cwverify.reports.values import amount
+from cwverify.reports.document import Document
+from cwverify.reports.tables import Table
+from cwverify.reports.values import DIGITS, amount
 from cwverify.results.diff import Key
-from cwverify.results.history import Series, Trends
-from cwverify.results.verdict import Verdict
+from cwverify.results.history import Project, Series, Trends
 
 SCHEMA = 1
 
@@ -28,15 +28,17 @@ def build(every: Sequence[Trends], *, all_metrics: bool = False) -> Document:
     return Document(
         title="Trends",
         lines=[line for pair in shown for line in ("", *_lines(*pair))][1:],
-        blocks=lambda: [Table("Trends", _SUMMARY_HEADINGS, body, fixed=True)],
+        blocks=lambda: [Table("Trends", [*map(str.capitalize, _SUMMARY_HEADINGS)], body, keys=2)],
         records=lambda: (_POINT_HEADINGS, (row for one in every for row in _point_rows(one))),
         json=lambda: json.dumps(stored, indent=1) + "\n",
     )
 
 
-def verdict_word(passed: bool | None) -> str:
-    """For a recorded run or project."""
-    return VERDICT_WORDS[Verdict.of(passed)]
+def status_of(project: Project) -> str:
+    """Of its latest version. It is not "passing" on cwverify's checks of itself alone."""
+    if project.passed is None:
+        return "not verified"
+    return "failing" if not project.passed else "passing" if project.judged else "measured"
 
 
 def name_of(version: str, commit: str) -> str:
@@ -65,25 +67,30 @@ def _without_a_regression(compared: int, total: int) -> str:
     return "has not regressed"
 
 
-def heights(series: Series) -> list[float | None]:
-    """Each point's magnitude, from 0 to 1. Noise and last digits stay flat."""
+def least_span(series: Series, size: float) -> float:
+    """The least that a chart of values of this size should span, so that noise stays flat."""
+    return max(4 * series.noise, (0.5 if series.key.is_speed else 1e-3) * size) or 1.0
+
+
+def _heights(series: Series) -> list[float | None]:
+    """Each point's magnitude, from 0 to 1."""
     sizes = [None if point.value is None else abs(point.value) for point in series.points]
     known = [size for size in sizes if size is not None] or [0.0]
     low, high = min(known), max(known)
-    span = max(high - low, 4 * series.noise, (0.5 if series.key.is_speed else 1e-3) * high) or 1.0
+    span = max(high - low, least_span(series, high))
     return [None if size is None else (size - low) / span for size in sizes]
 
 
 def ends(series: Series) -> tuple[str, str]:
     """The earliest and the latest value."""
-    digits = 3 if series.key.is_speed else 5
+    digits = 3 if series.key.is_speed else DIGITS
     first, last = (amount(series.points[k].value, series.unit, digits) for k in (0, -1))
     return first, last
 
 
 def _lines(trends: Trends, shown: Sequence[Series]) -> Iterator[str]:
     project = trends.project
-    latest, word = name_of(project.version, project.commit), verdict_word(project.passed)
+    latest, word = name_of(project.version, project.commit), status_of(project)
     yield f"{project.name}: {count(project.runs, 'run')}, {word} at {latest}"
     yield from (f"  {sentence}" for sentence in findings(trends))
     for run, changes in trends.moves:
@@ -102,7 +109,7 @@ def _lines(trends: Trends, shown: Sequence[Series]) -> Iterator[str]:
 
 
 def _trend(trends: Trends, series: Series) -> str:
-    bars = "".join("?" if h is None else _BARS[round(h * 7)] for h in heights(series))
+    bars = "".join("?" if h is None else _BARS[round(h * 7)] for h in _heights(series))
     width, last = min(len(trends.versions), _LONGEST_SPARKLINE), series.points[-1].place
     notes = [f"moved at {series.first_move.version}"] if series.first_move else []
     notes += [f"last seen at {trends.versions[last].name}"] * (last < len(trends.versions) - 1)

@@ -2,15 +2,25 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from cwverify.common.numbers import plain, show
 from cwverify.common.text import listed
 from cwverify.reports.builders.rows import findings, from_rows
-from cwverify.reports.document import Document
-from cwverify.reports.row_tables import metrics_table
-from cwverify.reports.values import value_text
-from cwverify.reports.words import model_title, truth_title
+from cwverify.reports.document import Document, Picture
+from cwverify.reports.figures.limit import growth
+from cwverify.reports.tables import Table
+from cwverify.reports.values import table_text, value_text
+from cwverify.reports.words import (
+    capital,
+    metric_title,
+    model_heading,
+    model_title,
+    start_title,
+    truth_title,
+)
 from cwverify.results import Row
 from cwverify.results.validity import ERROR, START_METRICS, UNDER_J2, LimitResult
 
@@ -26,9 +36,27 @@ def build(result: LimitResult) -> Document:
         conclusion = f"the model does not hold at all{where}."
     elif not result.own_verdict.passed:
         conclusion = "run again, that start exceeds the tolerance. Do not trust this limit."
-    page = metrics_table("The limit", limits), findings(result, lines)
-    title = f"Where {model_title(limits[0].model)} holds"
-    return from_rows(result, title, conclusion, lines, page)
+    subject, asked = model_heading(limits[0].model), result.provenance["question"]
+    setting = f"from {start_title(asked['family'])}, with {listed(_conditions(asked))}"
+    caption = (
+        f"Largest position error of {subject}, {setting}. "
+        "Each curve keeps the direction and the orbit's angles that set its limit"
+    )
+    pictures = [Picture("error-growth", caption, partial(growth, result))] * bool(result.curves)
+    table = _table(
+        limits, f"How far {subject} stays within {show(asked['tolerance'], 'm', 6)}, {setting}"
+    )
+    page = table, findings(result, lines, pictures)
+    document = from_rows(result, f"Where {subject} holds", conclusion, lines, page)
+    return replace(document, blocks=lambda: [document.headline, table])
+
+
+def _table(limits: list[Row], caption: str) -> Table:
+    heading = capital(metric_title(limits[0].metric)) + f" ({limits[0].unit})" * bool(
+        limits[0].unit
+    )
+    body = [[capital(truth_title(row.truth)), table_text(row), row.note] for row in limits]
+    return Table(caption, ["Against", heading, "Note"], body, [heading])
 
 
 def _answers(result: LimitResult) -> list[dict[str, Row]]:
@@ -44,7 +72,7 @@ def _lines(result: LimitResult, answers: list[dict[str, Row]]) -> Iterator[str]:
     values = [_value(rows[first.metric], asked["period"]) for rows in answers]
     both = f" in two-body motion, and {values[-1]} under J2. Use the smaller." * (len(values) > 1)
     yield f"{first.metric.replace('_', ' ').capitalize()}: {values[0]}{both}"
-    start = "the worst start" if asked["family"] == "any" else f"a {asked['family']} start"
+    start = start_title(asked["family"])
     yield (
         f"  For {model_title(first.model)} to stay within {show(asked['tolerance'], 'm', 6)}, from "
         f"{start}, with {listed(_conditions(asked))}."
@@ -69,7 +97,13 @@ def _conditions(asked: Mapping[str, Any]) -> Iterator[str]:
     if asked["separation"]:
         yield f"separation {show(asked['separation'], 'm', 6)}"
     if span := asked["duration"]:
-        yield f"duration {show(span['value'], span['unit'], 6)}"
+        yield f"duration {duration_text(span)}"
+
+
+def duration_text(span: Mapping[str, Any]) -> str:
+    """Such as "2 orbits"."""
+    plural = "s" * (span["unit"] == "orbit" and span["value"] != 1)
+    return f"{show(span['value'], span['unit'], 6)}{plural}"
 
 
 def _flight(rows: Mapping[str, Row], limit: Row, asked: Mapping[str, Any]) -> Iterator[str]:

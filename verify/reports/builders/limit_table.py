@@ -7,11 +7,13 @@ from typing import Any
 from cwverify.common.numbers import show
 from cwverify.common.text import listed
 from cwverify.frames.named_orbits import NAMED_ORBITS
+from cwverify.reports.builders.limit import duration_text
 from cwverify.reports.builders.rows import disagreements, from_rows
-from cwverify.reports.document import Document, Section, Table
-from cwverify.reports.formats.terminal import table_lines
+from cwverify.reports.document import Document, Line, Picture, Section
+from cwverify.reports.figures.dots import Dot, overview
+from cwverify.reports.tables import Table
 from cwverify.reports.values import value_text
-from cwverify.reports.words import truth_title
+from cwverify.reports.words import start_title, truth_title
 from cwverify.results import Result, Row
 from cwverify.results.validity import ESTIMATE, case_of
 
@@ -33,29 +35,25 @@ def build(result: Result) -> Document:
     limits, title = study["limits"], study["title"] or study["id"]
     tables = [_table(result, study, orbit) for orbit in limits["orbit"]]
     opening = (
-        f"The largest separation of a {limits['family']} start at which each model stays within a "
-        f"tolerance of {truth_title(limits['truth'])} for "
-        f"{show(limits['duration']['value'], limits['duration']['unit'], 4)}, at every phase, and "
-        "the effect that ends it."
-    ).replace("a any start", "the worst start")
-    lines = [
-        title,
-        f"  {opening}",
-        *(line for one in tables for line in ("", *table_lines(one))),
-        "",
-    ]
+        f"The largest separation at which each model stays within a tolerance of "
+        f"{truth_title(limits['truth'])} for {duration_text(limits['duration'])}, from "
+        f"{start_title(limits['family'])} at any phase, and the effect that ends it."
+    )
+    lines: list[Line] = [title, f"  {opening}", *(x for one in tables for x in ("", one)), ""]
+    tables = [replace(one, caption=f"{one.caption} {opening}") for one in tables]
     failed = [f"{row.model} on {row.case}" for row in result.checks if not row.passed]
     conclusion = " ".join(disagreements(result)) or (
         f"run again, these limits did not hold: {listed(failed)}."
         if failed
         else "each limit held when its flight was run again."
     )
-    page = Table(), [Section("The limits", paragraphs=[opening], tables=tables)]
+    pictures = [one for orbit in limits["orbit"] for one in _picture(result, study, orbit)]
+    page = Table(), [Section("The limits", pictures=pictures, tables=tables)]
     files = [
         (f"limits-{orbit}", table) for orbit, table in zip(limits["orbit"], tables, strict=True)
     ]
     document = from_rows(result, title, conclusion, lines, page)
-    return replace(document, blocks=lambda: [opening, *tables], files=files)
+    return replace(document, blocks=lambda: [document.headline, *tables], files=files)
 
 
 def _table(result: Result, study: Mapping[str, Any], orbit: str) -> Table:
@@ -73,6 +71,16 @@ def _table(result: Result, study: Mapping[str, Any], orbit: str) -> Table:
         f"{NAMED_ORBITS[orbit].title} ({orbit}). {' '.join(_surface_forces(result, study, orbit))}"
     )
     return Table(caption.strip(), headings, body, numeric)
+
+
+def _picture(result: Result, study: Mapping[str, Any], orbit: str) -> list[Picture]:
+    """At the middle tolerance."""
+    sizes = study["limits"]["tolerance"]
+    case, within = case_of(study["id"], orbit, size := sizes[len(sizes) // 2]), show(size, "m", 3)
+    rows = (r for r in result.rows if (r.case, r.metric) == (case, "largest_separation"))
+    caption = f"{NAMED_ORBITS[orbit].title}: how far each model stays within {within}"
+    dots = (Dot(row.model, row.value) for row in rows)
+    return overview(f"limits-{orbit}", caption, "Largest separation (m)", dots)
 
 
 def _cells(row: Row) -> tuple[str, str]:

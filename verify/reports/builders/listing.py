@@ -4,7 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cwverify.reports.document import Document, Table
+from cwverify.reports.document import Document
+from cwverify.reports.tables import Table
 
 
 class Entry(NamedTuple):
@@ -25,7 +26,7 @@ def build(title: str, entries: Sequence[Entry]) -> Document:
     return Document(
         title=title,
         lines=lines,
-        blocks=lambda: [Table(title, Entry._fields, entries, fixed=True)],
+        blocks=lambda: [Table(title, [*map(str.title, Entry._fields)], entries, fixed=True)],
         records=lambda: (Entry._fields, entries),
         json=lambda: json.dumps([entry._asdict() for entry in entries], indent=1) + "\n",
     )

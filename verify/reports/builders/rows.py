@@ -1,35 +1,42 @@
 """What the documents of all results have in common."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple
 
 from cwverify.common.numbers import show
-from cwverify.reports.document import Document, Picture, Section, Table
-from cwverify.reports.row_tables import metrics_table, published_table, si_table, side_by_side
-from cwverify.results import Result
+from cwverify.reports.document import Document, Line, Picture, Section, Word
+from cwverify.reports.figures.dots import Dot, overview
+from cwverify.reports.row_tables import case_tables, metrics_table, published_table, side_by_side
+from cwverify.reports.tables import Table
+from cwverify.reports.words import metric_title
+from cwverify.results import Result, Row
 from cwverify.results.result import COLUMNS
 from cwverify.results.rows import CROSS_CHECK
+from cwverify.results.standing import SELF_CHECKS
+
+CONFIRMED = "A second propagator confirmed the reference trajectories."
 
 
 def from_rows(
     result: Result,
     title: str,
     conclusion: str,
-    lines: Iterable[str],
+    lines: Iterable[Line],
     page: tuple[Table, Sequence[Section]] | None = None,
 ) -> Document:
     """The verdict and the data are the result's own. `page` is the summary and the sections."""
     summary, sections = page or (
-        side_by_side("The main figures", result.rows),
-        [Section("Every figure", tables=[metrics_table("Results", result.rows)])],
+        side_by_side("The main values", result.rows),
+        findings(result, [], dots_of(result.rows)),
     )
-    return Document(
+    document = Document(
         title=title,
-        verdict=result.verdict,
+        word=Word.of(result.standing, result.verdict),
         conclusion=conclusion,
         lines=list(lines),
         caveats=result.caveats,
-        blocks=lambda: [si_table(result.rows)],
+        blocks=lambda: [document.headline, summary, *case_tables(result.rows)],
         records=lambda: (COLUMNS, map(astuple, result.rows)),
         json=result.to_json,
         summary=summary,
@@ -37,14 +44,27 @@ def from_rows(
         provenance=list(_provenance(result.provenance)),
         files=[("summary", summary), ("published", published_table(result.rows, with_case=True))],
     )
+    return document
 
 
-def findings(
-    result: Result, lines: Sequence[str], pictures: Sequence[Picture] = ()
-) -> list[Section]:
-    """Sections for a page that shows the terminal's `lines`, below any figures."""
-    text = Section("Findings", listing=lines, tables=[metrics_table("Every figure", result.rows)])
-    return [Section("Figures", pictures=pictures), text] if pictures else [text]
+def findings(result: Result, lines: Sequence[Line], pictures: Sequence[Picture]) -> list[Section]:
+    """A section that shows the terminal's `lines`, the figures, and every row."""
+    table = metrics_table("Every value", result.rows)
+    return [Section("Findings", listing=lines, pictures=pictures, tables=[table])]
+
+
+def dots_of(rows: Sequence[Row]) -> list[Picture]:
+    """An overview of the values in the commonest unit, named by whatever tells them apart."""
+    rows = [row for row in rows if row.metric not in SELF_CHECKS and row.value is not None]
+    unit = max(units := [row.unit for row in rows] or [""], key=Counter(units).__getitem__)
+    rows = [row for row in rows if row.unit == unit]
+    parts = [(row.case, row.model, metric_title(row.metric)) for row in rows]
+    varying = [k for k in range(3) if len({part[k] for part in parts}) > 1] or [2]
+    dots = (
+        Dot(", ".join(part[k] for k in varying), row.value, row.limit, row.passed is False)
+        for part, row in zip(parts, rows, strict=True)
+    )
+    return overview("values", "The main values", "Value" + f" ({unit})" * bool(unit), dots)
 
 
 def disagreements(result: Result) -> Iterator[str]:
@@ -55,7 +75,7 @@ def disagreements(result: Result) -> Iterator[str]:
         elif row.metric == CROSS_CHECK and not row.passed:
             yield (
                 f"{row.truth} and its cross-check differ by {show(row.value or 0.0, 'm', 2)}, "
-                f"past their noise of {show(row.limit or 0.0, 'm', 2)}. Do not trust these figures."
+                f"where {show(row.limit or 0.0, 'm', 2)} is expected. Do not trust these values."
             )
 
 

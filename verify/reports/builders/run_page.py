@@ -6,19 +6,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from cwverify.common.numbers import plain, readable_unit
+from cwverify.common.text import listed
 from cwverify.reports.builders.run_text import MOST_SHOWN_ROWS, agreements
-from cwverify.reports.document import Cell, Picture, Section, Table
+from cwverify.reports.document import Picture, Section, Word
 from cwverify.reports.figures import run as figures
-from cwverify.reports.row_tables import (
-    check_cell,
-    metrics_table,
-    published_table,
-)
-from cwverify.reports.values import cell_text, value_text
+from cwverify.reports.figures.dots import Dot, overview
+from cwverify.reports.row_tables import metrics_table, published_table, standing_cell
+from cwverify.reports.tables import Cell, Table
+from cwverify.reports.values import cell_text, table_text
+from cwverify.reports.words import model_heading, truth_title
 from cwverify.results import Row
 from cwverify.results.result import CaseRecord
-from cwverify.results.rows import all_passed
-from cwverify.results.verdict import Verdict
+from cwverify.results.standing import Standing, deciding_row, headline_of
 
 _BURN = re.compile(r"(corrected_)?dv_.*")
 
@@ -26,40 +25,56 @@ _BURN = re.compile(r"(corrected_)?dv_.*")
 def summary(by_case: Mapping[str, Sequence[Row]]) -> Table:
     """For each case, what linearization costs."""
     body: list[list[Cell | str]] = []
-    for number, (name, rows) in enumerate(by_case.items()):
-        values = {row.metric: value_text(row, digits=6) for row in rows}
+    for number, (name, rows) in enumerate(by_case.items(), len(by_case) > 1):
+        values = {row.metric: table_text(row) for row in rows}
         shown = (values.get(key, "") for key in ("max_position_error", "total_dv", "miss_position"))
-        verdict = check_cell(all_passed(rows))
-        body.append([Cell(name, section=number), verdict, *shown, rows[0].model, agreements(rows)])
-    numeric = ["Largest error", "Total Δv", "Miss"]
-    caption = "Each model's position error against truth, and each plan's cost and miss under truth"
-    return Table(caption, ["Case", "Check", *numeric, "Model", "Published values"], body, numeric)
+        model = model_heading(rows[0].model)
+        body.append([Cell(name, section=number), model, *shown, standing_cell(rows)])
+    truths = dict.fromkeys(truth_title(rows[0].truth) for rows in by_case.values())
+    numeric = ["Largest error (m)", "Total Δv (m/s)", "Miss (m)"]
+    caption = (
+        f"Each model's position error, and each plan's cost and miss, against {listed(truths)}"
+    )
+    return Table(caption, ["Case", "Model", *numeric, "Result"], body, numeric)
+
+
+def overview_of(by_case: Mapping[str, Sequence[Row]]) -> list[Section]:
+    """One figure of all cases, if there are several."""
+    rows = [headline_of(own) for own in by_case.values()]
+    dots = (Dot(r.case, r.value, r.limit, r.passed is False) for r in rows if r.unit == "m")
+    caption = "The miss of each plan, and the largest position error of each coast"
+    pictures = overview("overview", caption, "Model error (m)", dots)
+    return [Section("Overview", pictures=pictures)] * (len(rows) > 1)
 
 
 def section(name: str, record: CaseRecord, rows: Sequence[Row]) -> Section:
     """The paths, the error, the numbers and the source of one case."""
-    model, truth, passed = rows[0].model, rows[0].truth, all_passed(rows)
     frame = f"Axes {record.axes}, {record.coordinates} coordinates."
+    published = f" Published values: {agreements(rows)}." * bool(agreements(rows))
     return Section(
         f"{name}: {record.title}" if record.title else name,
-        None if passed is None else Verdict.of(passed),
-        [f"Model {model} against truth {truth}. {frame}"],
+        Word.of(Standing.of(deciding_row(rows))),
+        [f"{_pair(rows[0])}. {frame}{published}"],
         pictures=list(_pictures(name, record, rows)),
         tables=list(_tables(name, record, rows)),
         citation=record.source,
     )
 
 
+def _pair(row: Row) -> str:
+    return f"{model_heading(row.model)} against {truth_title(row.truth)}"
+
+
 def _pictures(name: str, record: CaseRecord, rows: Sequence[Row]) -> Iterator[Picture]:
     if len(record.time) == len(record.model_position) == len(record.truth_position) > 0:
         burns = ", with the planned burns" * bool(record.burns)
         draw = partial(figures.trajectory, record, rows[0].model, rows[0].truth)
-        yield Picture(f"{name}-trajectory", f"The chaser about the target{burns}", draw)
+        yield Picture(f"{name}-trajectory", f"The chaser about the target in {name}{burns}", draw)
     if len(record.time) == len(record.position_error) > 0:
         noise = next((row.noise for row in rows if row.metric == "max_position_error"), None)
         draw = partial(figures.error_history, record, noise or 0.0)
         burns = "; dotted lines mark the burns" * bool(record.burns)
-        yield Picture(f"{name}-error", f"The distance between model and truth{burns}", draw)
+        yield Picture(f"{name}-error", f"Position error of {_pair(rows[0])} in {name}{burns}", draw)
 
 
 def _tables(name: str, record: CaseRecord, rows: Sequence[Row]) -> Iterator[Table]:

@@ -1,37 +1,68 @@
-"""A run for a terminal: each case in turn, and a summary if there are several."""
+"""A run for a terminal: a summary of several cases, or each in turn."""
 
 from collections import Counter
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 from cwverify.common.numbers import plain, readable_unit, show
-from cwverify.reports.values import CHECK_WORDS, cell_text, requirement_text, value_text
+from cwverify.reports.document import Line, Verbatim
+from cwverify.reports.row_tables import standing_cell
+from cwverify.reports.tables import Cell, Table
+from cwverify.reports.values import (
+    DIGITS,
+    cell_text,
+    check_text,
+    digits_for,
+    requirement_text,
+    value_text,
+)
+from cwverify.reports.words import metric_title, truth_title
 from cwverify.results import Result, Row
 from cwverify.results.data import DataTable
 from cwverify.results.result import CaseRecord
-from cwverify.results.rows import all_passed
+from cwverify.results.standing import headline_of
 
 MOST_SHOWN_ROWS = 16
 _COLUMNS_A_LINE = 6
 _BURNS = ("dv_", "corrected_dv_")
 _MATRICES = ("A", "B")
+_SHORT_TITLES = {"max_position_error": "largest error"}
 
 
-def lines(result: Result, by_case: dict[str, list[Row]]) -> Iterator[str]:
+def summary(by_case: Mapping[str, Sequence[Row]]) -> Iterator[Line]:
+    """One line a case, and then whatever failed."""
+    body: list[list[Cell | str]] = []
+    for name, rows in by_case.items():
+        row = headline_of(rows)
+        title = _SHORT_TITLES.get(row.metric, metric_title(row.metric))
+        body.append(
+            [name, title, value_text(row, "m", DIGITS), standing_cell(rows), agreements(rows)]
+        )
+    yield Table("", ["Case", "Quantity", "Value", "Result", "Published values"], body, ["Value"])
+    yield ""
+    failed = [row for rows in by_case.values() for row in rows if row.passed is False]
+    for row in failed:
+        wanted = f", and should be {requirement_text(row)}" * bool(requirement_text(row))
+        value = value_text(row, "m", digits_for(row))
+        yield f"{row.case}: {row.metric} is {value}{wanted}. {row.note}"
+    yield "For every value, name one case or add -v."
+
+
+def details(result: Result, by_case: Mapping[str, Sequence[Row]]) -> Iterator[Line]:
     """Each block ends in an empty line."""
     for name, rows in by_case.items():
         yield from (*_case_block(result.cases[name], rows), "")
     if len(by_case) > 1:
-        yield from (*_summary(by_case), "")
+        yield from [*summary(by_case)][:-1]
 
 
 def _case_block(record: CaseRecord, rows: Sequence[Row]) -> Iterator[str]:
     title = f": {record.title}" if record.title else ""
-    yield f"{rows[0].case}{title}  [{rows[0].model} against {rows[0].truth}]"
+    yield f"{rows[0].case}{title}  [{rows[0].model} against {truth_title(rows[0].truth)}]"
     components = {row.metric: _components(row, rows) for row in rows}
     folded = {part.metric for parts in components.values() for part in parts}
     folded |= {row.metric for row in rows if _is_shown_in_a_matrix(row, record)}
     shown = [row for row in rows if row.metric not in folded]
-    width = max(34, *(len(row.metric) for row in shown if len(row.metric) <= 44), 0)
+    width = max(24, *(len(row.metric) for row in shown if len(row.metric) <= 44), 0)
     for row in shown:
         in_source_units = _is_in_source_units(row, components)
         unit = record.display_unit if in_source_units else "m"
@@ -41,7 +72,7 @@ def _case_block(record: CaseRecord, rows: Sequence[Row]) -> Iterator[str]:
     if record.kind == "drift" and record.time[-1]:
         yield from _error_over_time(record)
     if any(row.noise_limited for row in shown):
-        yield f"  ~ The noise of {rows[0].truth} is 1% or more of this value."
+        yield "  ~ marks a value whose numerical error may be 1% or more."
 
 
 def _components(row: Row, rows: Sequence[Row]) -> list[Row]:
@@ -66,9 +97,10 @@ def _is_in_source_units(row: Row, metrics: Container[str]) -> bool:
 
 
 def _row_lines(row: Row, parts: Sequence[Row], unit: str, width: int) -> Iterator[str]:
-    passed = True if row.passed is None and any(part.passed for part in parts) else row.passed
+    judged = next((one for one in (row, *parts) if one.passed is not None), row)
     remark = _vector(row, parts, unit) if parts and row.published is None else _remark(row, unit)
-    yield f"  {row.metric:<{width}} {value_text(row, unit):<20} {CHECK_WORDS[passed]:<4}  {remark}"
+    value, check = value_text(row, unit, digits_for(row)), check_text(judged)
+    yield Verbatim(f"  {row.metric:<{width}} {value:<16} {check:<21} {remark}")
     if row.passed is False:
         yield f"      Expected {requirement_text(row, unit) or 'an answer'}."
     if row.note:
@@ -79,14 +111,14 @@ def _vector(row: Row, parts: Sequence[Row], length_unit: str) -> str:
     if row.value is None:
         return ""
     size = readable_unit(row.value, row.unit, length_unit)[1]
-    values = {part.metric[-1]: round((part.value or 0.0) / size, 5) for part in parts}
-    return "  ".join(f"{axis} {plain(value, 6)}" for axis, value in values.items())
+    values = {part.metric[-1]: round((part.value or 0.0) / size, 3) for part in parts}
+    return "  ".join(f"{axis} {plain(value, DIGITS)}" for axis, value in values.items())
 
 
 def _remark(row: Row, length_unit: str) -> str:
     if row.published is not None:
         return f"published {row.published_text}: {row.agreement or 'not compared'}"
-    return "" if row.limit is None else f"limit {show(row.limit, row.unit, 3, length_unit)}"
+    return "" if row.limit is None else f"≤ {show(row.limit, row.unit, 3, length_unit)}"
 
 
 def _error_over_time(record: CaseRecord) -> Iterator[str]:
@@ -100,17 +132,6 @@ def _error_over_time(record: CaseRecord) -> Iterator[str]:
         yield f"  {label:<18}" + "".join(f"{plain(value, 3):>10}" for value in values)
 
 
-def _summary(by_case: dict[str, list[Row]]) -> Iterator[str]:
-    width = min(max(16, *map(len, by_case)), 28)
-    yield f"{'case':<{width}} {'model error':<36} {'check':<5}  published values"
-    for name, rows in by_case.items():
-        metrics = {row.metric: row for row in rows}
-        headline = metrics.get("miss_position") or metrics.get("max_position_error") or rows[0]
-        check = CHECK_WORDS[all_passed(rows)]
-        error = f"{headline.metric:<19} {value_text(headline)}"
-        yield f"{name:<{width}} {error:<36} {check:<5}  {agreements(rows)}"
-
-
 def agreements(rows: Sequence[Row]) -> str:
     """Such as "10 reproduced, 1 differs"."""
     counts = Counter(str(row.agreement) for row in rows)
@@ -120,7 +141,10 @@ def agreements(rows: Sequence[Row]) -> str:
 
 def _table_lines(name: str, table: DataTable) -> Iterator[str]:
     """A short table in full, with its first column repeated if it wraps. A long one is named."""
-    first, *others = ([heading, *map(cell_text, column)] for heading, column in table.items())
+    first, *others = (
+        [heading, *(cell_text(cell, DIGITS) for cell in column)]
+        for heading, column in table.items()
+    )
     if len(first) - 1 > MOST_SHOWN_ROWS:
         yield f"  Table {name} has {len(first) - 1} rows. --out DIR writes it as CSV."
         return

@@ -1,32 +1,23 @@
-"""The document of `study`: a digest for a terminal, the figures, and the tidy table in full."""
+"""The document of `study`: each model's limit, the grid's tables, and the figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, replace
-from itertools import islice
-
-import numpy as np
+from functools import partial
+from itertools import chain, islice
 
 from cwverify.common.numbers import show
-from cwverify.reports.builders.rows import disagreements, findings, from_rows
-from cwverify.reports.document import Document, Records, Table
+from cwverify.reports.builders.rows import CONFIRMED, disagreements, dots_of, from_rows
+from cwverify.reports.document import Document, Line, Records, Section
 from cwverify.reports.figures.study import pictures
-from cwverify.reports.study_grid import Choice, Layout
-from cwverify.reports.values import si_text, value_text
-from cwverify.results import Row
+from cwverify.reports.study_tables import StudyTables
+from cwverify.reports.tables import Table
+from cwverify.reports.words import metric_title
 from cwverify.results.result import COLUMNS
-from cwverify.results.study import (
-    DRIFT,
-    EMPTY,
-    MISS,
-    POWER_AXES,
-    UNDEFINED,
-    StudyResult,
-    causes,
-    slope_metric,
-)
+from cwverify.results.study import DRIFT, EMPTY, MISS, StudyResult, causes
 
-_MOST_COLUMNS, _MOST_LINES = 5, 60
-_CONFIRMED = "a second propagator confirmed the reference trajectories."
+# Rows and columns of a table, and tables of a metric.
+_IN_A_TERMINAL, _TABLES_IN_A_TERMINAL, _LIMITS_IN_A_TERMINAL = (7, 4), 2, 20
+_ON_A_PAGE, _TABLES_ON_A_PAGE = (60, 12), 24
 
 
 def build(result: StudyResult) -> Document:
@@ -36,86 +27,70 @@ def build(result: StudyResult) -> Document:
         pairs = zip(result.coordinates(), result.rows, strict=True)
         return result.coordinate_names + COLUMNS, (place + astuple(row) for place, row in pairs)
 
-    lines, title = [*_lines(result)], result.study.title or result.study.id
-    page = _summary(result), findings(result, lines, pictures(result))
-    document = from_rows(result, title, " ".join(_failures(result)) or _CONFIRMED, lines, page)
-    return replace(document, tidy_records=tidy, files=[*document.files, ("study", tidy)])
+    def blocks() -> Iterator[Line]:
+        yield from (document.headline, *_gaps(result))
+        yield from (one.limits() for one in main)
+        yield from (table for one in _of_every_metric(result) for table in one.grids())
 
-
-def _summary(result: StudyResult) -> Table:
-    """The main metrics at the end of every numeric axis."""
-    layout, metrics = Layout(result), result.study.headlines
-    ends = {axis: len(layout.axes[axis]) - 1 for axis in layout.numeric}
-    named, rows = layout.named or ["model"], [result.at(metric) for metric in metrics]
-    body = [
-        [layout.label(*pair) for pair in choice.items()]
-        + [value_text(found[layout.place(choice | ends)], digits=3) for found in rows]
-        for choice in layout.choices(named)
+    main = [StudyTables(result, metric) for metric in result.study.headlines]
+    grids = [table for one in main for table in islice(one.grids(_ON_A_PAGE), _TABLES_ON_A_PAGE)]
+    limits = [table for one in main if (table := one.limits(_ON_A_PAGE[0])).body]
+    summary, *others = [*limits, *grids]
+    left_out = sum(one.count for one in main) - len(grids)
+    notes = [*_gaps(result), *[f"results.md has {left_out:,} more tables."] * bool(left_out)]
+    sections = [
+        Section("Figures", pictures=pictures(result) or dots_of(result.rows)),
+        *[Section("The grid", paragraphs=notes, tables=others)] * bool(others or notes),
     ]
-    caption = f"At {layout.describe(ends) or layout.fixed()}"
-    return Table(caption, [*map(str.capitalize, named), *metrics], body, metrics)
+    title, lines = result.study.title or result.study.id, _digest(result, main)
+    document = from_rows(result, title, _conclusion(result), lines, (summary, sections))
+    files = [*document.files, *_numbered("limits", limits), *_numbered("grid", grids)]
+    details = partial(_details, result, main)
+    return replace(
+        document, tidy_records=tidy, blocks=blocks, details=details, files=[*files, ("study", tidy)]
+    )
 
 
-def _lines(result: StudyResult) -> Iterator[str]:
-    study, layout = result.study, Layout(result)
-    yield f"{study.id}: {study.title}".removesuffix(": ")
-    yield f"  {layout.fixed()}"
-    if study.samples:
-        yield f"  {study.samples:,} random starts at each point, seed {study.seed}"
-    metrics = dict.fromkeys(r.metric for r in result.rows if r.unit == "m")
-    for metric in (name for name in metrics if name.startswith((DRIFT, MISS))):
-        yield ""
-        block = _block(result, layout, metric)
-        yield from islice(block, _MOST_LINES)
-        if next(block, None) is not None:
-            yield "  ..."
-    yield ""
-    if study.tolerance:
-        yield f"* is past the tolerance of {show(study.tolerance, 'm', 6)}."
-    if any(row.noise_limited for row in result.rows):
-        yield "~ has the truth's noise at 1% or more."
-    yield "For every point use --format csv, and for the figures --out DIR."
+def _numbered(stem: str, tables: Sequence[Table]) -> list[tuple[str, Table]]:
+    return [(f"{stem}-{k}" if k > 1 else stem, table) for k, table in enumerate(tables, 1)]
+
+
+def _of_every_metric(result: StudyResult) -> Iterator[StudyTables]:
+    metrics = dict.fromkeys(row.metric for row in result.rows if row.unit == "m")
+    return (StudyTables(result, name) for name in metrics if name.startswith((DRIFT, MISS)))
+
+
+def _conclusion(result: StudyResult) -> str:
+    if failures := " ".join(_failures(result)):
+        return failures
+    total, counts = f"{result.points:,}", result.past_tolerance()
+    if not counts:
+        return f"{total} points. No accuracy requirement was set. {CONFIRMED}"
+    first, *others = counts
+    rest = "".join(f", and {counts[name]:,} in {metric_title(name)}" for name in others)
+    lost = " or have no answer" * any(_gaps(result))
+    tolerance = show(result.study.tolerance or 0.0, "m", 4)
+    return f"{counts[first]:,} of {total} points are past the tolerance of {tolerance}{lost}{rest}."
+
+
+def _digest(result: StudyResult, main: Sequence[StudyTables]) -> Iterator[Line]:
+    """The limits; and the grid if there are none, or if it is one table."""
+    yield f"{result.study.id}: {result.study.title}".removesuffix(": ")
+    for one in main:
+        limits = [table] if (table := one.limits(_LIMITS_IN_A_TERMINAL)).body else []
+        count = _TABLES_IN_A_TERMINAL // len(main) * (not limits or one.count == 1)
+        for table in chain(limits, islice(one.grids(_IN_A_TERMINAL, slopes=True), count)):
+            yield from ("", table)
+    yield from ("", "For every point add -v or --format csv, and for the figures --out DIR.")
     yield from _gaps(result)
 
 
-def _block(result: StudyResult, layout: Layout, metric: str) -> Iterator[str]:
-    across, *others = layout.numeric or ["separation"]
-    down, *outer = [*layout.named, *others] or ["model"]
-    rows, columns = result.at(metric), _spread(len(layout.axes[across]), _MOST_COLUMNS)
-    # Where the table would be long, numeric axes show only their ends and middle.
-    is_long = len(rows) > _MOST_LINES * len(layout.axes[across])
-    kept = {axis: _spread(len(layout.axes[axis]), 3) for axis in others if is_long}
-
-    def shown(axes: list[str]) -> Iterator[Choice]:
-        choices = layout.choices(axes)
-        return (one for one in choices if all(k in kept.get(a, [k]) for a, k in one.items()))
-
-    fitted = slope_metric(metric, across)
-    has_slopes = across in POWER_AXES and any(row.metric == fitted for row in result.rows)
-    slopes = result.at(fitted) if has_slopes else {}
-    yield f"{metric} in m, by {across}"
-    heads = "".join(f"{layout.label(across, k):>11} " for k in columns)
-    yield f"  {down:<30}{heads}{'  slope' * has_slopes}"
-    for group in shown(outer):
-        if group:
-            yield f" {layout.describe(group)}"
-        for line in shown([down]):
-            here = group | line
-            cells = (_cell(rows[layout.place(here | {across: k})], result) for k in columns)
-            slope = slopes.get(layout.place(here, across))
-            end = "" if slope is None or slope.value is None else f"{slope.value:>7.2f}"
-            yield f"  {layout.label(down, line[down]):<30}{''.join(cells)}{end}"
-
-
-def _spread(count: int, most: int) -> list[int]:
-    return [round(place) for place in np.linspace(0, count - 1, min(count, most))]
-
-
-def _cell(row: Row, result: StudyResult) -> str:
-    if row.value is None:
-        return f"{'undefined' if row.note == UNDEFINED else 'no answer':>11} "
-    is_past = row.value > (result.study.tolerance or np.inf)
-    return f"{si_text(row, 3):>11}{'*' if is_past else ' '}"
+def _details(result: StudyResult, main: Sequence[StudyTables]) -> Iterator[Line]:
+    yield f"{result.study.id}: {result.study.title}".removesuffix(": ")
+    grids = (table for one in _of_every_metric(result) for table in one.grids(slopes=True))
+    for table in chain((one.limits() for one in main), grids):
+        yield from ("", table) * bool(table.body)
+    yield from ("", *_gaps(result))
 
 
 def _gaps(result: StudyResult) -> Iterator[str]:
@@ -123,7 +98,8 @@ def _gaps(result: StudyResult) -> Iterator[str]:
         round(sum(row.value or 0 for row in result.rows if row.metric == f"{kind}_flights"))
         for kind in ("undefined", "unanswered")
     )
-    yield f"Flights with undefined truth: {undefined:,}. With no model answer: {unanswered:,}."
+    if undefined or unanswered:
+        yield f"Flights with undefined truth: {undefined:,}. With no model answer: {unanswered:,}."
     told = " ".join(_failures(result))
     yield from (f"  {cause}" for cause in causes(result.rows) if cause not in told)
 

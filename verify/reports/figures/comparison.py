@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cwverify.common.arrays import Array
-from cwverify.reports.figures.style import new_figure
+from cwverify.reports.figures.style import is_narrow, literal, new_figure
 from cwverify.results.comparison import Comparison
 
 if TYPE_CHECKING:
@@ -15,21 +15,21 @@ if TYPE_CHECKING:
 BESIDE = {"kepler": "two-body (kepler)", "j2": "two-body and J2 (j2)"}
 _BINS = 1000
 _DECADES = 9  # shown below the largest error
-_DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
+_DASHES = ("-", "--", "-.")
 _BEHIND = {
     "kepler": {"color": "0.7", "linewidth": 4, "zorder": 1.8},
     "j2": {"color": "0.55", "linewidth": 3, "linestyle": ":", "zorder": 1.8},
 }
 
 
-def errors(result: Comparison) -> "Figure":
+def errors(result: Comparison, width: float) -> "Figure":
     """Each model's position error, over the band that the files leave in doubt."""
-    figure = new_figure((7.2, 3.8))
+    figure = new_figure(width, 2.4 + 0.1 * len(result.errors) if is_narrow(width) else 3.3)
     axes = figure.add_subplot(yscale="log")
     for (name, sizes), dashes in zip(result.errors.items(), cycle(_DASHES), strict=False):
         style: dict[str, Any] = _BEHIND.get(name, {"linestyle": dashes, "linewidth": 1.2})
         time, size = _envelope(result, np.where(sizes[:, 0] > 0, sizes[:, 0], np.nan))
-        axes.plot(time, size, label=BESIDE.get(name, name), **style)
+        axes.plot(time, size, label=literal(BESIDE.get(name, name)[-60:], 22), **style)
     top = max([1e-9, *(float(sizes[:, 0].max()) for sizes in result.errors.values())])
     low = max(min(axes.get_ylim()[0], top / 10), top / 10**_DECADES)
     noise = result.position_noise
@@ -38,13 +38,15 @@ def errors(result: Comparison) -> "Figure":
     axes.set(xlabel="Time (orbits)", ylabel="Position error (m)", ylim=(low, 2 * top))
     axes.set_xlim(0, result.times[-1] / result.orbit.period)
     if result.errors:
-        figure.legend(loc="outside right upper", frameon=False)
+        below = {"loc": "outside lower center", "ncols": 2, "columnspacing": 0.6, "fontsize": 7}
+        place: dict[str, Any] = below if is_narrow(width) else {"loc": "outside right center"}
+        figure.legend(**place)
     return figure
 
 
-def motion(result: Comparison) -> "Figure":
+def motion(result: Comparison, width: float) -> "Figure":
     """The deputy's position about the chief."""
-    figure = new_figure((7.2, 4.4))
+    figure = new_figure(width, 3.8)
     panels = figure.subplots(3, sharex=True)
     names = ("Radial", "Along-track", "Normal")
     for axes, name, values in zip(panels, names, result.states.T, strict=False):

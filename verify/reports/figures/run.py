@@ -9,21 +9,20 @@ from cwverify.common.arrays import Array
 from cwverify.common.numbers import readable_unit
 from cwverify.common.text import printable
 from cwverify.frames.axes import Axes
-from cwverify.reports.figures.style import new_figure
+from cwverify.reports.figures.style import is_narrow, new_figure
 from cwverify.results.result import CaseRecord
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Panel
     from matplotlib.figure import Figure
 
-_SIZE = (4.8, 3.6)  # inches; a little over a journal's column
 _DIRECTIONS = (("radial, up", "radial, down"), ("ahead", "behind"), ("normal", "anti-normal"))
 _MOST_POINTS = 2000
 _MOST_LABELS = 12
 _NOTICEABLE = 1e-3  # of the path's size
 
 
-def trajectory(record: CaseRecord, model: str, truth: str) -> "Figure":
+def trajectory(record: CaseRecord, model: str, truth: str, width: float) -> "Figure":
     """The orbit's plane, with up upward and ahead to the right; below it any cross-track motion."""
     axes, kept = Axes.parse(record.axes), _thinned(len(record.time))
     linear, true = np.array(record.model_position)[kept], np.array(record.truth_position)[kept]
@@ -33,7 +32,7 @@ def trajectory(record: CaseRecord, model: str, truth: str) -> "Figure":
     unit, size = readable_unit(reach, "m", record.display_unit)
     burns = np.array([burn.position for burn in record.burns]).reshape(-1, 3) / size
 
-    figure = new_figure(_SIZE)
+    figure = new_figure(width, 2.1 + 0.1 * width + 0.7 * (len(upright) - 1))
     grid = figure.subplots(
         len(upright), sharex=True, squeeze=False, height_ratios=[2, 1][: len(upright)]
     )
@@ -49,7 +48,7 @@ def trajectory(record: CaseRecord, model: str, truth: str) -> "Figure":
     return figure
 
 
-def error_history(record: CaseRecord, noise: float) -> "Figure":
+def error_history(record: CaseRecord, noise: float, width: float) -> "Figure":
     """The model's position error, over a band for the truth's own noise if that can be seen."""
     errors = np.array(record.position_error)
     kept = np.union1d(_thinned(len(errors)), [errors.argmax()])
@@ -59,13 +58,13 @@ def error_history(record: CaseRecord, noise: float) -> "Figure":
     in_orbits = abs(record.time[-1]) >= record.period / 2
     clock = record.period if in_orbits else 1.0
 
-    figure = new_figure(_SIZE)
+    figure = new_figure(width, 2.1 + 0.1 * width)
     panel = figure.add_subplot()
     panel.plot(np.array(record.time)[kept] / clock, errors[kept] / size, color="C0")
     for burn in record.burns:
         panel.axvline(burn.time / clock, color="0.45", linewidth=0.7, linestyle=":")
     if noise > _NOTICEABLE * errors.max():
-        panel.axhspan(0, noise / size, color="0.88", zorder=0, label="truth's own noise")
+        panel.axhspan(0, noise / size, color="0.88", zorder=0, label="numerical error")
         panel.legend()
     panel.set_xlabel("Time (orbits)" if in_orbits else "Time (s)")
     panel.set_ylabel(printable(f"Position error ({unit})"), parse_math=False)
@@ -105,8 +104,9 @@ def _name_burns(panel: "Panel", names: list[str], places: Array) -> None:
 
 def _legend(figure: "Figure", panel: "Panel", labels: list[str]) -> None:
     lines = panel.get_lines()
-    shown = [printable(label[:40]) for label in labels[: len(lines)]]
-    legend = figure.legend(lines, shown, loc="outside upper center", ncols=5, columnspacing=0.9)
+    shown = [printable(label[:24]) for label in labels[: len(lines)]]
+    across = 3 if is_narrow(figure.get_figwidth()) else 5
+    legend = figure.legend(lines, shown, loc="outside lower center", ncols=across, columnspacing=1)
     for text in legend.get_texts():
         text.set_parse_math(False)
 

@@ -1,57 +1,55 @@
-"""Figures as files: one style, whatever the user's matplotlibrc, and the same bytes each time."""
+"""Figures at a journal's widths, and their files, which have the same bytes each time."""
 
 import io
-import threading
-import warnings
+import textwrap
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from cwverify.reports.document import Picture
+from cwverify.common.text import printable
+from cwverify.reports.document import COLUMN_WIDTHS, Picture
+from cwverify.reports.figures.theme import styled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"]
-_STYLE: dict[str, Any] = {
-    "font.size": 9,
-    "axes.prop_cycle": f"cycler(color={[colour[1:] for colour in _COLOURS]})",
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.use_mathtext": True,
-    "axes.formatter.limits": (-4, 6),
-    "grid.color": "0.92",
-    "legend.frameon": False,
-    "legend.fontsize": 8,
-    "legend.handlelength": 1.6,
-    "legend.handletextpad": 0.4,
-    "pdf.fonttype": 42,  # journals refuse the default, Type 3
-    "svg.hashsalt": "cwverify",
-}
 _UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
-_LOCK = threading.Lock()  # matplotlib's settings are global
+_CHARACTERS_AN_INCH, _LINE = 16, 0.14
 
 
-def new_figure(inches: tuple[float, float]) -> "Figure":
-    """A figure that belongs to no window."""
-    from matplotlib.figure import Figure
+def new_figure(width: float, height: float) -> "Figure":
+    """A figure that belongs to no window. Its size is in inches."""
+    from cwverify.reports.figures.display import StyledFigure
 
-    return Figure(figsize=inches, layout="constrained")
+    return StyledFigure(figsize=(width, height), layout="constrained")
 
 
-def draw(picture: Picture, formats: Iterable[str]) -> dict[str, bytes]:
+def is_narrow(width: float) -> bool:
+    """Whether this is one column."""
+    return width <= COLUMN_WIDTHS[1]
+
+
+def literal(text: str, width: int = 200) -> str:
+    """Anyone's text as a label, in lines of this many characters. Dollars start no mathematics."""
+    return textwrap.fill(printable(text), width).replace("$", r"\$")
+
+
+def figure_of(picture: Picture, columns: int | None = None, with_caption: bool = False) -> "Figure":
+    """The picture at one of a journal's widths, or else at the one that suits it."""
+    width = COLUMN_WIDTHS[columns or (2 if with_caption else picture.columns)]
+    with styled():
+        figure = picture.draw(width)
+        if with_caption:
+            caption = literal(picture.caption, int(_CHARACTERS_AN_INCH * width))
+            figure.set_figheight(figure.get_figheight() + _LINE * (1 + caption.count("\n")))
+            figure.suptitle(caption)
+    return figure
+
+
+def draw(picture: Picture, formats: Iterable[str], columns: int | None = None) -> dict[str, bytes]:
     """The picture's file in each of `svg` and `pdf` that is asked for."""
-    from matplotlib import style
-
-    files = {}
-    with _LOCK, style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
-        figure = picture.draw()
-        for name in formats:
-            figure.savefig(stream := io.BytesIO(), format=name, metadata=_UNDATED[name])
-            figure.set_layout_engine("none")  # laid out once is enough
-            files[name] = stream.getvalue()
+    files, figure = {}, figure_of(picture, columns)
+    for name in formats:
+        figure.savefig(stream := io.BytesIO(), format=name, metadata=_UNDATED[name])
+        figure.set_layout_engine("none")  # laid out once is enough
+        files[name] = stream.getvalue()
     return files

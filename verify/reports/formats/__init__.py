@@ -7,9 +7,7 @@ from cwverify.reports.document import Document
 
 
 def render(document: Document, style: str) -> str:
-    """The document as `table`, `json` or `csv`, or as the module with that name shows it."""
-    if style == "table":
-        return str(document)
+    """The document as `json` or `csv`, or as the module with that name shows it."""
     if style == "json":
         return document.json()
     if style == "csv":

@@ -46,6 +46,6 @@ def _command(level: str, properties: Mapping[str, str], message: str) -> str:
 
 def _step_summary(document: Document) -> str:
     """The report in a code block, whose fence no text in it can close."""
-    report = str(document)
+    report = document.text(verbosity=1)
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", report))])
-    return f"### cwverify: {document.verdict}\n\n{fence}text\n{report}{fence}\n"
+    return f"### cwverify: {document.word}\n\n{fence}text\n{report}{fence}\n"

@@ -4,27 +4,42 @@ import base64
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache
+from typing import NamedTuple
 
 import jinja2
 
 from cwverify.common.text import printable
 from cwverify.common.writing import file_stem
-from cwverify.reports.document import VERDICT_WORDS, Document, plain_text
+from cwverify.reports.document import Document, plain_text
 from cwverify.reports.figures.style import draw
+from cwverify.reports.words import capital
 
+_PADDING = "\u2007\u2008"  # the spaces as wide as a digit and a point
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_WIDE_POINTS = 450
+
+
+class Site(NamedTuple):
+    """Where a page stands in the service: `links` to the others, and the run that it is `about`."""
+
+    links: Sequence[tuple[str, str]]
+    about: str
 
 
 def render(
-    document: Document, drawings: Mapping[str, bytes] | None = None, files: Sequence[str] = ()
+    document: Document,
+    drawings: Mapping[tuple[str, int], bytes] | None = None,
+    files: Sequence[str] = (),
+    site: Site | None = None,
 ) -> str:
-    """`drawings` has each picture's SVG, if it is drawn. The page links to `files` beside it."""
-    drawings = drawings or {one.name: draw(one, ["svg"])["svg"] for one in document.pictures}
-    finding = (document.conclusion or document.lines[0]).removesuffix(".")
-    return _template().render(
-        document=document, finding=finding[0].upper() + finding[1:], drawings=drawings, files=files
-    )
+    """`drawings` has SVGs by name and columns. The page links to `files` beside it."""
+    drawings = drawings or {
+        (one.name, columns): draw(one, ["svg"], columns)["svg"]
+        for one in document.pictures
+        for columns in {1, one.columns}
+    }
+    finding = capital(document.headline.removeprefix(f"{document.word}  ").removesuffix("."))
+    content = {"finding": finding, "drawings": drawings, "files": files, "site": site}
+    return _template().render(content, document=document)
 
 
 def _typeset(number: str) -> str:
@@ -38,19 +53,17 @@ def _raised(digits: str) -> str:
     return digits.translate(_SUPERSCRIPTS)
 
 
-def _data_url(svg: bytes) -> str:
+def data_url(svg: bytes) -> str:
     """In an image, unlike inline, an SVG can neither run nor clash with the page."""
     return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
 
-def _is_wide(svg: bytes) -> bool:
-    width = re.search(rb'width="([\d.]+)pt"', svg)
-    return bool(width and float(width[1]) > _WIDE_POINTS)
-
-
 def _harmless(value: object) -> object:
     """Control characters are spelled out, since HTML has no place for them."""
-    return "\n".join(map(printable, value.split("\n"))) if type(value) is str else value
+    if type(value) is not str:
+        return value
+    kept = value.rstrip(_PADDING)
+    return "\n".join(map(printable, kept.split("\n"))) + value[len(kept) :]
 
 
 @cache
@@ -64,7 +77,6 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"typeset": _typeset, "data_url": _data_url, "file_stem": file_stem}
-    environment.globals |= {"words": VERDICT_WORDS, "plain_text": plain_text}
-    environment.tests["wide"] = _is_wide
+    environment.filters |= {"typeset": _typeset, "data_url": data_url, "file_stem": file_stem}
+    environment.globals |= {"plain_text": plain_text}
     return environment.get_template("report.html")

@@ -4,7 +4,6 @@ from xml.etree import ElementTree
 
 from cwverify.common.text import printable
 from cwverify.reports.document import Document, Test, TestSuite, plain_text
-from cwverify.results.verdict import Verdict
 
 _COUNTED = {
     "tests": "testcase",
@@ -18,7 +17,7 @@ def render(document: Document) -> str:
     """It is green only if the verdict is a pass."""
     root, suites = ElementTree.Element("testsuites", name="cwverify"), [*document.suites]
     is_red = any(test.outcome in ("failure", "error") for one in suites for test in one.tests)
-    if document.verdict is not Verdict.PASSED and not is_red:
+    if not (document.word and document.is_ok) and not is_red:
         suites.append(TestSuite("cwverify", [Test("verdict", "error", document.verdict_line)]))
     root.extend(map(_element, suites))
     ElementTree.indent(root)

@@ -2,23 +2,25 @@
 
 import re
 
-from cwverify.reports.document import Document, Table
+from cwverify.reports.document import Document
+from cwverify.reports.tables import Table
 
 
 def render(document: Document) -> str:
     """Its tables and paragraphs."""
     blocks = [*document.blocks(), *(f"Note: {caveat}" for caveat in document.caveats)]
-    return "\n".join(
-        table(one) if isinstance(one, Table) else f"{_escaped(one)}\n" for one in blocks
-    )
+    texts = (table(one) if isinstance(one, Table) else f"{_escaped(one)}\n" for one in blocks)
+    return "\n".join(filter(None, texts))
 
 
 def table(content: Table) -> str:
-    """A pipe table."""
+    """A pipe table, under its caption."""
     headings, cells = content.shown()
     rule = ["--:" if heading in content.numeric else "---" for heading in headings]
     body = ([_escaped(cell.text) for cell in line] for line in cells)
-    return "".join(f"| {' | '.join(line)} |\n" for line in (map(_escaped, headings), rule, *body))
+    lines = (f"| {' | '.join(line)} |\n" for line in (map(_escaped, headings), rule, *body))
+    caption = f"Table: {_escaped(content.caption.removesuffix('.'))}.\n\n" * bool(content.caption)
+    return "".join([caption, *lines]) * bool(cells)
 
 
 def _escaped(text: str) -> str:

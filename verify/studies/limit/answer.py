@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from cwverify.cases.fields import ORBITS
-from cwverify.common.arrays import state_units
-from cwverify.common.errors import InputError, PropagationError
+from cwverify.common.arrays import Array, state_units
+from cwverify.common.errors import CwverifyError, InputError, PropagationError
 from cwverify.common.numbers import show
 from cwverify.fidelity.model_choice import is_built_in
 from cwverify.fidelity.omissions import Extent
@@ -21,6 +22,7 @@ from cwverify.studies.limit.search import MARGIN, Found, Search
 from cwverify.studies.rows import length_row
 from cwverify.studies.worst_start import ANGLE_NOISE, Setting, Starts
 
+_SHARES = [10 ** (k / 4) for k in (-8, -6, -4, -3, -2, -1, 0, 1, 2)]
 _ECCENTRICITIES = [0.0, *(10.0**k for k in range(-8, -1)), *(k / 20 for k in range(1, 20))]
 
 
@@ -59,6 +61,7 @@ class Answer(NamedTuple):
 
     rows: list[Row]
     extent: Extent
+    place: Array
     effect: str = ""
 
 
@@ -78,7 +81,7 @@ def answer(case: str, question: Question, starts: Starts, tolerance: float) -> A
         *names, question.metric, found.value, question.unit, noise=blur, note=_note(found, starts)
     )
     if found.value is None:
-        return Answer([replace(limit, passed=False)], Extent(*setting))
+        return Answer([replace(limit, passed=False)], Extent(*setting), found.place)
     coast, effect = starts.coast(setting, found.place), ""
     if starts.model.two_body or is_built_in(starts.model):  # others cannot have J2 switched off
         effect = main_effect(split(coast, starts.model, starts.truth), coast.orbit)
@@ -94,7 +97,17 @@ def answer(case: str, question: Question, starts: Starts, tolerance: float) -> A
         length_row(names, "max_separation", extent.reach, noise + MARGIN * extent.reach),
         *(Row(*names, a, getattr(coast.orbit, a), "rad", noise=ANGLE_NOISE) for a in starts.angles),
     ]
-    return Answer(rows, extent, effect)
+    return Answer(rows, extent, found.place, effect)
+
+
+def error_curve(question: Question, starts: Starts, found: Answer) -> list[tuple[float, float]]:
+    """The error from the start that sets the limit, below the limit and a little past it."""
+    middle, curve = found.rows[0].value or 100 * question.ladder[1], []
+    with suppress(CwverifyError):  # past its limit, the user's own model may give up
+        for value in sorted({min(middle * share, question.ladder[-1]) for share in _SHARES}):
+            error = float(starts.peaks(question.setting(value), found.place[None]).error[0])
+            curve += [(value, error)] * math.isfinite(error)
+    return curve
 
 
 def _start_rows(names: tuple[str, str, str], setting: Setting, found: Found) -> Iterator[Row]:
@@ -112,7 +125,7 @@ def _note(found: Found, starts: Starts) -> str:
         return "The model still holds here, at the end of the range that is searched."
     place = "Even at zero," if found.value is None else "Just beyond this,"
     if math.isnan(found.beyond):
-        return f"{place} the truth is undefined: a craft meets the surface."
+        return f"{place} the truth is undefined: a spacecraft meets the surface."
     if math.isinf(found.beyond):
         why = getattr(starts.model, "refusal", "").removesuffix(".")
         return f"{place} the model has no answer {why}".strip() + "."

@@ -29,7 +29,7 @@ from cwverify.results.provenance import environment, of_cases
 from cwverify.results.validity import UNDER_J2, LimitResult
 from cwverify.studies.durations import read_duration
 from cwverify.studies.families import FAMILIES
-from cwverify.studies.limit.answer import Answer, Question, answer
+from cwverify.studies.limit.answer import Answer, Question, answer, error_curve
 from cwverify.studies.rows import digest
 from cwverify.studies.worst_start import ANOMALY, PERIAPSIS, Starts, angles_that_matter
 from cwverify.truth import Truth
@@ -71,7 +71,9 @@ def limit(
     ] = False,
     target_ballistic_coefficient: Annotated[Any, posted("MASS/AREA", "m/(Cd A), for drag.")] = None,
     chaser_ballistic_coefficient: Annotated[Any, posted("MASS/AREA", "The same.")] = None,
-    turning_air: Annotated[bool, posted("", "The air of j2-drag turns with Earth.", bool)] = False,
+    turning_air: Annotated[
+        bool, posted("", "The atmosphere of j2-drag turns with Earth.", bool)
+    ] = False,
     epoch: Annotated[Any, posted("DATE", "In UTC, for full-force.", example="2024-04-25")] = None,
     gravity_degree: Annotated[
         int | None, posted("N", "For full-force. Default: up to 70.", int)
@@ -135,11 +137,12 @@ def _result(
 ) -> LimitResult:
     case, tolerance, caveats = f"limit-{asked['family']}", asked["tolerance"], list[str]()
     last, starts = answer(case, question, every[0], tolerance), every[0]
-    rows = list(last.rows)
+    rows, curves = list(last.rows), {starts.truth.name: error_curve(question, starts, last)}
     for other in every[1:]:
         try:
             last, starts = answer(case, question, other, tolerance), other
             rows += [replace(row, metric=row.metric + UNDER_J2) for row in last.rows]
+            curves[starts.truth.name] = error_curve(question, starts, last)
         except PropagationError as error:
             caveats.append(f"The limit under J2 was not found. {error}")
     caveats += [
@@ -151,7 +154,7 @@ def _result(
     described |= {key: getattr(orbit, key) for key in ("eccentricity", *ANGLES) if key in given}
     about = of_cases((case, orbit.mu, orbit.surface, digest([asked, asdict(orbit)])))
     provenance = environment(["numpy"]) | {"question": asked | described} | about
-    return LimitResult(tuple(rows), provenance, caveats=tuple(caveats))
+    return LimitResult(tuple(rows), provenance, caveats=tuple(caveats), curves=curves)
 
 
 def _on_the_orbit(

@@ -1,6 +1,5 @@
 """From the values at each point of a study to its result, with slopes, counts and checks."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, product
@@ -16,9 +15,11 @@ from cwverify.results.study import (
     DRIFT,
     EMPTY,
     MISS,
+    NO_POWER_LAW,
     POWER_AXES,
     UNDEFINED,
     Place,
+    PlaceNames,
     StudyDescription,
     StudyResult,
     causes,
@@ -40,7 +41,7 @@ def headlines(study: Study) -> list[str]:
 
 def assemble(study: Study, points: list[list[PointValue]], checks: list[Row]) -> StudyResult:
     """The result, from each point's values in grid order. It empties `points` to save memory."""
-    names, shape = _Names(study), study.grid.shape
+    names, shape = PlaceNames(study.id, study.grid.axes, study.grid.time_unit), study.grid.shape
     places: list[Place] = []
     rows: list[Row] = []
     points.reverse()
@@ -63,6 +64,9 @@ def assemble(study: Study, points: list[list[PointValue]], checks: list[Row]) ->
             "tolerance": study.tolerance,
             "grid": names.axes,
             "time_unit": names.time_unit,
+            "headlines": headlines(study),
+            "coordinates": study.coordinates.value,
+            "true_anomaly": study.planet.true_anomaly,
         },
         "case_hashes": dict.fromkeys((row.case for row in rows), study.definition_hash()),
     }
@@ -83,35 +87,13 @@ def _describe(study: Study) -> StudyDescription:
     )
 
 
-class _Names:
-    """A row's case, model and truth. The case is the study's id and the axes that vary."""
-
-    def __init__(self, study: Study) -> None:
-        self.id, self.axes, self.time_unit = study.id, study.grid.axes, study.grid.time_unit
-
-    def of(self, place: Place) -> tuple[str, str, str]:
-        pairs = zip(self.axes.items(), place, strict=True)
-        here = {axis: values[k] for (axis, values), k in pairs if k is not None}
-        model, truth = here.pop("model"), here.pop("truth")
-        parts = (
-            self._part(axis, value) for axis, value in here.items() if len(self.axes[axis]) > 1
-        )
-        return "/".join([self.id, *parts]), model, truth
-
-    def _part(self, axis: str, value: Any) -> str:
-        if axis in ("inclination", "phase") and not isinstance(value, str):
-            return f"{axis}={math.degrees(value):.10g}deg"
-        unit = {"altitude": "m", "separation": "m", "duration": self.time_unit}.get(axis, "")
-        return f"{axis}={value if isinstance(value, str) else format(value, '.12g')}{unit}"
-
-
 def _row(names: tuple[str, str, str], point: PointValue) -> Row:
     metric, value, unit, noise, note = point
     limited = is_noise_limited(value, noise)
     return Row(*names, metric, value, unit, noise=noise, noise_limited=limited, note=note)
 
 
-def _slopes(names: _Names, rows: NDArray[Any], axis: str) -> Iterator[tuple[Place, Row]]:
+def _slopes(names: PlaceNames, rows: NDArray[Any], axis: str) -> Iterator[tuple[Place, Row]]:
     """The power of `axis` that fits each line of the grid, by least squares in logarithms."""
     values, dimension = names.axes[axis], list(names.axes).index(axis)
     if sum(value > 0 for value in values) < 2:
@@ -127,7 +109,7 @@ def _slopes(names: _Names, rows: NDArray[Any], axis: str) -> Iterator[tuple[Plac
         if len(usable) > 1:
             x, y = (logs - logs.mean() for logs in np.log(usable).T)
             slope = float((x * y).sum() / (x * x).sum())
-            notes += ["It is no single power."] * bool(np.abs(y - slope * x).max() > _BENT)
+            notes += [NO_POWER_LAW] * bool(np.abs(y - slope * x).max() > _BENT)
         yield (
             place,
             Row(*names.of(place), slope_metric(metric, axis), slope, "", note=" ".join(notes)),

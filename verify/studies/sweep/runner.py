@@ -25,6 +25,7 @@ from cwverify.studies.rows import cross_check
 from cwverify.studies.sweep.assembly import assemble
 from cwverify.studies.sweep.checkpoint import Checkpoint, Progress
 from cwverify.studies.sweep.definition import Study
+from cwverify.studies.sweep.limits import limits_of
 from cwverify.studies.sweep.tasks import cells, perform, task_count, tasks
 from cwverify.studies.sweep.workers import Workers, on_cluster, on_threads
 from cwverify.studies.worst_start import INCLINATION, angles_that_matter
@@ -51,10 +52,12 @@ def sweep(
     progress = Progress(definition) if fresh else checkpoint.load()
     with on_threads(jobs) if scheduler is None else on_cluster(scheduler) as workers:
         _work(progress, workers, checkpoint)
+        limits = limits_of(definition, progress.points, workers)
     checked = [_cross_check(definition, name) for name in definition.grid.truth]
     result = assemble(definition, progress.points, [row for row, _ in checked])
     checkpoint.discard()
-    return replace(result, caveats=tuple(_caveats(definition, [coast for _, coast in checked])))
+    caveats = tuple(_caveats(definition, [coast for _, coast in checked]))
+    return replace(result, caveats=caveats, limits=limits)
 
 
 def _caveats(definition: Study, coasts: list[Coast | None]) -> Iterator[str]:

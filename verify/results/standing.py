@@ -1,0 +1,50 @@
+"""What a pass rests on: a requirement, a stored value, or only cwverify's checks of itself."""
+
+from collections.abc import Iterable, Sequence
+from enum import StrEnum
+
+from cwverify.results.rows import CROSS_CHECK, Row
+
+# These say that the numbers can be trusted, and nothing of whether they are good.
+SELF_CHECKS = (CROSS_CHECK, "interpolation_error", "metrics_with_no_answer")
+_HEADLINES = ("miss_position", "max_position_error")
+
+
+class Standing(StrEnum):
+    """From the weightiest to the lightest."""
+
+    FAILED = "failed"
+    MEETS = "meets-limit"
+    MATCHES = "matches-stored-value"
+    NO_REQUIREMENT = "no-requirement"
+
+    @classmethod
+    def of(cls, row: Row) -> "Standing":
+        """That of one metric."""
+        if row.passed is False:
+            return cls.FAILED
+        if row.passed is None or row.metric in SELF_CHECKS:
+            return cls.NO_REQUIREMENT
+        return cls.MATCHES if row.limit is None and row.reference is not None else cls.MEETS
+
+    @classmethod
+    def weightiest(cls, standings: Iterable["Standing"]) -> "Standing":
+        """That of several things together."""
+        return min(standings, key=list(cls).index, default=cls.NO_REQUIREMENT)
+
+
+def headline_of(rows: Sequence[Row]) -> Row:
+    """The row that says best what the model costs in one case."""
+    return next((row for name in _HEADLINES for row in rows if row.metric == name), rows[0])
+
+
+def deciding_row(rows: Sequence[Row]) -> Row:
+    """The row whose standing is the case's.
+
+    The headline speaks for it where it is judged, so that a limit on some small thing cannot make
+    a large miss look accepted.
+    """
+    headline, weightiest = headline_of(rows), Standing.weightiest(map(Standing.of, rows))
+    if weightiest is not Standing.FAILED and headline.passed:
+        return headline
+    return next(row for row in (headline, *rows) if Standing.of(row) is weightiest)
