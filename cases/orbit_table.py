@@ -55,7 +55,7 @@ _AIR = ("density", "reference_altitude", "scale_height")
 
 
 class DragTable(Table):
-    """Each craft's m/(C_D·A), and the atmosphere if it is not Earth's mean one."""
+    """Each spacecraft's m/(C_D·A), and the atmosphere if it is not Earth's mean one."""
 
     target_ballistic_coefficient: Annotated[float, _positive("kg/m2")]
     chaser_ballistic_coefficient: Annotated[float, _positive("kg/m2")]
@@ -91,7 +91,7 @@ class SunlightTable(Table):
 
 
 class Surroundings(Table):
-    """The keys of `[orbit]` that cases and studies share: the planet, its air, and the angles."""
+    """The keys of `[orbit]` that cases and studies share: the planet, the forces and the angles."""
 
     # The name only stands for a μ, so it is no part of a case's definition.
     body: str | None = Field(None, exclude=True)
@@ -213,7 +213,7 @@ class OrbitTable(Placement, Surroundings):
         try:
             return self.orbit(size, self.eccentricity, self.inclination)
         except InputError as error:
-            raise FieldError(self.exactly_one_of(*SIZES), f"cannot be flown: {error}") from None
+            raise FieldError(self.exactly_one_of(*SIZES), f"gives no orbit: {error}") from None
 
     @model_validator(mode="after")
     def _is_flyable(self) -> Self:

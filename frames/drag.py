@@ -43,7 +43,7 @@ EARTH_BANDS = {
 
 @dataclass(frozen=True)
 class Drag:
-    """Each craft's m/(C_D·A) in kg/m², and the air's `density` at `reference_altitude`.
+    """Each spacecraft's m/(C_D·A) in kg/m², and the `density` at `reference_altitude`.
 
     The air stands still unless it is `turning` with the planet. Plain numbers are SI;
     astropy quantities are converted.

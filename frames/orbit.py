@@ -200,7 +200,7 @@ class Orbit:
         if not (self.drag and self.drag.turning):
             return 0.0
         if not (body := body_with_mu(self.mu)):
-            raise InputError("The air is turning, but mu is no known body's. Let it stand still.")
+            raise InputError("The atmosphere turns, but mu is no known body's. Let it stand still.")
         return body.spin
 
     def first_state(self) -> Array:

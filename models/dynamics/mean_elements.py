@@ -46,7 +46,7 @@ def drifted(elements: Numbers, bulge: float, times: Array) -> Numbers:
 
 
 def osculating_state(elements: Numbers, bulge: float) -> Numbers:
-    """The inertial state of a craft with these mean elements."""
+    """The inertial state of a spacecraft with these mean elements."""
     state = _two_body_state(elements)
     return with_short_periods(state, bulge) if bulge else state
 

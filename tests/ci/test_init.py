@@ -59,7 +59,7 @@ def test_what_was_in_the_settings_stays(cli, old):
     new = SETTINGS.read_bytes()
     assert new.startswith(old)
     assert new.count(b"\r\n") in (0, new.count(b"\n"))
-    assert cli("check").out.count("PASS") == 2 + (b"my_cw" in old)
+    assert cli("check").out.count("PASS") == 1 + 2 * (b"my_cw" in old)
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def test_history_names_the_commit_that_broke_accuracy_and_the_one_that_slowed(cl
         if len(commits) in (1, 4):
             assert cli("bench", "cw.py:stm", "--record", db).code == 0
     text = cli("history", db).out
-    assert text.startswith(f"gnc: 6 runs, FAIL at {commits[3][:7]}")
+    assert text.startswith(f"gnc: 6 runs, failing at {commits[3][:7]}")
     assert f"Accuracy first regressed at {commits[2][:7]}." in text
     assert f"Speed first regressed at {commits[3][:7]}." in text
 

@@ -1,4 +1,4 @@
-"""Ephemerides of two craft, each flown by its own elements and dated by plain arithmetic."""
+"""Ephemerides of two spacecraft, each flown by its own elements and dated by plain arithmetic."""
 
 import numpy as np
 

@@ -1,6 +1,6 @@
 """Two-body and CW answers at 50 digits. Nothing here comes from cwverify.
 
-Two-body motion goes through each craft's orbital elements and is then subtracted: a different route
+Two-body motion goes through each one's orbital elements and is then subtracted: a different route
 from the product's, and one that only works with this many digits.
 """
 

@@ -15,7 +15,7 @@ def exit_code(code, signature=None, **options):
 def report(code, signature=None, **options):
     """All that is said, on one line."""
     try:
-        return " ".join(repr(cwverify.check(code, signature, **options)).split())
+        return " ".join(str(cwverify.check(code, signature, **options)).split())
     except cwverify.InputError as error:
         return str(error)
 

@@ -20,8 +20,8 @@ def test_it_replaces_stale_output_and_keeps_the_prose(tmp_path, monkeypatch):
     manual.main()
 
     readme = Path("README.md").read_text("utf-8")
-    assert readme.startswith("Before\n<!-- summary -->\n```text\ncase ")
-    assert readme.endswith("2 reproduced\n```\nAfter\n```sh\n```\n")
-    assert "546.892186 m" in readme
+    assert readme.startswith("Before\n<!-- summary -->\n```text\n  Case ")
+    assert readme.endswith("stored values.\n```\nAfter\n```sh\n```\n")
+    assert "546.9 m" in readme
     assert "reproduced" in Path("docs/sources/a.md").read_text("utf-8")
     assert "slope 2.00" in Path("docs/headline.svg").read_text("utf-8")

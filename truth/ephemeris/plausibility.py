@@ -76,7 +76,7 @@ def _doubts(craft: Ephemeris, table: Tabulated, mu: float) -> Iterator[str]:
 
 
 def _unexplained(table: Tabulated, written: Steps, found: Misfit) -> Iterator[str]:
-    """Thrust may account for a force, but nothing does for a slip."""
+    """Thrust may account for a force, but never for velocities that are not the positions' rate."""
     if math.isinf(push := found.usual(found.push)):
         yield "its steps are too long to confirm that it is an orbit. Check its frame and units."
     elif found.usual(found.slip) > _SLIP:

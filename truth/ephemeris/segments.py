@@ -18,7 +18,7 @@ from cwverify.common.numerics.interpolation import Scheme, with_slopes
 from cwverify.truth.ephemeris.row_order import disorder_in
 from cwverify.truth.ephemeris.time_scales import Epochs
 
-_SAME_INSTANT = 1e-10  # s, in which a craft moves less than a micrometre
+_SAME_INSTANT = 1e-10  # s, in which a spacecraft moves less than a micrometre
 _SAME_PLACE = 1e-6  # of the radius
 _ARITHMETIC = 1e-15  # of a state: what the program that wrote it lost to rounding, at best
 _FARTHEST = 1e20  # m

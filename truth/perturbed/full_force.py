@@ -32,7 +32,7 @@ class FullForce(Truth):
     """EGM2008, the Sun and the Moon; and NRLMSISE-00 and sunlight if the orbit has the areas."""
 
     name = "full-force"
-    summary = "Earth's gravity field, the Sun and Moon, sunlight with eclipses, and real air"
+    summary = "Earth's gravity field, the Sun and Moon, sunlight with eclipses, and drag"
     source = "brahe, with EGM2008 and NRLMSISE-00"
     witness = "poliastro-full-force"
     two_body = False

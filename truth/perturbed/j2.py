@@ -44,7 +44,7 @@ class J2(Truth):
         return self if "drag" in forces else J2()
 
     def coast_or_nan(self, orbit: Orbit, states: Array, times: Array, out: Array) -> None:
-        """As for any propagator. A flight in which either craft meets the surface has no answer."""
+        """As for any propagator. A flight that meets the surface has no answer."""
         from cwverify.common.numerics.compilation import over_rows
         from cwverify.truth.perturbed.kernel import WIDTH, fly
 
@@ -110,13 +110,13 @@ class J2(Truth):
 
     def _undefined(self) -> PropagationError:
         return PropagationError(
-            f"{self.name} has no answer: a craft meets the planet's surface, or falls to its "
+            f"{self.name} has no answer: a spacecraft meets the planet's surface, or falls to its "
             "centre. Shorten the flight, raise the orbit, or start the chaser closer."
         )
 
 
 class J2Drag(J2):
-    """J2, and drag on each craft by its own ballistic coefficient."""
+    """J2, and drag on each spacecraft by its own ballistic coefficient."""
 
     name = "j2-drag"
     summary = "As j2, with drag on both craft in an exponential atmosphere"
@@ -126,10 +126,10 @@ class J2Drag(J2):
 
 
 def required_drag(orbit: Orbit) -> Drag:
-    """The orbit's drag. There is no default, since the gap between the craft decides its effect."""
+    """The orbit's drag. It has no default, since the spacecraft's difference decides it."""
     if orbit.drag is None:
         raise InputError(
-            "Drag needs both craft's ballistic coefficients. Add [orbit.drag] with "
+            "Drag needs both spacecraft's ballistic coefficients. Add [orbit.drag] with "
             "target_ballistic_coefficient and chaser_ballistic_coefficient, or use the truth j2."
         )
     if not orbit.surface:

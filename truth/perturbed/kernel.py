@@ -57,7 +57,7 @@ _FORESIGHT = np.array([_foresight(2 ** (k / _OCTAVE)) for k in range(-_RUNGS, _R
 
 
 class Forces(NamedTuple):
-    """The planet and its air. A craft's drag is `air`·exp((`base` - r)/`scale_height`)·v²."""
+    """The planet and its air. A spacecraft's drag is `air`·exp((`base` - r)/`scale_height`)·v²."""
 
     surface: float
     bulge: float  # 1.5·J2·R²
@@ -196,7 +196,7 @@ def _square(vectors: Array, k: int) -> float:
 
 @kernel
 def _lower(position: Array, lanes: int, lowest: Array) -> None:
-    """Keep each craft's least squared distance from the centre."""
+    """Keep each spacecraft's least squared distance from the centre."""
     x, y, z, target = position[0], position[_Y], position[_Z], min(lowest[0], _square(position, 0))
     for k in range(lanes):
         square = (x + position[k]) ** 2 + (y + position[_Y + k]) ** 2 + (z + position[_Z + k]) ** 2
@@ -281,7 +281,7 @@ def _record(now: Array, tilt: float, units: Array, out: Array, slot: int) -> Non
 @helper
 def _review(surface: float, step: float, lanes: int, log: Array) -> tuple[bool, float]:
     """Whether a step is good, and the length of the next. Near the surface, steps are so short
-    that a craft cannot dip below it unseen between two stages.
+    that a spacecraft cannot dip below it unseen between two stages.
     """
     worst, lowest = 1e-4, np.inf
     for k in range(lanes):
@@ -295,7 +295,7 @@ def _review(surface: float, step: float, lanes: int, log: Array) -> tuple[bool, 
 
 @kernel
 def _retire(surface: float, state: Array, lanes: int, lowest: Array, lost: Mask) -> None:
-    """Give up on the craft that have been below the surface. Their lanes follow the target."""
+    """Give up on the spacecraft that have been below the surface. Their lanes follow the target."""
     _lower(state[0], lanes, lowest)
     for k in range(lanes):
         lost[k] |= lowest[k] <= surface**2

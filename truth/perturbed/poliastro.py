@@ -22,7 +22,7 @@ class PoliastroJ2(Poliastro):
     """Two inertial orbits under J2, subtracted."""
 
     name = "poliastro-j2"
-    summary = "Both craft flown by boinor's Cowell propagator under J2, then subtracted"
+    summary = "Both spacecraft propagated by boinor's Cowell propagator under J2, then subtracted"
     witness = "j2"
     two_body = False
 

@@ -24,7 +24,7 @@ class PoliastroFullForce(PoliastroJ2):
     """Two inertial orbits under every force, subtracted."""
 
     name = "poliastro-full-force"
-    summary = "Both craft flown by boinor's Cowell propagator under brahe's forces"
+    summary = "Both spacecraft propagated by boinor's Cowell propagator under brahe's forces"
     witness = "full-force"
     has_drag = True
     _forces = EVERY_FORCE

@@ -1,4 +1,4 @@
-"""Exact relative two-body motion, from the difference of the two craft's Kepler equations.
+"""Exact relative two-body motion, from the difference of the two spacecraft's Kepler equations.
 
 Subtracting two inertial orbits leaves about 1e-8 m of rounding, which is the whole of CW's error at
 close range. Here Lagrange's f and g solution is evaluated on differences, so nothing cancels.
@@ -67,7 +67,7 @@ class Kepler(Truth):
 
 
 class _Ellipses(NamedTuple):
-    """What Lagrange's solution needs of each craft's orbit. E is the eccentric anomaly at t = 0."""
+    """What Lagrange's solution needs of each orbit. E is the eccentric anomaly at t = 0."""
 
     mean_motion: ValueAndGap
     start_radius: ValueAndGap  # r/a
@@ -156,7 +156,7 @@ def _fly_together(
 def _solve_kepler(
     e_cos: ValueAndGap, e_sin: ValueAndGap, times: Array, rate_gap: Array
 ) -> ValueAndGap:
-    """The eccentric anomaly that each craft sweeps."""
+    """The eccentric anomaly that each spacecraft sweeps."""
     swept = anomaly_swept(e_cos.target.item(), e_sin.target.item(), times)
     lead = rate_gap * times
 
@@ -165,7 +165,7 @@ def _solve_kepler(
         value = (gap - lead) + (e_sin * versine - e_cos * sine).gap
         return value, 1 - e_cos.chaser * (1 - versine.chaser) + e_sin.chaser * sine.chaser
 
-    # Each craft's eccentric anomaly stays within 2e of its mean anomaly.
+    # Each spacecraft's eccentric anomaly stays within 2e of its mean anomaly.
     scale = np.minimum(1.0, np.abs(lead) + np.abs(e_cos.gap) + np.abs(e_sin.gap))
     return ValueAndGap(swept, solve_increasing(equation, lead, lead - 4, lead + 4, scale))
 

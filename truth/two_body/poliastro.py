@@ -1,4 +1,4 @@
-"""An independent witness: both craft flown by boinor, the continuation of poliastro.
+"""An independent cross-check: both spacecraft propagated by boinor, the continuation of poliastro.
 
 Cowell's method is used because boinor's other propagators go through classical elements, which are
 ill-defined for the nearly circular orbits where CW is used.
@@ -27,13 +27,13 @@ class Poliastro(Truth):
     """Two inertial orbits, subtracted. Its error scales with the orbit, not the separation."""
 
     name = "poliastro"
-    summary = "Both craft flown by boinor's Cowell propagator, then subtracted"
+    summary = "Both spacecraft propagated by boinor's Cowell propagator, then subtracted"
     source = "boinor, the continuation of poliastro"
     witness = "kepler"
     is_slow = True
 
     def noise(self, orbit: Orbit, size: float, duration: float) -> float:
-        """Truncation error at the size of the orbit. Nearby craft share most of it."""
+        """Truncation error at the size of the orbit. Nearby spacecraft share most of it."""
         angle = orbit.mean_motion * abs(duration)
         unshared = min(1.0, 0.02 + 10 * size / orbit.semi_major_axis)
         one_step = 4 * _RELATIVE_TOLERANCE * orbit.semi_major_axis  # also the interpolation's error

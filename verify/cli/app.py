@@ -18,13 +18,13 @@ _COMMANDS = {
     "limit": ("", "Find the largest separation at which a model holds."),
     "budget": ("", "Split CW's error by cause, and name a model that would do."),
     "study": ("study", "Map a model's error over a grid, or over random starts."),
-    "compare": ("", "Measure every model against two ephemerides."),
+    "compare": ("", "Measure the models against ephemerides or a log."),
     "probes": ("gate", "Print the gate's inputs as CSV, for code that runs elsewhere."),
-    "init": ("onboarding", "Add a project's CW functions to pyproject.toml, and write a CI job."),
+    "init": ("onboarding", "Put a project's CW functions under CI."),
     "driver": ("onboarding", "Print a program that calls your C, C++, Fortran, Rust or Julia."),
     "cases": ("listings", "List the built-in cases, or make one from your ephemerides."),
     "models": ("listings", "List the models and the truths, with their sources."),
-    "diff": ("regression", "Compare two results. Worse, changed or missing metrics fail."),
+    "diff": ("regression", "Compare two results, and fail if a metric regressed."),
     "history": ("regression", "Show trends in accuracy and speed, and where they moved."),
     "bench": ("bench", "Time your CW code, or cwverify's own suite."),
     "serve": ("serve", "Serve the API, the history's pages and a status badge."),
@@ -76,7 +76,7 @@ def _options(
         ),
     ] = False,
 ) -> None:
-    """Verify Clohessy-Wiltshire relative-motion models against two-body truth.
+    """Check that Clohessy-Wiltshire code is right, and find how far the equations can be trusted.
 
-    Exit codes: 0 passed, 1 a verification failed, 2 could not run.
+    Exit codes: 0 no check failed, 1 a check failed, 2 it could not run.
     """

@@ -14,7 +14,9 @@ from cwverify.studies.study_file import locate, names
 @delivering()
 @command(options_of(cwverify.study))
 def study(
-    file: Annotated[str, argument("FILE", f"Or a built-in study: {', '.join(names())}.")],
+    file: Annotated[
+        str, argument("FILE", f"A study file, or a built-in study: {', '.join(names())}.")
+    ],
     only_print: Annotated[bool, option("", "Print the file, to copy and edit.", "--show")] = False,
     **given: Any,
 ) -> Result | None:

@@ -61,15 +61,21 @@ def compare(
         str | Sequence[str] | None,
         Option("NAME", "Also this truth, such as full-force. Repeatable.", list[str]),
     ] = None,
-    tolerance: Annotated[Any, Option("LENGTH", "Fail if cw, or a model named, errs more.")] = None,
+    tolerance: Annotated[
+        Any, Option("LENGTH", "The position error allowed for cw, or for each --model.")
+    ] = None,
     skip: Annotated[Any, _reading("TIME", "Start this much later.")] = None,
     duration: Annotated[Any, Option("TIME", "Default: all; for two TLEs, one orbit.")] = None,
-    chief_name: Annotated[str | None, _reading("NAME", "In a file of several spacecraft.")] = None,
-    deputy_name: Annotated[str | None, _reading("NAME", "The same.")] = None,
+    chief_name: Annotated[str | None, _reading("NAME", "The chief, in a file of several.")] = None,
+    deputy_name: Annotated[
+        str | None, _reading("NAME", "The deputy, in a file of several.")
+    ] = None,
     mu: Annotated[Any, _reading("GM", "Default: that of Earth, the Moon or Mars.")] = None,
     center: Annotated[str | None, _reading("BODY", "For a table that names no centre.")] = None,
     frame: Annotated[str | None, _reading("NAME", "For a table that names no frame.")] = None,
-    time_system: Annotated[str | None, _reading("NAME", "For a table that names none.")] = None,
+    time_system: Annotated[
+        str | None, _reading("NAME", "For a table that names no time system.")
+    ] = None,
     length_unit: Annotated[str | None, _reading("UNIT", "For a table without units.")] = None,
     epoch: Annotated[str | None, _reading("DATE", "For a table of elapsed times.")] = None,
     relative: Annotated[
@@ -85,9 +91,9 @@ def compare(
         str | None, _reading("NAME", f"{_NO_FILE}: {', '.join(NAMED_ORBITS)}.")
     ] = None,
     altitude: Annotated[Any, _reading("LENGTH", f"{_NO_FILE}, at periapsis.")] = None,
-    radius: Annotated[Any, _reading("LENGTH", "The same, from the centre.")] = None,
-    period: Annotated[Any, _reading("TIME", "The same, by its period.")] = None,
-    mean_motion: Annotated[Any, _reading("RATE", "The same, by its mean motion.")] = None,
+    radius: Annotated[Any, _reading("LENGTH", f"{_NO_FILE}, from the centre.")] = None,
+    period: Annotated[Any, _reading("TIME", f"{_NO_FILE}, by its period.")] = None,
+    mean_motion: Annotated[Any, _reading("RATE", f"{_NO_FILE}, by its rate.")] = None,
     eccentricity: Annotated[Any, _reading("NUMBER", _ZERO)] = None,
     inclination: Annotated[Any, _reading("ANGLE", _ZERO)] = None,
     raan: Annotated[Any, _reading("ANGLE", _ZERO)] = None,

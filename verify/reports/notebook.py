@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cwverify.common.errors import InputError, look_up, suggest
 from cwverify.common.installation import require_everything
-from cwverify.common.text import printable
+from cwverify.common.text import count, printable
 from cwverify.common.writing import file_stem
 from cwverify.reports.builders import document_of
 from cwverify.reports.document import COLUMN_WIDTHS, Document, plain_text
@@ -29,9 +29,11 @@ def report(result: Any) -> str:
 def one_line(result: Any) -> str:
     """Its class and its verdict; and for code that fails, the first cause."""
     causes = [cause.message for one in getattr(result, "targets", ()) for cause in one.causes]
-    text = ": ".join([document_of(result).headline, *causes[: not result.passed]])
+    document = document_of(result)
+    text = ": ".join([document.headline, *causes[: not result.passed]])
     line = textwrap.shorten(printable(text), _LONGEST_LINE, placeholder=" ...")
-    return f"<{type(result).__name__} {line}>"
+    notes = f" ({count(len(document.caveats), 'note')})" * bool(document.caveats)
+    return f"<{type(result).__name__} {line}{notes}>"
 
 
 def as_html(result: Any) -> str:

@@ -116,11 +116,11 @@ def _model_of(case: Case, signature: str | None, settings: Settings) -> Model:
         raise InputError(f"{case.label}: {error}") from None
 
 
-def _measure(case: Case, model: Model, trial: Trial, witness: Truth | None) -> list[Row]:
+def _measure(case: Case, model: Model, trial: Trial, other: Truth | None) -> list[Row]:
     measurements = [_flag_impact(case, trial, item) for item in trial.flight.measure(trial)]
     limits = {}
-    if witness:
-        second = Trial(trial.flight, witness)
+    if other:
+        second = Trial(trial.flight, other)
         measurements.append(_disagreement(trial, second))
         limits[CROSS_CHECK] = trial.length_noise + second.length_noise
     return judge(case, model.name, trial.truth, measurements, limits)
@@ -147,13 +147,13 @@ def _caveats(case: Case, model: Model, trial: Trial, rows: Sequence[Row]) -> Ite
     yield from caveats_on(Extent(orbit, reach, duration), truth, min(limits, default=error))
 
 
-def _disagreement(trial: Trial, witness: Trial) -> Measurement:
-    gap = float(norm((trial.states - witness.states)[:, POSITION]).max())
+def _disagreement(trial: Trial, other: Trial) -> Measurement:
+    gap = float(norm((trial.states - other.states)[:, POSITION]).max())
     error, note = float(norm(trial.errors[:, POSITION]).max()), ""
-    if is_noise_limited(error, witness.length_noise):
+    if is_noise_limited(error, other.length_noise):
         note = (
-            f"The noise of {witness.truth.name}, up to {witness.length_noise:.2g} m, is 1% or more "
-            f"of the model's error of {error:.2g} m, so it cannot confirm that figure."
+            f"The cross-check by {other.truth.name} is good only to {other.length_noise:.2g} m, so "
+            f"it cannot confirm the model's error of {error:.2g} m to 1%."
         )
     return Measurement(CROSS_CHECK, gap, "m", note=note)
 
@@ -170,7 +170,7 @@ def _flag_impact(case: Case, trial: Trial, item: Measurement) -> Measurement:
         item,
         breach=True,
         note=f"The chaser is below the planet's surface by t = {times[underground][0]:.4g} s. "
-        "Truth treats the planet as a point and flies on.",
+        "Truth treats the planet as a point, and goes on.",
     )
 
 

@@ -15,6 +15,7 @@ from cwverify.reports.values import significant_digits
 from cwverify.truth.two_body.kepler import Kepler
 from support.texts import DRIFT, EXAMPLES, ROOT
 
+BREAK = r"\allowbreak{}"
 HOSTILE = "=1+1<script>_%&|\\{x}\x1b[31m"
 
 
@@ -27,16 +28,11 @@ def test_the_installed_command_works_beside_a_users_own_folders(tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
     lines = done.stdout.splitlines()
     assert max(map(len, lines)) <= 100
-    assert lines[-1].startswith("PASS")
-    for figure in (
-        "2.70279178 mm",
-        "546.892186 m",
-        "16.2757405 m/s",
-        "18.375 nm",
-        "-18.962137 ft/s",
-    ):
+    assert lines[-1].startswith("MATCH")
+    assert len(lines) <= 40
+    for figure in ("2.703 mm", "546.9 m", "418.9 m", "18.38 nm"):
         assert figure in done.stdout
-    assert "\n".join(lines[-11:]) in (ROOT / "README.md").read_text(encoding="utf-8")
+    assert done.stdout in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def test_help_imports_nothing_heavy():
@@ -98,7 +94,9 @@ def test_users_text_stays_text(cli, write_case, tmp_path):
     assert json.loads(files[".json"])["results"][0]["case"].startswith(HOSTILE)
     assert next(csv.DictReader(io.StringIO(files[".csv"])))["case"].startswith(f"'{HOSTILE}")
     assert r"=1+1\<script\>\_%\&\|\\{x}" in files[".md"]
-    assert r"script\textgreater{}\_\%\&\textbar{}\textbackslash{}\{x\}" in files[".tex"]
+    assert r"script\textgreater{}\_\%\&\textbar{}\textbackslash{}\{x\}" in files[".tex"].replace(
+        BREAK, ""
+    )
 
 
 @pytest.mark.parametrize(
@@ -130,6 +128,7 @@ def test_a_crash_is_not_mistaken_for_a_failed_check(cli, monkeypatch):
 @pytest.mark.parametrize("style", ["table", "json", "csv", "markdown", "latex"])
 def test_listings_name_everything_with_its_source(cli, style):
     listed = cli("cases", "--format", style).out + cli("models", "--format", style).out
+    listed = listed.replace(BREAK, "")
     for name in (*cases.names(), *models.names(), *truth.names(), "Dannemiller"):
         assert name in listed
 
@@ -146,7 +145,7 @@ def test_a_printed_case_runs_as_a_users_file(cli, write_case):
         (307099.0491, "m", None, "307.099049 km"),
         (-1.5e-7, "m/s", 1e-7, "-150 nm/s"),
         (-0.0, "m", None, "0 m"),
-        (1e-20, "m", None, "1e-20 m"),
+        (1e-11, "m", None, "0.01 nm"),
     ],
 )
 def test_readable_numbers(value, unit, noise, text):

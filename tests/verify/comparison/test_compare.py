@@ -137,7 +137,7 @@ def test_j2_about_the_pole_of_date_explains_what_two_body_motion_cannot(compare)
     result = compare(*(message(segment(rows(None, states=states))) for states in flown))
     assert result.row("kepler", "max_position_error").value > 1
     assert result.row("j2", "max_position_error").value < 1e-4
-    assert "no two-body model can explain that" in repr(result)
+    assert "no two-body model can explain that" in str(result)
 
 
 @pytest.mark.parametrize("frame", ["EME2000", "TEME", "ITRF2014"])
@@ -257,7 +257,7 @@ def test_another_centre_needs_its_gravity_and_has_no_j2(compare):
     result = compare(*texts, mu="324859 km^3/s^2")
     assert result.row("kepler", "max_position_error").value < 1e-5
     assert result.row("j2", "max_position_error").value is None
-    assert "no answer" in repr(result)
+    assert "no answer" in str(result)
 
 
 PLAIN = table(rows(DEPUTY))
@@ -308,7 +308,7 @@ def test_the_span_is_limited(compare):
 def test_a_tolerance_judges_cw(cli, files, tolerance, code, verdict):
     outcome = cli("compare", *files(), "--tolerance", tolerance)
     assert outcome.code == code
-    assert re.fullmatch(f"{verdict} .*: cw", outcome.out.splitlines()[-1])
+    assert re.fullmatch(f"{verdict}  cw is .*within .*", outcome.out.splitlines()[-1])
     assert max(map(len, outcome.out.splitlines())) <= 100
 
 
@@ -358,4 +358,4 @@ def test_any_numbers_give_a_result_or_a_clear_error(compare, cells, value, shift
     except InputError as error:
         assert re.fullmatch(r".{20,500}\.", str(error))  # noqa: PT017
     else:
-        assert json.loads(result.to_json())["passed"] == ("\nPASS" in repr(result))
+        assert json.loads(result.to_json())["passed"] == ("\nMEASURED" in str(result))

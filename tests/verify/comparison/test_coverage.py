@@ -55,7 +55,7 @@ HOLES = {
 def test_a_hole_is_neither_passed_nor_interpolated(compare, where):
     chief, deputy, compared, steps = HOLES[where]
     result, (errors, ranges) = compare(chief, deputy, tolerance=10), exact(compared)
-    row, text = result.row("cw", "max_position_error"), " ".join(repr(result).split())
+    row, text = result.row("cw", "max_position_error"), " ".join(str(result).split())
     assert not result.passed
     assert "the files miss some time" in row.note
     assert row.value == pytest.approx(errors.max(), rel=1e-4)

@@ -129,7 +129,7 @@ def test_right_code_flies_the_core_cases_to_their_known_figures(signature, code,
 def test_the_figures_are_the_candidates_own():
     """With that sign wrong, the paper's plan costs 5.5730 m/s."""
     result = cwverify.check(lambda n, t: stm(n, t, PHI | {(5, 2): [(1, "sin", 1)]}), "n, t -> stm")
-    assert "Effect: on hohmann-cw the plan would cost 5.57 m/s, not 6.21." in repr(result)
+    assert "Effect: on hohmann-cw the plan would cost 5.57 m/s, not 6.21." in str(result)
 
 
 @pytest.mark.parametrize(("limit", "code"), [("10 km", 0), ("1 um", 1)])

@@ -15,7 +15,7 @@ def diagnose(code, signature, **options):
     result = cwverify.check(code, signature, **options)
     assert not result.passed
     causes = result.targets[0].causes
-    return {entry for cause in causes for entry in cause.entries}, " ".join(repr(result).split())
+    return {entry for cause in causes for entry in cause.entries}, " ".join(str(result).split())
 
 
 HOHMANN_PAPER = {

@@ -354,7 +354,7 @@ def test_a_fault_is_named_once(name):
     assert len(target.causes) == 1 + (kind == "signature"), result
     assert target.causes[0].reproduce
     for word in words:
-        assert word in " ".join(repr(result).split())
+        assert word in " ".join(str(result).split())
 
 
 DECLARABLE = [name for name, entry in FAULTS.items() if any("--" in word for word in entry[4])]
@@ -397,7 +397,7 @@ def test_a_right_first_part_does_not_pass_for_a_wrong_whole(code):
 def test_what_a_stated_signature_leaves_unchecked_is_said():
     result = cwverify.check(lambda n, t: (stm(n, t), np.zeros((6, 3))), "n, t -> stm")
     assert result.passed
-    assert "It returns 18 numbers more than the signature names, unchecked." in repr(result)
+    assert "It returns 18 numbers more than the signature names, unchecked." in str(result)
 
 
 def test_two_faults_are_both_named():

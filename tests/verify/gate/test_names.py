@@ -107,7 +107,7 @@ def test_code_that_does_as_its_names_say_passes_with_no_guess(code, pinned):
 
 
 def test_a_pass_under_a_guess_says_so_on_the_verdicts_line():
-    assert "guessed" in repr(cwverify.check(lambda p, q: stm(p, q))).splitlines()[0]
+    assert "guessed" in str(cwverify.check(lambda p, q: stm(p, q))).splitlines()[0]
 
 
 def test_a_failure_under_a_guess_blames_nothing():

@@ -13,6 +13,7 @@ import pytest
 from scipy.linalg import expm
 
 import cwverify
+from cwverify.reports.builders import document_of
 from support.candidates import (
     PHI,
     SYSTEM,
@@ -205,7 +206,9 @@ def test_a_shape_is_worked_out_and_the_pin_passes(name):
     built_in = {k: v for k, v in options.items() if k not in ("order", "length_unit")}
     result = cwverify.check(code, **built_in)
     assert result.passed, result
-    words = shlex.split(repr(result).split("Pin it with: ")[1].splitlines()[0])
+    words = shlex.split(
+        re.split("Pin (?:it|them) with: ", document_of(result).text(1))[1].splitlines()[0]
+    )
     pinned = {k[2:]: v for k, v in zip(words[::2], words[1::2], strict=True)}
     assert cwverify.check(code, **pinned, **built_in).passed
 
@@ -244,7 +247,7 @@ def test_a_recognised_earth_passes_and_is_named(mu, radius):
         length_unit="km",
     )
     assert result.passed
-    assert re.search(rf"mu = {mu} km3/s2 .* radius = {radius} km", " ".join(repr(result).split()))
+    assert re.search(rf"mu = {mu} km3/s2 .* radius = {radius} km", " ".join(str(result).split()))
 
 
 @pytest.mark.parametrize("signature", forms(PHI))
@@ -255,7 +258,7 @@ def test_feet_are_as_good_as_metres(signature):
 
 
 def test_a_pass_says_what_it_cannot_tell():
-    report = " ".join(repr(cwverify.check(exponential)).split())
+    report = " ".join(str(cwverify.check(exponential)).split())
     assert "x and y both flipped; z flipped; the length unit" in report
 
 

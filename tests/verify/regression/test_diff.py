@@ -103,7 +103,7 @@ def test_another_processors_last_digits_are_no_change(core, tmp_path):
 @pytest.mark.parametrize(
     ("rows", "code", "line"),
     [
-        ([row(), row(case="b")], 0, "PASS  against the baseline: 2 same"),
+        ([row(), row(case="b")], 0, "MATCH  against the baseline: 2 same"),
         (
             [row(0.2), row(case="b")],
             0,

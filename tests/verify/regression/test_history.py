@@ -38,7 +38,7 @@ def test_a_limit_is_pinned_and_recorded_like_any_result(cli, db):
     limit = ["limit", "--altitude=500km", "--duration=1orbit", "--tolerance=1m", "--family=hold"]
     limit += ["--baseline", db.with_name("baseline.json")]
     assert cli(*limit, "--update-baseline").code == 0
-    assert "PASS  against the baseline" in cli(*limit, "--record", db).out
+    assert "MATCH  against the baseline" in cli(*limit, "--record", db).out
     assert history.fetch(db, 1)[1].rows[0].metric == "largest_separation"
 
 

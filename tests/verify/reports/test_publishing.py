@@ -98,18 +98,18 @@ def test_the_same_input_gives_the_same_bytes_whatever_the_users_settings(folder,
 def test_the_latex_compiles(folder, hostile, tmp_path):
     assert compiled(folder, tmp_path).startswith(b"%PDF")
     assert compiled(hostile, tmp_path).startswith(b"%PDF")
-    assert r"$418.869$\,m" in (folder / "summary.tex").read_text()
+    assert r"$419$" in (folder / "summary.tex").read_text()
 
 
 @pytest.mark.parametrize("width", [1280, 360])
 def test_the_page_opens_offline(browser, folder, width):  # noqa: F811
     browser.open(folder / "index.html", width)
     text = browser.text
-    assert re.match(r"Linear models against truth\s+PASS \d+ checks in 2 cases", text)
-    assert text.index("418.869 m") < text.index("Source: Dannemiller")
-    assert re.search("dv_NC_x \u221218.96 ft/s \u221218.962\\d+ ft/s reproduced", text)
+    assert re.match(r"Linear models against truth\s+MATCH 2 cases match", text)
+    assert text.index("419") < text.index("Source: Dannemiller")
+    assert re.search("NC x \u221218.96 ft/s \u221218.962\\d+ ft/s reproduced", text)
     assert "residual_TPF_z" in text
-    assert [image.get_property("naturalWidth") > 0 for image in browser.find("img")] == [True] * 4
+    assert [image.get_property("naturalWidth") > 0 for image in browser.find("img")] == [True] * 5
     assert (browser.console_errors, browser.outside_requests) == ([], [])
     assert not browser.scrolls_sideways
 
@@ -136,7 +136,7 @@ def test_hostile_text_stays_text_in_the_files(hostile):
 
 def test_the_path_is_drawn_in_the_sources_axes_and_units(result):
     """Dannemiller starts 1,000,000 ft behind, and his last burn is at the target."""
-    plane, _ = figures.trajectory(result.cases["dannemiller"], "cw", "kepler").axes
+    plane, _ = figures.trajectory(result.cases["dannemiller"], "cw", "kepler", 3).axes
     true, linear, _, _, burns = (np.array(line.get_data()).T for line in plane.get_lines())
     assert true[0] == pytest.approx([-1e6, 0], abs=1e-3)
     assert linear[-1] == pytest.approx([0, 0], abs=1e-3)
@@ -177,7 +177,7 @@ def test_a_long_result_keeps_its_failures_on_the_page():
 
 
 def test_latex_spelling():
-    assert latex_number("~-1.8e-08 m/s2") == r"${\sim}-1.8\times10^{-8}$\,m/s$^2$"
+    assert latex_number("~-1.8e-08 m/s2") == r"${\sim}-1.8{\times}10^{-8}$\,m/s$^2$"
     assert latex_text("λé--交") == r"$\lambda$\'{e}-{}-(U+4EA4)"
 
 
@@ -196,7 +196,7 @@ def test_a_folder_that_cannot_be_written_loses_no_result(cli, tmp_path):
     (tmp_path / "file").write_text("mine")
     outcome = cli("run", "castello-b", "--no-cross-check", "--out", tmp_path / "file")
     assert (outcome.code, (tmp_path / "file").read_text()) == (2, "mine")
-    assert "0.259727348 m" in outcome.out
+    assert "0.2597 m" in outcome.out
     assert "Choose a folder" in outcome.err
 
 

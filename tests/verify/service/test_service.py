@@ -17,7 +17,7 @@ from cwverify.service.schemas import LimitRequest
 from support.browser import browser  # noqa: F401
 from support.runs import AWKWARD, STM, result, row
 from support.service import post_run, serving
-from support.texts import DRIFT, changed
+from support.texts import DRIFT, EXAMPLES, ROOT, changed
 
 STM_OPTIONS = {"signature": "n, t -> stm"}
 HOLD = {"altitude": "500km", "duration": "2orbit", "tolerance": "1m", "family": "hold"}
@@ -280,3 +280,69 @@ def test_a_negative_noise_that_an_older_release_stored_still_shows(client, monke
     monkeypatch.setattr("cwverify.regression.history.require_sound_bounds", lambda *_: None)
     run = post_run(client, result(row(noise=-1e-9)), "bounds")
     assert client.get(f"/runs/{run}").status_code == 200
+
+
+def recorded(client, project):
+    """A study, a comparison and a limit at one version, and the pages that show them."""
+    results = [
+        cwverify.study(EXAMPLES / "study.toml"),
+        cwverify.compare(*sorted(EXAMPLES.glob("ephemerides/*.oem")), model="cw"),
+        cwverify.limit(**HOLD),
+    ]
+    return [post_run(client, one, project, "2.4") for one in results]
+
+
+def test_every_page_has_its_place_and_figures_and_fits_a_phone(client, browser):  # noqa: F811
+    runs = recorded(client, "figures")
+    own = [*(f"runs/{run}" for run in runs), f"diff?old={runs[0]}&new={runs[0]}"]
+    for path in (*own, "trends?project=figures", "", "limit", "api", "runs/0"):
+        browser.open(f"{client.base_url}/{path}", 390)
+        links = [link.text for link in browser.find("nav a")]
+        assert (links[0], links[-1], browser.scrolls_sideways) == ("Projects", "API", False)
+        if path in own or "figures" in path:
+            assert ("figures" in links, "2.4" in browser.text) == (True, True)
+            assert is_clean(browser)
+        if path in own[:3]:
+            widths = [image.get_property("naturalWidth") for image in browser.find("figure img")]
+            assert 0 < min(widths) <= max(widths) < 320  # the one-column drawings
+            assert "MEASURED" in browser.text
+    assert "measured" in client.get("/badge.svg?project=figures").text
+
+
+@pytest.mark.parametrize("name", ["study", "compare", "budget"])
+def test_what_the_first_release_stored_shows_its_figures(client, name):
+    content = (ROOT / f"tests/released/0.1.0/{name}.json").read_bytes()
+    run = client.post("/api/runs?project=old", content=content).json()["id"]
+    page = client.get(f"/runs/{run}").text
+    assert "<h1>Results</h1>" not in page
+    assert page.count("<figure") >= 2
+
+
+def test_a_trend_is_a_chart_against_version(client, browser):  # noqa: F811
+    for version, value in {"1.0": 0.25, "1.1": 0.25, "1.2": 0.75}.items():
+        post_run(client, result(row(value)), "chart", version)
+    browser.open(f"{client.base_url}/trends?project=chart", 390)
+    texts = {text.text: text.rect for text in browser.find("svg.trend text")}
+    first, _, last = (dot.rect for dot in browser.find("svg.trend circle"))
+    assert texts["1.0"]["x"] < texts["1.1"]["x"] < texts["1.2"]["x"]
+    assert texts["0.8 m"]["y"] < last["y"] < texts["0.6 m"]["y"] < texts["0.4 m"]["y"] < first["y"]
+    assert "It first moved at 1.2" in browser.text
+
+
+@pytest.mark.parametrize("values", [(0.0, 0.0), (-1e308, 1e308), (5e-324, 1.0), (None, -3.0)])
+def test_any_values_make_a_chart_and_a_report(client, values):
+    project = f"odd {values}"
+    runs = [post_run(client, result(row(value)), project, str(k)) for k, value in enumerate(values)]
+    assert client.get("/trends", params={"project": project}).text.count("<circle") == 2
+    assert {client.get(f"/runs/{run}").status_code for run in runs} == {200}
+
+
+def test_the_form_takes_a_named_orbit_and_draws_the_error(client, browser):  # noqa: F811
+    browser.open(f"{client.base_url}/limit", 390)
+    for value in ("geo", "hold"):
+        browser.find(f"option[value={value}]")[0].click()
+    follow(browser, browser.find("button")[0])
+    assert "altitude 35786 km" in browser.text
+    assert browser.find("figure img")[0].get_property("naturalWidth") > 0
+    assert is_clean(browser)
+    assert not browser.scrolls_sideways

@@ -123,7 +123,7 @@ def _wrong_aim(seen: Observations, wrong: Observations) -> str:
 
 def _mangled_time(seen: Observations) -> str:
     angles, times = seen.angles, seen.angles / seen.n
-    remedy = "Fly backward, or raise an error."
+    remedy = "Propagate backward, or raise an error."
     suspects = {
         f"It drops the sign of a negative time, silently. {remedy}": np.abs(angles),
         f"It treats a negative time as zero, silently. {remedy}": np.maximum(angles, 0),

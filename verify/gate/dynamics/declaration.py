@@ -305,7 +305,7 @@ class OtherDeclaration(Declaration):
                 )
         problems = {
             "suite 1 has only CW. Use suite 2.": options.suite == 1,
-            "cases are flown only by CW code. Drop --case.": options.cases,
+            "only CW code can run cases. Drop --case.": options.cases,
             "a mass is not checked for these dynamics. Wrap it, so that u is an acceleration.": (
                 options.mass or takes("mass")
             ),

@@ -50,7 +50,7 @@ class Flights:
         self.warnings: list[str] = []
         reasons = [flight for flight in core if isinstance(flight, str)]
         reason = max(reasons, key=reasons.count, default="")
-        self.remark = f"It flies no core case: {reason}." if reason and not self._all else ""
+        self.remark = f"It can run no core case: {reason}." if reason and not self._all else ""
 
     def probes(self) -> Iterator[Probe]:
         """What to ask for all of them."""
@@ -129,7 +129,7 @@ def _flight(case: Case, declaration: Declaration) -> CandidateFlight | str:
     if case.orbit.drag:
         return "it has drag, and the gate's truth is two-body"
     if case.kind not in kinds or not isinstance(case, ChaserCase):
-        return f"the gate flies only cases of the kinds {', '.join(kinds)}"
+        return f"the gate runs only cases of the kinds {', '.join(kinds)}"
     flight = kinds[case.kind](case, declaration)
     return flight.obstacle() or flight
 
@@ -138,7 +138,7 @@ def _required(case: Case, declaration: Declaration) -> CandidateFlight:
     flight = _flight(case, declaration)
     if isinstance(flight, str):
         raise InputError(
-            f"{case.label} cannot be flown by this code: {flight}. Leave the case out."
+            f"{case.label} cannot be run with this code: {flight}. Leave the case out."
         )
     return flight
 
@@ -157,7 +157,7 @@ def _measure(flight: CandidateFlight, case: Case, seen: Observations) -> list[Me
     except (KeyError, IndexError):
         reason = "It did not answer this case's probes."
     except (PlanError, PropagationError, InputError, np.linalg.LinAlgError) as error:
-        reason = f"Its answers cannot be flown: {error}"
+        reason = f"Its answers give no flight: {error}"
     units = {"max_position_error" if case.kind == "drift" else "miss_position": "m"}
     units |= {
         metric: one.value.unit or "" for metric, one in {**case.limits, **case.reference}.items()

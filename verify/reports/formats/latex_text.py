@@ -35,7 +35,7 @@ _LEADS = {"~": r"{\sim}", "< ": "{<}", "> ": "{>}", "≥ ": r"{\geq}", "≤ ": r
 _NUMBER = re.compile(rf"({'|'.join(_LEADS)})(-?\d+(?:\.\d+)?|\.\d+|)(?:e([+-]\d+))?(\*)?( \S+)?")
 _POWER = re.compile(r"^\d(\.\d+)?e[+-]\d+(?=[,.]?$)")
 _BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=([kmn]?m|s|deg|orbits?)\b)")
-_LONGEST_WORD = 10  # characters, past which a word of a narrow column may break
+_LONGEST_WORD = 14  # characters, past which a word of a narrow column may break
 
 
 def latex_text(text: str) -> str:
@@ -46,10 +46,10 @@ def latex_text(text: str) -> str:
 
 def breakable(text: str) -> str:
     """The same, for a paragraph: a long word may break, and a number keeps its unit."""
-    pieces = re.compile(rf"[^\W_]{{1,{_LONGEST_WORD}}}[\W_]?|.")
+    pieces = re.compile(rf"[A-Za-z0-9]{{1,{_LONGEST_WORD}}}[/_:.,=-]?|.")
     words = " ".join(
         r"\allowbreak{}".join(map(latex_text, pieces.findall(word)))
-        if len(word) > 2 * _LONGEST_WORD
+        if max(len(latex_text(part)) for part in word.split("-")) > _LONGEST_WORD
         else _POWER.sub(lambda number: latex_number(number[0]), latex_text(word))
         for word in text.split()
     )

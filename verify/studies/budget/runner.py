@@ -29,8 +29,12 @@ from cwverify.truth.impact import hits_surface
 def budget(
     case: Annotated[str | os.PathLike[str] | Case, Option("CASE or FILE", "A drift case.")],
     *,
-    tolerance: Annotated[Any, Option("LENGTH", "Default: the case's own limit.")] = None,
-    truth: Annotated[str | None, Option("NAME", "Default: the fullest possible.")] = None,
+    tolerance: Annotated[
+        Any, Option("LENGTH", "The position error allowed. Default: the case's limit.")
+    ] = None,
+    truth: Annotated[
+        str | None, Option("NAME", "Default: the fullest that the case has data for.")
+    ] = None,
 ) -> BudgetResult:
     """Split CW's error in a drift case, and name the simplest model within `tolerance`.
 

@@ -40,22 +40,27 @@ _WORST = "Default: the worst."
 def limit(
     *,
     altitude: Annotated[
-        Any, posted("LENGTH", "Of the target, at periapsis.", example="500km")
+        Any, posted("LENGTH", "The target's, at periapsis.", example="500km")
     ] = None,
     tolerance: Annotated[Any, posted("LENGTH", "The position error allowed.", example="1m")],
-    duration: Annotated[Any, posted("TIME", "Of the coast.", example="2orbit")] = None,
+    duration: Annotated[
+        Any, posted("TIME", "How long the chaser coasts.", example="2orbit")
+    ] = None,
     separation: Annotated[
         Any,
         posted(
-            "LENGTH", "Alone, it finds the longest time; with --duration, the largest eccentricity."
+            "LENGTH",
+            "Give it to find the longest time or, with --duration, the largest eccentricity.",
         ),
     ] = None,
-    family: Annotated[str, posted("NAME", f"One of: {', '.join(FAMILIES)}.")] = "any",
+    family: Annotated[str, posted("NAME", f"The kind of start: {', '.join(FAMILIES)}.")] = "any",
     model: Annotated[ModelLike, posted("NAME", MODEL_HELP)] = "cw",
     truth: Annotated[
         str | None, posted("NAME", "Default: two-body motion, and J2 beside it.")
     ] = None,
-    orbit: Annotated[str | None, posted("NAME", f"One of: {', '.join(NAMED_ORBITS)}.")] = None,
+    orbit: Annotated[
+        str | None, posted("NAME", f"A named orbit: {', '.join(NAMED_ORBITS)}.")
+    ] = None,
     radius: Annotated[Any, posted("LENGTH", "From the centre, at periapsis.")] = None,
     period: Annotated[Any, posted("TIME", "Of the target's orbit.")] = None,
     eccentricity: Annotated[Any, posted("NUMBER", "Default: 0.")] = None,
@@ -69,8 +74,12 @@ def limit(
     frame_roll: Annotated[
         bool, posted("", "Velocities include J2's roll of the frame.", bool)
     ] = False,
-    target_ballistic_coefficient: Annotated[Any, posted("MASS/AREA", "m/(Cd A), for drag.")] = None,
-    chaser_ballistic_coefficient: Annotated[Any, posted("MASS/AREA", "The same.")] = None,
+    target_ballistic_coefficient: Annotated[
+        Any, posted("MASS/AREA", "The target's m/(Cd A).")
+    ] = None,
+    chaser_ballistic_coefficient: Annotated[
+        Any, posted("MASS/AREA", "The chaser's m/(Cd A).")
+    ] = None,
     turning_air: Annotated[
         bool, posted("", "The atmosphere of j2-drag turns with Earth.", bool)
     ] = False,
@@ -78,8 +87,8 @@ def limit(
     gravity_degree: Annotated[
         int | None, posted("N", "For full-force. Default: up to 70.", int)
     ] = None,
-    target_area_to_mass: Annotated[Any, posted("AREA/MASS", "For sunlight.")] = None,
-    chaser_area_to_mass: Annotated[Any, posted("AREA/MASS", "The same.")] = None,
+    target_area_to_mass: Annotated[Any, posted("AREA/MASS", "The target's, for sunlight.")] = None,
+    chaser_area_to_mass: Annotated[Any, posted("AREA/MASS", "The chaser's, for sunlight.")] = None,
     reflectivity: Annotated[Any, posted("NUMBER", "C_R, for sunlight.", example="1.3")] = None,
     signature: SignatureOption = None,
     model_options: SettingsOption = None,

@@ -1,6 +1,6 @@
 """Each exact answer is held to the numerical derivative of a truth, in 60 digits.
 
-The truth here is Kepler's solution for both craft, from classical elements, and for J2 their
+The truth here is Kepler's solution for both spacecraft, from classical elements, and for J2 their
 secular rates. It shares no formula with the references.
 """
 

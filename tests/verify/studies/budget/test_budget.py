@@ -79,7 +79,7 @@ def test_the_cases_own_limit_is_the_default_tolerance():
 
 
 def test_a_missing_inclination_is_pointed_out(cli):
-    assert "gives no inclination" in cli("budget", "castello-b").out
+    assert "no inclination given" in cli("budget", "castello-b").out
 
 
 def test_no_model_is_a_failure(cli, write_case):

@@ -95,7 +95,7 @@ def test_the_maps_contour_is_the_limit_and_the_title_stays_text(run):
     contour = dict(figures["max-position-error-map"].axes[0].lines[0].get_xydata())
     assert contour[2.0] == pytest.approx(427.14, rel=1e-4)
     plot = figures["max-position-error-by-separation"]
-    assert plot.axes[0].get_legend().get_texts()[0].get_text() == "cw, slope 2.00"
+    assert plot.legends[0].get_texts()[0].get_text() == "CW, slope 2.00"
     plot.savefig(io.BytesIO(), format="svg")
 
 
@@ -112,7 +112,8 @@ def test_a_crash_is_marked_counted_and_drawn(run, name):
     assert result.row("s", "undefined_flights").value == 1
     assert result.passed
     figure = result.figures()["max-position-error-map"]
-    assert figure.axes[0].get_legend().get_texts()[0].get_text() == "no answer (1)"
+    assert figure.legends[0].get_texts()[0].get_text() == "No answer"
+    assert figure.axes[0].lines[-1].get_xydata().tolist() == [[5400, 900e3]]
 
 
 @pytest.mark.filterwarnings("error")
@@ -209,7 +210,7 @@ def test_one_models_answers_do_not_cover_for_anothers(run):
 def test_a_gap_at_some_points_passes_and_is_explained(cli, write_case):
     outcome = cli("study", write_case(text(separation='["1 km", "900 km"]', family='"football"')))
     assert outcome.code == 0
-    assert "a craft meets the surface" in outcome.out
+    assert "a spacecraft meets the surface" in outcome.out
 
 
 def test_stated_drag_is_flown(run):

@@ -22,7 +22,7 @@ class Nonlinear(Dynamics):
     sizes = (0.0, 2e-4, 0.008, -0.008)
 
     def formulas(self, declaration: Declaration) -> list[Formula]:
-        """The equations, or the Kepler orbits of both craft."""
+        """The equations, or the Kepler orbits of both spacecraft."""
         return [derivative if declaration.form == "system" else _flown]
 
     def mistakes(self, declaration: Declaration) -> Iterator[Mistake]:
