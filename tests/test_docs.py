@@ -5,8 +5,11 @@ import shlex
 import shutil
 
 import pytest
+import yaml
 
+import cwverify
 from support.texts import EXAMPLES, ROOT
+from support.tools import require
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -42,6 +45,8 @@ def test_case_files(cli, write_case, text):
 @pytest.mark.parametrize("session", blocks("console"))
 def test_commands(cli, session):
     """Lines below a command are part of its output. It passes unless marked `# exit code N`."""
+    if ".m\n" in session:
+        require("octave-cli")
     for command, shown in re.findall(r"^\$ cwverify (.*)\n((?:(?!\$ ).*\n)*)", session, re.M):
         outcome, code = cli(*shlex.split(command, comments=True)), re.search(r"code (\d)$", command)
         assert outcome.code == (int(code[1]) if code else 0), outcome.err
@@ -69,3 +74,12 @@ def test_the_readme_leads_to_every_page():
 def test_ci_runs_the_readmes_test_command():
     command = (ROOT / ".ci/run").read_text().splitlines()[-2]
     assert f"\n{command}\n" in (ROOT / "README.md").read_text("utf-8")
+
+
+def test_the_citation_is_of_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == cwverify.__version__
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: cwverify\.(\w+)$", (ROOT / "docs/api.md").read_text(), re.M)
+    assert set(listed) == {*cwverify.__all__, "frames", "models", "truth", "cases"}

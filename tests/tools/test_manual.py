@@ -13,6 +13,7 @@ def test_it_replaces_stale_output_and_keeps_the_prose(tmp_path, monkeypatch):
     monkeypatch.setattr(
         manual, "run", lambda *_, **__: cwverify.run("castello-b", "castello-e", cross_check=False)
     )
+    monkeypatch.setattr(manual, "FIGURES", {"headline": manual.FIGURES["headline"]})
     shutil.copytree(EXAMPLES, "examples")
     Path("docs/sources").mkdir(parents=True)
     Path("docs/sources/a.md").write_text("<!-- values: castello-b -->\nstale\n<!-- end -->\n")
@@ -24,4 +25,4 @@ def test_it_replaces_stale_output_and_keeps_the_prose(tmp_path, monkeypatch):
     assert readme.endswith("stored values.\n```\nAfter\n```sh\n```\n")
     assert "546.9 m" in readme
     assert "reproduced" in Path("docs/sources/a.md").read_text("utf-8")
-    assert "slope 2.00" in Path("docs/headline.svg").read_text("utf-8")
+    assert "slope 2.00" in Path("docs/figures/headline.svg").read_text("utf-8")

@@ -28,6 +28,7 @@ class Layout:
         self.named = [axis for axis in named if len(self.axes.get(axis, ())) > 1]
         self._study, self._provenance = result.study, result.provenance
         self._numbers = {axis: _distinct(self.values(axis)) for axis in NUMERIC_AXES}
+        self._columns = {axis: _in_one_notation(texts) for axis, texts in self._numbers.items()}
 
     def choices(self, axes: Iterable[str]) -> Iterator[Choice]:
         """Every combination on these axes."""
@@ -64,7 +65,7 @@ class Layout:
     def cell(self, axis: str, index: int) -> str:
         """One value, under that heading."""
         if axis in NUMERIC_AXES:
-            return self._numbers[axis][index]
+            return self._columns[axis][index]
         value: Any = self.axes[axis][index]
         if axis == "phase" and not isinstance(value, str):
             return f"{plain(math.degrees(value), 4)} deg"
@@ -75,9 +76,12 @@ class Layout:
 
     def label(self, axis: str, index: int) -> str:
         """One value that stands alone, such as "eccentricity 0.001" or "CW"."""
-        text, unit = self.cell(axis, index), self.unit(axis)
+        text = self._numbers[axis][index] if axis in NUMERIC_AXES else self.cell(axis, index)
+        unit = self.unit(axis)
         if axis == "family":
             return "random starts" if self._study.samples and text == "any" else start_title(text)
+        if (axis, text) == ("phase", "worst"):
+            return "the worst phase"
         if axis in ("model", "truth"):
             return f"against {text}" if axis == "truth" else text
         return f"{axis} {text} {'orbit' if (text, unit) == ('1', 'orbits') else unit}".strip()
@@ -112,6 +116,12 @@ class Layout:
             yield f"{body.name} as the centre" if body else f"mu {show(mu / 1e9, 'km3/s2', 6)}"
         if study.samples:
             yield f"{study.samples:,} samples at each point (seed {study.seed})"
+
+
+def _in_one_notation(texts: list[str]) -> list[str]:
+    """If one has a power of ten, all have."""
+    powers = [f"{float(text):.2e}" if float(text) else "0" for text in texts]
+    return powers if "e" in "".join(texts) and len(set(powers)) == len(texts) else texts
 
 
 def _distinct(values: Array) -> list[str]:

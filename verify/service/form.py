@@ -45,6 +45,7 @@ class Answer(NamedTuple):
     holds: bool | None
     sentence: str
     details: str
+    caveats: list[str]
     caption: str
     figures: list[str]  # one and two columns wide
 
@@ -73,7 +74,9 @@ def answer(question: Question) -> Answer:
     document = document_of(result)
     (picture,) = document.pictures
     figures = [data_url(draw(picture, ["svg"], columns)["svg"]) for columns in (1, 2)]
-    return Answer(*_verdict(question, result, own), str(document), picture.caption, figures)
+    details = "\n".join([*map(str, document.lines), document.verdict_line]).strip()
+    verdict = _verdict(question, result, own)
+    return Answer(*verdict, details, list(document.caveats), picture.caption, figures)
 
 
 def _verdict(question: Question, result: LimitResult, own: float | None) -> tuple[bool | None, str]:

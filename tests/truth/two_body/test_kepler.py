@@ -10,7 +10,7 @@ from cwverify.frames import Axes, Orbit
 from support import oracle
 
 KEPLER = truth.get("kepler")
-# Both spacecraft propagated by Kepler's equation at 50 digits, apart from this project and its oracle.
+# Both propagated by Kepler's equation at 50 digits, apart from this project and its oracle.
 VECTORS = np.loadtxt(Path(__file__).with_name("two-body-vectors.csv"), delimiter=",", skiprows=1)
 
 

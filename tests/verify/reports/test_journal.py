@@ -13,7 +13,7 @@ from cwverify.reports.builders import document_of
 from cwverify.reports.figures.style import figure_of
 from cwverify.reports.formats import latex
 from cwverify.reports.tables import Table
-from support.texts import EXAMPLES
+from support.texts import EXAMPLES, ROOT
 from support.tools import require
 
 MODELS = ["cw", "cw-curvilinear", "yamanaka-ankersen"]
@@ -165,3 +165,24 @@ def test_decimal_points_line_up():
     column = ["0.00129", "158000*", "~12.5", "< 3.10", "1.20e-06"]
     _, *lines = Table("", ["a"], [[text] for text in column], ["a"]).in_columns(100)
     assert len({re.search(r"[.*]", line).start() for line in lines}) == 1
+
+
+def test_an_error_that_passes_the_tolerance_and_comes_back_ends_the_limit():
+    """Eccentricity and curvature cancel near 1.2 km. Near 600 m the error is 1.01 m."""
+    asked = {"altitude": "420 km", "duration": "2 orbit", "family": "football"}
+    asked["eccentricity"] = 2.96e-5
+    sizes = {"from": "300 m", "to": "1300 m", "count": 501}
+    dense = cwverify.study({"grid": asked | {"separation": sizes}}).values("max_position_error")
+    first = 300 + 2 * (dense.ravel() > 1).argmax()
+    assert (512 < first < 600, dense.ravel()[-1] < 1) == (True, True)
+    coarse = {"tolerance": "1 m", "grid": asked | {"separation": ["100 m", "1 km", "10 km"]}}
+    assert cwverify.study(coarse).limits == pytest.approx([first], abs=3)
+    found = cwverify.limit(tolerance=1, truth="kepler", true_anomaly=0, **asked)
+    assert found.value == pytest.approx(first, abs=3)
+
+
+def test_the_manuals_article_compiles(folder, tmp_path):
+    manual = (ROOT / "docs/walkthroughs.md").read_text("utf-8")
+    (tmp_path / "map").symlink_to(folder)
+    body = re.search(r"\\begin\{document\}(.*)\\end\{document\}", manual, re.S)[1]
+    assert compile_article(tmp_path, body) == 2

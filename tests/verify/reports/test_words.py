@@ -81,7 +81,7 @@ def test_several_cases_are_summed_up_and_one_is_told_in_full(cli):
     assert "dv_departure" in out(*both, "-v")
     assert "dv_departure" in out("hohmann-cw")
     assert out(*both, "-q") == "MATCH  2 cases match their stored values.\n"
-    assert not re.search(r"[1-9](\.?\d){4}|\b[pf]m\b", out(*both, "-v"))
+    assert not re.search(r"[1-9](\.?\d){3}\.?[1-9]|\b[pf]m\b", out(*both, "-v"))
 
 
 def test_quiet_keeps_failures_and_notes(cli, write_case):

@@ -342,7 +342,7 @@ def test_the_form_takes_a_named_orbit_and_draws_the_error(client, browser):  # n
     for value in ("geo", "hold"):
         browser.find(f"option[value={value}]")[0].click()
     follow(browser, browser.find("button")[0])
-    assert "altitude 35786 km" in browser.text
+    assert "altitude 35786 km" in browser.find("figcaption")[0].text
     assert browser.find("figure img")[0].get_property("naturalWidth") > 0
     assert is_clean(browser)
     assert not browser.scrolls_sideways

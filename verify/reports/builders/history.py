@@ -17,7 +17,7 @@ _POINT_HEADINGS = ("project", "version", "commit", *Key._fields, "value", "unit"
 _SUMMARY_HEADINGS = ("project", *Key._fields, "earliest", "latest", "first moved")
 _LINES_A_MOVE = 4
 _BARS = "▁▂▃▄▅▆▇█"
-_LONGEST_SPARKLINE, _WIDEST_LABEL = 20, 62
+_LONGEST_SPARKLINE = 20
 
 
 def build(every: Sequence[Trends], *, all_metrics: bool = False) -> Document:
@@ -103,9 +103,7 @@ def _lines(trends: Trends, shown: Sequence[Series]) -> Iterator[str]:
     yield ""
     span = f"from {trends.versions[0].name} to {trends.versions[-1].name}"
     yield f"Trends {span}, of {len(shown)} of {count(len(trends.series), 'metric')}"
-    width = max((len(label(series.key)) for series in shown), default=0)
-    for series in shown:
-        yield f"  {label(series.key):<{min(width, _WIDEST_LABEL)}}  {_trend(trends, series)}"
+    yield from (f"  {_trend(trends, series)}" for series in shown)
 
 
 def _trend(trends: Trends, series: Series) -> str:
@@ -113,7 +111,9 @@ def _trend(trends: Trends, series: Series) -> str:
     width, last = min(len(trends.versions), _LONGEST_SPARKLINE), series.points[-1].place
     notes = [f"moved at {series.first_move.version}"] if series.first_move else []
     notes += [f"last seen at {trends.versions[last].name}"] * (last < len(trends.versions) - 1)
-    return f"{bars[-width:]:<{width}}  {ends(series)[1]:<11} {', '.join(notes)}"
+    return (
+        f"{bars[-width:]:<{width}}  {ends(series)[1]:>11}  {', '.join([label(series.key), *notes])}"
+    )
 
 
 def _summary_row(trends: Trends, series: Series) -> list[str]:

@@ -19,6 +19,7 @@ MARGIN = 1e-6
 _MAX_ROUNDS = 12
 _SAME_HILLS = 0.2  # a value may move by this share before the starts are surveyed again
 _TINIEST = 1e-30
+_SHARES = np.geomspace(0.2, 0.95, 24)
 
 
 class Found(NamedTuple):
@@ -62,7 +63,22 @@ class Search:
             if (errors := self._bounds(value, places))[-1] <= self.tolerance * (1 - MARGIN / 2):
                 return found._replace(place=places[errors.argmax()])
             found = self._lowered(found, places)
-        return found
+        return self._before_any_hump(found) if starts.is_one else found
+
+    def _before_any_hump(self, found: Found) -> Found:
+        """Where two effects cancel, one start's error can pass the tolerance between two rungs and
+        come back, at about half of the separation found. The worst of many starts only grows.
+        """
+        value, setting = found.value or 0.0, self.setting(found.value or 0.0)
+        if not value or setting.separation != value:
+            return found
+        errors = self.starts.peaks(setting, np.outer(_SHARES, found.place)).error
+        past = _SHARES[~(errors <= self.tolerance)] * value
+        if not len(past):
+            return found
+        rungs = [*(rung for rung in self.ladder if rung < past[0]), float(past[0])]
+        earlier = self._first_failure(found.place[None], rungs)
+        return found if earlier.beyond is None else earlier
 
     def _lowered(self, found: Found, places: Array) -> Found:
         """The limit with one more place, which is no higher than it was."""

@@ -165,8 +165,13 @@ def _chunks(draws: MonteCarlo) -> int:
     return -(-draws.samples // _DRAWS)
 
 
+def flies_together(cell: Cell) -> bool:
+    """Whether each separation is one flight, and not a search."""
+    return cell.family != ANY and not cell.open_angles
+
+
 def _stride(cell: Cell) -> int:
-    return 1 if cell.family == ANY or cell.open_angles else _SEPARATIONS
+    return _SEPARATIONS if flies_together(cell) else 1
 
 
 def _misses(peak_error: PeakError, starts: Array, time: float) -> Peaks:
