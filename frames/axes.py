@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import permutations, product
 from typing import Self
 
 import numpy as np
@@ -70,3 +71,10 @@ def _rotate(vectors: Array, matrix: Array) -> Array:
 
 
 RTN = Axes.parse("rtn")
+
+
+def every_axes() -> list[Axes]:
+    """All 48, with the common ones first, since a motion may fit several."""
+    common = map(Axes.parse, ("rtn", "lvlh", "+t,+r,-n", "+t,+n,+r"))
+    others = (Axes(*parts) for parts in product(permutations(range(3)), product((1, -1), repeat=3)))
+    return list(dict.fromkeys([*common, *others]))

@@ -82,9 +82,9 @@ def decode(content: bytes | str, label: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def require_few_rows(text: str, subject: str, row: str = r"^[^\n\d]*\d.*", spare: int = 0) -> None:
+def require_few_rows(text: str, subject: str, row: str = r"^[^\n\d#%]*\d") -> None:
     """Refuse too many rows before any is parsed, which takes a hundred times the memory."""
-    most = int(SAMPLES.value) + spare
+    most = int(SAMPLES.value)
     if text.count("\n") >= most and next(islice(re.finditer(row, text, re.M), most, None), None):
         raise SAMPLES.error(subject)
 

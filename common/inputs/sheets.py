@@ -102,16 +102,16 @@ def find_sheet(content: bytes | str, label: str, is_header: HeaderTest) -> Sheet
     if isinstance(content, bytes) and is_workbook(content):
         return _in_workbook(content, label, is_header)
     text = decode(content, label)
-    require_few_rows(text, f"{label}: the table", spare=_HEADER_WITHIN)
-    lines = text.split("\n")
-    filled = ((number, line) for number, line in enumerate(lines) if line.strip(",; \t"))
-    for number, line in islice(filled, _HEADER_WITHIN):
+    filled = (line for line in re.finditer("(?m)^.*", text) if line[0].strip(",; \t"))
+    for line in islice(filled, _HEADER_WITHIN):
         for delimiter in _DELIMITERS:
-            headings = _headings(line, delimiter)
+            headings = _headings(line[0], delimiter)
             if is_header(headings):
-                body = enumerate(islice(lines, number + 1, None), number + 2)
+                require_few_rows(below := text[line.end() + 1 :], f"{label}: the table")
+                above = text[: line.start()].split("\n")[:-1]
+                body = enumerate(below.split("\n"), len(above) + 2)
                 rows = _split(body, delimiter, len(headings), label)
-                return _sheet(label, lines[:number], headings, rows, delimiter)
+                return _sheet(label, above, headings, rows, delimiter)
     return None
 
 

@@ -54,7 +54,8 @@ class Quantity:
         """The values, provided that there are `count` of them and that they are in `unit`."""
         meaning, usual = _DIMENSIONS[unit]
         if self.unit == "" and unit:
-            raise InputError(f'has no unit. Write "{self.text} {usual}", or the unit you mean.')
+            numbers = "1" if "%" in self.text else self.text
+            raise InputError(f'has no unit. Write "{numbers} {usual}", or the unit you mean.')
         if self.unit != unit:
             remedy = f"Use a unit such as {usual}." if unit else "Leave out the unit."
             raise InputError(f"is {_DIMENSIONS[self.unit][0]}, not {meaning}. {remedy}")

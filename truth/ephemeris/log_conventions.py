@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
-from cwverify.frames.axes import Axes
+from cwverify.frames.axes import Axes, every_axes
 from cwverify.frames.inertial import rtn_frame
 from cwverify.truth.ephemeris.free_flight import Misfit, Steps, relative_misfit, some_steps
 from cwverify.truth.ephemeris.reference_frames import rotated
@@ -62,13 +61,13 @@ class Trial:
         fitting = next((one for one in _every_convention() if self._fits(one, own)), None)
         if fitting and not axes_stated:
             raise InputError(
-                f"It is no coast with {taken}, but it is one with {fitting}. "
+                f"It is not free flight with {taken}, but it is with {fitting}. "
                 "Give the flags that are right for it."
             )
         self._require_rates(taken, other, own)
         yield (
-            f"it is no coast with {taken}{f', but it is one with {fitting}' * bool(fitting)}. "
-            "Unless that is thrust, drag or noise, check those flags and the chief's orbit."
+            f"it is not free flight with {taken}{f', but it is with {fitting}' * bool(fitting)}. "
+            "Unless that is thrust, drag or noise, check those, its units and the chief's orbit."
         )
 
     def _require_rates(self, taken: Convention, other: Convention, own: Misfit) -> None:
@@ -91,8 +90,5 @@ class Trial:
 
 
 def _every_convention() -> Iterator[Convention]:
-    """The common ones come first, since several may fit."""
-    common = [*map(Axes.parse, ("rtn", "lvlh", "+t,+r,-n", "+t,+n,+r")), None]
-    others = (Axes(*parts) for parts in product(permutations(range(3)), product((1, -1), repeat=3)))
-    for axes in dict.fromkeys([*common, *others]):
+    for axes in (*every_axes(), None):
         yield from (Convention(axes, velocity) for velocity in (ROTATING, INERTIAL))

@@ -73,9 +73,7 @@ def about(chief: Ephemeris, log: Ephemeris, mu: float, axes: str, velocity: str)
     except InputError as error:
         raise InputError(f"{log.label}: {error}") from None
     if assumed:
-        doubts.append(
-            f"it was read with {taken}, since it does not say. Give {' and '.join(assumed)}."
-        )
+        doubts.append(f"it was read with {taken}. To confirm that, give {' and '.join(assumed)}.")
     deputy = [replace(b, frame=frame, states=taken.deputy(a.states, b.states)) for a, b in parts]
     return Logged(
         replace(chief, segments=[part[0] for part in parts]),

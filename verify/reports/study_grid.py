@@ -28,6 +28,9 @@ class Layout:
         self.named = [axis for axis in named if len(self.axes.get(axis, ())) > 1]
         self._study, self._provenance = result.study, result.provenance
         self._numbers = {axis: _distinct(self.values(axis)) for axis in NUMERIC_AXES}
+        names = result.provenance.get("study", {}).get("model_names", self.axes["model"])
+        short = [model_heading(name).rpartition(":")[2] for name in names]
+        self._models = short if len(set(short)) == len(short) else [*self.axes["model"]]
         self._columns = {axis: _in_one_notation(texts) for axis, texts in self._numbers.items()}
 
     def choices(self, axes: Iterable[str]) -> Iterator[Choice]:
@@ -72,7 +75,7 @@ class Layout:
         if axis == "truth":
             titles = [*map(truth_title, self.axes[axis])]
             return titles[index] if len(set(titles)) == len(titles) else str(value)
-        return model_heading(value) if axis == "model" else str(value)
+        return self._models[index] if axis == "model" else str(value)
 
     def label(self, axis: str, index: int) -> str:
         """One value that stands alone, such as "eccentricity 0.001" or "CW"."""

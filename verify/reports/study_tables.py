@@ -74,9 +74,12 @@ class StudyTables:
         headings = [layout.cell("model", k) + f" ({unit})" * bool(unit) for k in models]
         caption = (
             f"{_LIMITS[self.down]} {self.down} for a tolerance of {show(tolerance, 'm', 4)} on the "
-            f"{metric_title(self._metric)} {layout.conditions()}. "
-            "≥ marks the last value of the grid that holds, and < that even the first fails."
-        ) + " Only some of the rows are shown." * (len(body) < len(choices))
+            f"{metric_title(self._metric)} {layout.conditions()}."
+        )
+        marks = {cell[:1] for line in body for cell in line}
+        caption += " ≥ marks the last value of the grid that holds." * ("≥" in marks)
+        caption += " < marks that even the grid's first value fails." * ("<" in marks)
+        caption += " Only some of the rows are shown." * (len(body) < len(choices))
         numeric = [*(layout.heading(axis) for axis in keys if axis in layout.numeric), *headings]
         return Table(
             caption, [*map(layout.heading, keys), *headings], body, numeric, keys=len(keys)

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, TypeAlias
 
@@ -92,6 +92,8 @@ def _load(requests: Sequence[CaseLike | Iterable[CaseLike]], everything: bool) -
     if requests and not everything:
         wanted.clear()
     for request in requests:
+        if isinstance(request, Mapping):
+            raise InputError("A case cannot be a dict. Save it as a TOML file, and give its path.")
         wanted += [request] if isinstance(request, str | os.PathLike | Case) else request
     if not wanted:
         raise InputError("The list of cases is empty. Name at least one.")

@@ -14,6 +14,7 @@ import numpy as np
 from cwverify import models, truth
 from cwverify.common.arrays import Array, norm, state_size
 from cwverify.common.numerics.extrema import locate_maximum
+from cwverify.fidelity.model_choice import is_built_in
 from cwverify.fidelity.omissions import Extent, title_of
 from cwverify.flight.sampling import sample_times
 from cwverify.frames.forces import FORCES, J2, ON_SURFACES
@@ -24,6 +25,7 @@ from cwverify.results.validity import EFFECTS
 from cwverify.truth import Truth
 
 _Vectors: TypeAlias = Callable[[Array], Array]  # times (M,) -> (M, 3)
+_EQUATIONS = "the model's own difference from CW"
 _SAME_MODEL = 1e-5  # of the curvature
 
 
@@ -85,7 +87,7 @@ def main_effect(effects: dict[str, Effect], orbit: Orbit) -> str:
     name = max(effects, key=lambda name: effects[name].share)
     if effects[name].share <= 0:
         return ""
-    return title_of(name, orbit) if name in FORCES else EFFECTS[name]
+    return title_of(name, orbit) if name in FORCES else EFFECTS.get(name, name)
 
 
 def _errors(coast: Coast, model: Model, exact: Truth) -> dict[str, _Vectors]:
@@ -100,7 +102,8 @@ def _errors(coast: Coast, model: Model, exact: Truth) -> dict[str, _Vectors]:
     curved = error(models.get("cw-curvilinear"), (), eccentricity=0.0)
     flat = error(models.get("cw"), (), eccentricity=0.0)
     is_flat = coast.largest(flat)[0] <= _SAME_MODEL * coast.largest(curved)[0]
-    found = {"curvature": curved} if is_flat else {}
+    found = {} if is_built_in(model) else {_EQUATIONS: flat}
+    found |= {"curvature": curved} if is_flat else {}
     found |= {
         "nonlinearity": error(kepler, (), eccentricity=0.0),
         "eccentricity": error(kepler, ()),

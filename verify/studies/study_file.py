@@ -3,14 +3,17 @@
 import os
 from abc import abstractmethod
 from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
+import numpy as np
 from pydantic import Field, PrivateAttr, ValidationError
 
 from cwverify import models
 from cwverify.cases.fields import Table, names_code
 from cwverify.cases.messages import describe, shown
+from cwverify.common.arrays import warn_of_a_likely_slip
 from cwverify.common.errors import InputError, suggest
 from cwverify.common.inputs.files import read_toml
 from cwverify.fidelity.model_choice import model_for
@@ -19,6 +22,11 @@ from cwverify.studies.rows import digest
 
 SCHEMA = 1
 StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+_UNITS = {
+    **dict.fromkeys(("tolerance", "altitude", "separation"), "m"),
+    **dict.fromkeys(("duration", "transfer_time"), "s"),
+    **dict.fromkeys(("inclination", "phase"), "rad"),
+}
 _DATA = Path(__file__).parent / "data"
 
 
@@ -61,9 +69,8 @@ class StudyFile(Table):
     def _open_models(self, given: Mapping[str, Model], folder: Path) -> dict[str, Model]:
         options = {str(table.get("target")): table for table in self.own_models}
         for name in (name for name in options if name not in self.model_names):
-            own = [name for name in self.model_names if names_code(name)] or ["my_cw.py:stm"]
             raise InputError(
-                f'[[models]] has the target "{name}", which is unused. {suggest(name, own)}'
+                f'[[models]] has the target "{name}", which is unused. Add it to the list "model".'
             )
         return {
             name: model_for(
@@ -95,7 +102,7 @@ def locate(study: str | os.PathLike[str]) -> Path:
 def content_of(study: StudyLike) -> tuple[str, dict[str, Any], Path]:
     """What to call it in an error, its tables, and the folder that its paths start from."""
     if isinstance(study, Mapping):
-        label, data, folder = "The study", {"id": "study", **study}, Path()
+        label, data, folder = "The study", {"id": "study", **_as_in_a_file(study)}, Path()
     else:
         path = locate(study)
         label, data, folder = str(study), {"id": path.stem} | read_toml(path), path.parent
@@ -107,6 +114,20 @@ def content_of(study: StudyLike) -> tuple[str, dict[str, Any], Path]:
     if "kind" in data:
         raise InputError(f"{label}: this is a case, not a study. Give it to run or to budget.")
     return label, data, folder
+
+
+def _as_in_a_file(value: Any, key: str = "") -> Any:
+    """Python may give arrays, astropy quantities, and plain numbers in SI."""
+    if isinstance(value, Mapping):
+        return {k: _as_in_a_file(v, key if k in ("from", "to") else k) for k, v in value.items()}
+    if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
+        return [_as_in_a_file(item, key) for item in value]
+    if hasattr(value, "unit") and hasattr(value, "value"):
+        return f"{float(value.value)!r} {value.unit}"
+    if isinstance(value, Real) and not isinstance(value, bool) and key in _UNITS:
+        warn_of_a_likely_slip(key, value, _UNITS[key])
+        return f"{float(value)!r} {_UNITS[key]}"
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def _without_objects(data: dict[str, Any]) -> tuple[dict[str, Model], dict[str, Any]]:

@@ -78,10 +78,11 @@ def test_the_compile_cache_is_used_but_never_needed(tmp_path):
 
 def test_too_many_rows_are_refused_before_any_is_split(monkeypatch):
     monkeypatch.setenv("CWVERIFY_MAX_SAMPLES", "1000")
-    seen = []
+    text = "Run 7\nt,x\n# 1 remark\n" + "1,2\n" * 1000
+    assert len(find_sheet(text, "f", lambda cells: "x" in cells).rows) == 1000
+    monkeypatch.setattr("cwverify.common.inputs.sheets._sheet", None)
     with pytest.raises(LimitError, match="CWVERIFY_MAX_SAMPLES"):
-        find_sheet("t,x\n" + "1,2\n" * 5000, "f", seen.append)
-    assert seen == []
+        find_sheet(f"{text}1,2", "f", lambda cells: "x" in cells)
 
 
 def report(median):

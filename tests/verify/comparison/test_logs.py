@@ -79,7 +79,7 @@ def test_what_was_not_stated_stands_beside_the_verdict(cli, saved):
     outcome = cli("compare", *saved(log()), *flags)
     orbit, convention = json.loads(outcome.out)["caveats"]
     assert "--eccentricity and --inclination zero" in orbit
-    assert "Give --axes and --velocity-frame" in convention
+    assert "give --axes and --velocity-frame" in convention
 
 
 def test_thrust_is_read_once_the_axes_are_stated(compared):
@@ -96,8 +96,8 @@ def test_a_noisy_log_is_read(compared):
 REFUSALS = {
     "velocities look inertial": (log(PLAIN), STATED),
     "velocities look rotating": (log(HOLD), STATED | {"velocity_frame": "inertial"}),
-    "it is one with --axes lvlh --velocity-frame rotating": (log(RTN @ TO_LVLH), {}),
-    "it is one with --axes inertial": (log(GAP), {}),
+    "it is with --axes lvlh --velocity-frame rotating": (log(RTN @ TO_LVLH), {}),
+    "it is with --axes inertial": (log(GAP), {}),
     "do not match its positions": (log(RTN * np.repeat([1, 1e-3], 3)), STATED),
     "have no units.*--length-unit": (log(header="t,x,y,z,vx,vy,vz"), STATED),
     "drop --relative": (log(OURS), STATED),

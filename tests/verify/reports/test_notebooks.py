@@ -1,10 +1,12 @@
 """Results in Python and in a notebook."""
 
+import re
 import warnings
 from dataclasses import replace
 
 import nbclient
 import nbformat
+import numpy as np
 import pytest
 from astropy import units
 
@@ -92,3 +94,30 @@ def test_the_example_notebook_runs_and_shows_tables_and_figures(tmp_path):
     kinds = [kind for output in outputs for kind in output.get("data", ())]
     assert kinds.count("image/png") >= 3
     assert kinds.count("text/html") >= 4
+
+
+def test_a_dict_may_hold_arrays_quantities_and_si_numbers():
+    text = {"separation": ["10 m", "100 m"], "eccentricity": [0, 1e-3], "duration": "600 s"}
+    given = {"separation": [0.01, 0.1] * units.km, "eccentricity": np.array([0, 1e-3])}
+    given |= {"duration": np.int64(600), "altitude": 5e5}
+    ours = cwverify.study({"tolerance": 1, "grid": POINT | given})
+    assert ours.rows == cwverify.study({"tolerance": "1 m", "grid": POINT | text}).rows
+
+
+def test_a_model_of_ones_own_has_its_name_in_the_tables():
+    target = f"{EXAMPLES}/gate/cw.py"
+    grid = POINT | {"model": ["cw", f"{target}:stm", f"{target}:misprinted"]}
+    found = cwverify.study({"grid": grid, "models": [{"target": f"{target}:stm", "name": "Ours"}]})
+    assert re.search(r"CW \(m\) +Ours \(m\) +misprinted \(m\)", str(found))
+
+
+def test_a_short_logarithmic_axis_can_be_read():
+    grid = POINT | {"separation": ["10 m", "1 km"], "duration": ["15 min", "30 min", "2 h"]}
+    figure = cwverify.study({"tolerance": "1 m", "grid": grid}).plot()
+    low, high = figure.axes[0].get_xlim()
+    assert [tick for tick in figure.axes[0].get_xticks() if low <= tick <= high] == [1e3, 2e3, 5e3]
+
+
+def test_a_limit_says_at_once_if_what_it_left_out_is_larger():
+    second = str(cwverify.limit(orbit="geo", **HOLD)).splitlines()[1]
+    assert "may pass the tolerance by itself: sunlight" in second

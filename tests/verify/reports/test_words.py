@@ -101,3 +101,9 @@ def test_a_passing_check_is_two_lines(cli):
     assert len(cli("check", target).out.splitlines()) == 2
     assert (first[:4], second.split(".")[0]) == ("PASS", '  Read as "n, t -> stm"')
     assert "miss_position" in cli("check", target, "-v").out
+
+
+@pytest.mark.parametrize(("truth", "is_costly"), [("kepler", False), ("j2", True)])
+def test_a_correction_across_the_plane_at_half_an_orbit_is_remarked_on(truth, is_costly):
+    result = cwverify.run(EXAMPLES / "three-hops.toml", truth=truth, cross_check=False)
+    assert ("nearly singular" in result.row("three-hops", "corrected_total_dv").note) == is_costly

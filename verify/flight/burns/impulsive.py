@@ -15,6 +15,12 @@ from cwverify.frames.propagator import Propagator
 from cwverify.models import BurnPlan, Constraint
 from cwverify.truth import Truth
 
+_MOST_GAIN = 5.0
+_COSTLY = (
+    "The correction is large for so small a miss: a leg is very short or nearly singular, as half "
+    "an orbit is across the plane. Change that leg's time, or constrain less."
+)
+
 
 class ImpulsiveFlight(Flight):
     """The `burns` (B, 3) that a linear model chose for `plan`.
@@ -143,7 +149,9 @@ class ImpulsiveFlight(Flight):
             return
         burns = plan.burns_from(found[0] * plan.pace)
         noise = trial.speed_noise * float(np.linalg.norm(np.linalg.pinv(found[1], rcond=1e-11), 2))
-        yield Measurement("corrected_total_dv", float(norm(burns).sum()), "m/s", noise)
+        usual = plan.pace * float(norm(self._scaled_residuals(states))) + noise
+        note = _COSTLY * bool(norm(burns - self.burns).max() > _MOST_GAIN * usual)
+        yield Measurement("corrected_total_dv", float(norm(burns).sum()), "m/s", noise, note)
         yield from self._misses(trial, self._constrained_states(trial.truth, burns), "corrected_")
         yield from self._burns(burns, "corrected_", noise)
 

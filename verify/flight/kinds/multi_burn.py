@@ -9,6 +9,8 @@ from cwverify.flight.burns.impulsive import ImpulsiveFlight
 from cwverify.flight.burns.matrices import FlightWithMatrices
 from cwverify.models import Burn, BurnPlan, Constraint, Model
 
+_CHEAPEST = "A leg is singular, as half an orbit is, so many plans would do. This is the cheapest."
+
 
 def plan(case: MultiBurnCase, model: Model) -> ImpulsiveFlight:
     """The file's burns and constraints, as one linear system."""
@@ -21,7 +23,7 @@ def plan(case: MultiBurnCase, model: Model) -> ImpulsiveFlight:
     ]
     system = BurnPlan(case.orbit, burns, constraints, model)
     flight = FlightWithMatrices if case.matrices else ImpulsiveFlight
-    note = "" if system.is_unique else "Many plans meet the constraints; this is the cheapest."
+    note = "" if system.is_unique else _CHEAPEST
     return flight(case, case.start, system, system.solve(case.start), note)
 
 

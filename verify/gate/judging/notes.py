@@ -152,7 +152,11 @@ def _absurd_burns(examination: Examination) -> Iterator[str]:
 
 def _not_detectable(examination: Examination) -> str:
     signature = examination.declaration.signature
-    hidden = [] if signature.takes("radius", "altitude") else ["the length unit"]
+    hidden = ["the length unit"] * (
+        signature.form != "conversion" or not signature.takes("radius", "altitude")
+    )
     if signature.form != "conversion":
-        hidden = ["x and y both flipped", "z flipped", *hidden]
+        directions = examination.declaration.options.axes.directions
+        normal, *plane = sorted("xyz", key=lambda axis: directions["xyz".index(axis)] != 2)
+        hidden = [f"{plane[0]} and {plane[1]} both flipped", f"{normal} flipped", *hidden]
     return f"Not detectable: {'; '.join(hidden)}."

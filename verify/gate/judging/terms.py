@@ -31,7 +31,7 @@ LOOSEST = 1e-5
 _SHORT, _LONG = 0.1, 7.0  # rad; a longer flight shows no term that a shorter one does not
 _NOISE = 2e-14  # left by right code that takes a difference of numbers near 1, as Φ(t)·Φ(0)⁻¹ does
 _WIDESPREAD = 0.6  # of the entries; an approximation touches nearly all, and a mistake few
-_UNEVEN = 100.0
+_UNEVEN, _CEILING = 100.0, 1e9
 _UNKNOWN_SCHEME = (
     "its equations are CW's to first order, but its errors are those of no known integrator, so a "
     "wrong term could hide in them. Check its derivative itself."
@@ -54,8 +54,8 @@ class Terms(NamedTuple):
 
     @property
     def error(self) -> float:
-        """The largest."""
-        return float(np.nan_to_num(self.errors, nan=np.inf).max(initial=0.0))
+        """The largest. A term that should be zero has no scale, so there is a ceiling."""
+        return min(float(np.nan_to_num(self.errors, nan=np.inf).max(initial=0.0)), _CEILING)
 
     @property
     def are_right(self) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from cwverify import models
 from cwverify.common.arrays import norm
 from cwverify.common.errors import CwverifyError, InputError
+from cwverify.frames.axes import RTN, Axes, every_axes
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.candidates import is_whole_file, open_candidate
 from cwverify.gate.config import name_of
@@ -45,15 +46,28 @@ def open_model(
             "likeliest "
             f"guess. State the signature. That guess was: {caller.declaration.flags()}"
         )
+    if "axes" not in options.model_fields_set:
+        _require_rtn(model, caller.typical_orbit())
     return model
 
 
-def _is_nearly_cw(model: Model, orbit: Orbit) -> bool:
+def _require_rtn(model: Model, orbit: Orbit) -> None:
+    """On other axes than it was written for, a good model would only look like a bad one."""
+    if _is_nearly_cw(model, orbit):
+        return
+    for axes in (axes for axes in every_axes() if _is_nearly_cw(model, orbit, axes)):
+        raise InputError(
+            f"{model.name} is far from CW on the default axes, rtn, and close to it on {axes}. "
+            f"Give --model-option axes={axes}; or axes=rtn, if that is what it has."
+        )
+
+
+def _is_nearly_cw(model: Model, orbit: Orbit, axes: Axes = RTN) -> bool:
     """The gate settles a doubt by which reading is right. A model need only be close."""
     start, time = np.array([30, -50, 40, 0.02, -0.06, 0.03]), np.array([0.13 * orbit.period])
     found, expected = np.empty((1, 1, 6)), models.get("cw").propagate(orbit, start, time)[0, :2]
-    model.coast_or_nan(orbit, start[None], time, found)
-    return bool(norm(found[0, 0, :2] - expected) < _NEARLY * norm(expected))
+    model.coast_or_nan(orbit, axes.from_rtn(start)[None], time, found)
+    return bool(norm(axes.to_rtn(found[0, 0])[:2] - expected) < _NEARLY * norm(expected))
 
 
 def _name_of(function: Callable[..., Any]) -> str:

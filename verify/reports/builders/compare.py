@@ -118,7 +118,7 @@ def _sources(result: Comparison) -> Iterator[str]:
     how = f"interpolation error {value_text(blur, digits=2)}"
     if not blur.value:
         tables = covered and any(source.states for source in result.sources)
-        how = "only peaks between samples are interpolated" if tables else "nothing is interpolated"
+        how = "compared at the files' own times" if tables else "nothing is interpolated"
     where = " where compared" * (covered < span)
     farthest = value_text(result.row(EPHEMERIS, "max_separation"), digits=DIGITS)
     yield f"range    up to {farthest}{where}; {how}"
@@ -158,7 +158,7 @@ def _errors(result: Comparison) -> Iterator[Line]:
     floor = result.row("kepler", "max_position_error")
     if (floor.value or 0.0) > max(10 * (floor.noise or 0.0), _WORTH_A_WORD):
         size = value_text(floor, digits=2)
-        yield f"Exact two-body motion is {size} off: no two-body model can explain that."
+        yield f"Exact two-body motion is {size} from the files: no two-body model can explain that."
     if any(row.noise_limited for row in result.rows):
         noise = show(result.position_noise, "m", 2)
         yield f"~ The files' own error, about {noise} in position, is 1% or more of this value."

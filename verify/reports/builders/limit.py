@@ -71,7 +71,10 @@ def _lines(result: LimitResult, answers: list[dict[str, Row]]) -> Iterator[str]:
     asked, first = result.provenance["question"], result.rows[0]
     values = [_value(rows[first.metric], asked["period"]) for rows in answers]
     both = f" in two-body motion, and {values[-1]} under J2. Use the smaller." * (len(values) > 1)
-    yield f"{first.metric.replace('_', ' ').capitalize()}: {values[0]}{both}"
+    alone = f", against {truth_title(first.truth)}"
+    yield f"{first.metric.replace('_', ' ').capitalize()}: {values[0]}{both or alone}"
+    if larger := result.provenance.get("left_out"):
+        yield f"  What was left out may pass the tolerance by itself: {listed(larger)}."
     start = start_title(asked["family"])
     yield (
         f"  For {model_title(first.model)} to stay within {show(asked['tolerance'], 'm', 6)}, from "

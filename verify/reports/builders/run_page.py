@@ -66,15 +66,17 @@ def _pair(row: Row) -> str:
 
 
 def _pictures(name: str, record: CaseRecord, rows: Sequence[Row]) -> Iterator[Picture]:
+    period = plain(record.period / 60, 4)
+    setting = f"{_pair(rows[0])} in the case {name}, on an orbit of {period} min"
     if len(record.time) == len(record.model_position) == len(record.truth_position) > 0:
         burns = ", with the planned burns" * bool(record.burns)
         draw = partial(figures.trajectory, record, rows[0].model, rows[0].truth)
-        yield Picture(f"{name}-trajectory", f"The chaser about the target in {name}{burns}", draw)
+        yield Picture(f"{name}-trajectory", f"The chaser's path{burns}: {setting}", draw)
     if len(record.time) == len(record.position_error) > 0:
         noise = next((row.noise for row in rows if row.metric == "max_position_error"), None)
         draw = partial(figures.error_history, record, noise or 0.0)
         burns = "; dotted lines mark the burns" * bool(record.burns)
-        yield Picture(f"{name}-error", f"Position error of {_pair(rows[0])} in {name}{burns}", draw)
+        yield Picture(f"{name}-error", f"Position error of {setting}{burns}", draw)
 
 
 def _tables(name: str, record: CaseRecord, rows: Sequence[Row]) -> Iterator[Table]:

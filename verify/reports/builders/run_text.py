@@ -71,7 +71,7 @@ def _case_block(record: CaseRecord, rows: Sequence[Row]) -> Iterator[str]:
         yield from _table_lines(name, table)
     if record.kind == "drift" and record.time[-1]:
         yield from _error_over_time(record)
-    if any(row.noise_limited for row in shown):
+    if any(value_text(row).startswith("~") for row in shown):
         yield "  ~ marks a value whose numerical error may be 1% or more."
 
 

@@ -99,6 +99,7 @@ def _name_burns(panel: "Panel", names: list[str], places: Array) -> None:
             fontsize=7.5,
             parse_math=False,
             in_layout=False,
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.8},
         )
 
 

@@ -18,11 +18,11 @@ from cwverify.fidelity.model_choice import (
     model_caveats,
     model_for,
 )
-from cwverify.fidelity.omissions import caveats_on
+from cwverify.fidelity.omissions import caveats_on, estimates
 from cwverify.fidelity.orbit_choice import ANGLES, orbit_of, with_named_orbit
 from cwverify.fidelity.truth_choice import truth_for
 from cwverify.frames import Coordinates, Orbit
-from cwverify.frames.forces import THIRD_BODIES
+from cwverify.frames.forces import FORCES, THIRD_BODIES
 from cwverify.frames.named_orbits import NAMED_ORBITS
 from cwverify.models import Model
 from cwverify.results.provenance import environment, of_cases
@@ -159,10 +159,17 @@ def _result(
         *model_caveats(starts.model, starts.truth, orbit),
     ]
     caveats += caveats_on(last.extent, starts.truth, tolerance)
-    described = {"altitude": orbit.periapsis - orbit.surface, "period": orbit.period}
+    sizes = estimates(last.extent, starts.truth).items()
+    larger = [FORCES[force] for force, size in sizes if (size or 0.0) > tolerance]
+    described: dict[str, Any] = {
+        "altitude": orbit.periapsis - orbit.surface,
+        "period": orbit.period,
+    }
     described |= {key: getattr(orbit, key) for key in ("eccentricity", *ANGLES) if key in given}
     about = of_cases((case, orbit.mu, orbit.surface, digest([asked, asdict(orbit)])))
-    provenance = environment(["numpy"]) | {"question": asked | described} | about
+    provenance = (
+        environment(["numpy"]) | {"question": asked | described, "left_out": larger} | about
+    )
     return LimitResult(tuple(rows), provenance, caveats=tuple(caveats), curves=curves)
 
 

@@ -65,6 +65,7 @@ def assemble(study: Study, points: list[list[PointValue]], checks: list[Row]) ->
             "grid": names.axes,
             "time_unit": names.time_unit,
             "headlines": headlines(study),
+            "model_names": [study.model(name).name for name in study.grid.model],
             "coordinates": study.coordinates.value,
             "true_anomaly": study.planet.true_anomaly,
         },
