@@ -76,8 +76,8 @@ def fly(write_case):
 
 @pytest.fixture
 def no_flights(monkeypatch):
-    """Fly no core case, in tests that are only about the first verdict."""
-    monkeypatch.setattr("cwverify.gate.flights.cases.names", lambda core_only: [])
+    """Run no core case, in tests that are only about the first verdict."""
+    monkeypatch.setattr("cwverify.gate.flights.cases.names", lambda **_: [])
 
 
 @pytest.fixture

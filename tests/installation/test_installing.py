@@ -79,7 +79,7 @@ def test_an_install_has_every_file_and_runs_the_main_job(checkout, tmp_path, way
         place + name for folder, place in FOLDERS.items() for name in files_in(ROOT / folder)
     }
     assert files_in(site / "cwverify") == shipped
-    assert "418.869202 m" in cwverify_from(site, tmp_path / "mine", "run", "--no-cross-check")
+    assert "418.9 m" in cwverify_from(site, tmp_path / "mine", "run", "--no-cross-check")
 
 
 def test_the_sdist_can_be_tested(checkout):
@@ -103,6 +103,6 @@ def test_a_read_only_install_with_no_home(checkout, tmp_path):
         output = cwverify_from(site, tmp_path / "mine", *arguments, prefix=drop, HOME=str(site))
     finally:
         call("chmod", "-R", "u+w", site)
-    assert "546.892186 m" in output
+    assert "546.9 m" in output
     assert (tmp_path / "mine/report/index.html").is_file()
     assert sorted(site.rglob("*")) == before

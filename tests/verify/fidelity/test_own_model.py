@@ -78,8 +78,9 @@ def test_one_command_says_how_far_it_is_good(cli):
 
 
 def test_a_fault_in_it_shows_in_the_limit():
-    """Its axes are not stated, and a model is never read as whatever makes it right."""
-    result = cwverify.limit(**HOLD | {"family": "football"}, model="forms.py:lvlh")
+    """Its axes are misstated, and a model is never read as whatever makes it right."""
+    model = cwverify.own_model("forms.py:lvlh", axes="rtn")
+    result = cwverify.limit(**HOLD | {"family": "football"}, model=model)
     assert result.value < 1
 
 

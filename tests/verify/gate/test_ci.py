@@ -34,7 +34,7 @@ def configure(project, name, extra=""):
 @pytest.mark.parametrize(
     ("name", "extra", "code", "words"),
     [
-        ("stm", "", 0, "of 2 functions"),
+        ("stm", "", 0, "2 functions passed"),
         ("wrong_sign", "", 1, "1 of 2 functions failed"),
         ("absent", "", 2, "1 of 2 functions could not be checked"),
         ("forward_only", "", 1, "Failed checks: terms, negative-time."),
@@ -179,7 +179,7 @@ def test_junit_and_github(cli, project, monkeypatch):
     line = Path("my_cw.py").read_text().splitlines().index("def wrong_sign(n, t):") + 1
     assert annotation.startswith(f"::error file=my_cw.py,line={line},title=cwverify%3A =1+1")
     assert annotation.count("::") == 2
-    assert Path("summary.md").read_text().startswith("### cwverify: failed\n\n````text\n")
+    assert Path("summary.md").read_text().startswith("### cwverify: FAIL\n\n````text\n")
 
 
 def python(*arguments):

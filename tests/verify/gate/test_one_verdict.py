@@ -34,7 +34,7 @@ def test_a_failed_baseline_fails_everywhere(cli, project, monkeypatch):
     outcome = cli(*later, "--baseline", "old.json", "--record", "runs.db", *JUNIT, "--format=json")
     assert (outcome.code, json.loads(outcome.out)["passed"]) == (1, False)
     assert in_junit("failure")
-    assert Path("summary.md").read_text().startswith("### cwverify: failed")
+    assert Path("summary.md").read_text().startswith("### cwverify: FAIL")
     assert "FAIL" in cli("history", "runs.db").out.upper()
 
 

@@ -214,7 +214,7 @@ def test_the_meter_finds_peaks_between_its_samples(eccentricity, orbits):
 
 def test_the_report_opens_with_the_answer(cli, tmp_path):
     assert cli("limit", *FLAGS, "--family", "hold", "--out", tmp_path).code == 0
-    assert "Largest separation: 427.1 m." in (tmp_path / "index.html").read_text("utf-8")
+    assert "427.1 m, against two-body motion." in (tmp_path / "index.html").read_text("utf-8")
 
 
 def test_units_do_not_change_the_hash():
