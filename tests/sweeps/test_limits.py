@@ -1,7 +1,7 @@
 """Many limits against sampling, and the whole of the designer's table."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 
 import cwverify
 from support.phases import QUESTIONS, worst_share_of_the_tolerance
@@ -9,6 +9,10 @@ from support.phases import QUESTIONS, worst_share_of_the_tolerance
 
 @settings(max_examples=50)
 @given(QUESTIONS)
+@example(
+    {"altitude": 400e3, "eccentricity": 1e-4, "family": "coelliptic", "model": "cw"}
+    | {"truth": "j2", "tolerance": 0.01, "duration": "0.3 orbit"}  # polar beats a ridge at i = 0
+)
 def test_no_phase_breaks_a_reported_limit(question):
     assert worst_share_of_the_tolerance(question, orbits=400) <= 1
 

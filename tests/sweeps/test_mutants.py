@@ -37,6 +37,6 @@ def test_every_mutant_fails_and_is_blamed_as_the_manual_says(signature):
 
     blamed = sum(is_blamed(target, place) for place, _, target in verdicts)
     assert blamed >= 0.95 * len(verdicts)
-    manual = (ROOT / "docs/reading-a-failure.md").read_text("utf-8")
+    manual = (ROOT / "docs/checks.md").read_text("utf-8")
     counts = re.search(rf"\| `{re.escape(signature)}`[^|]*\| (\d+) \| (\d+) \| (\d+) \|", manual)
     assert tuple(map(int, counts.groups())) == (len(verdicts), len(verdicts), blamed)

@@ -28,6 +28,8 @@ ANGLE_NOISE = 2e-3  # rad. A top is flat, so its place has half the digits of it
 _ALIKE = 0.8  # the cosine between two directions that would climb the same hill
 _NEAR = 0.5  # rad, between two angles that would
 _CONTENDER = math.log(0.6)  # a survey does not miss a hill's top by more
+_BAND = math.radians(30)  # of inclination, in each of which the highest hills are climbed
+_STILL_POSSIBLE = 0.25  # hills may grow as different powers while the limit is refined
 _TIE = 1e-8
 _SPREAD = np.array([0.6180339887, 0.4142135624])  # multiples of these fill a square evenly
 
@@ -157,7 +159,15 @@ class Starts:
         else:
             directions = np.tile(self.direction, (count, 1))
         places = np.hstack([directions, np.repeat(shares * spans, len(directions) // count, 0)])
-        return _distinct(places, self._heights(setting, places), 2 * effort.hills)
+        heights = self._heights(setting, places)
+        if INCLINATION not in self.angles:
+            return _distinct(places, heights, 2 * effort.hills)
+        # At the equator no angle matters, so that one ridge would pass for all the highest hills.
+        order = np.argsort(-heights, kind="stable")
+        order = order[heights[order] > heights.max() + _CONTENDER]
+        bands = places[order, 6 + self.angles.index(INCLINATION)] // _BAND
+        rows = (order[bands == band] for band in dict.fromkeys(bands.tolist()))
+        return np.vstack([_distinct(places[k], heights[k], effort.hills) for k in rows])
 
     def _steepest(self, setting: Setting) -> float:
         """A retrograde orbit mirrors a direct one, unless something turns with the planet."""
@@ -189,7 +199,7 @@ class Starts:
         tops, levels = climb(partial(self._heights, setting), places, 6, is_held, gain)
         levels -= _TIE * (tops[:, 6:] % math.tau).sum(axis=1)
         order = np.argsort(-levels, kind="stable")
-        return np.asarray(tops[order[levels[order] > levels.max() - 0.05]])
+        return np.asarray(tops[order[levels[order] > levels.max() - _STILL_POSSIBLE]])
 
 
 def _random(count: int) -> Array:

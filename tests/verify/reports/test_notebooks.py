@@ -120,4 +120,4 @@ def test_a_short_logarithmic_axis_can_be_read():
 
 def test_a_limit_says_at_once_if_what_it_left_out_is_larger():
     second = str(cwverify.limit(orbit="geo", **HOLD)).splitlines()[1]
-    assert "may pass the tolerance by itself: sunlight" in second
+    assert "may pass the tolerance by itself: J2 and sunlight" in second
