@@ -4,12 +4,19 @@ import hashlib
 import json
 import math
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr, StrictBool, field_validator, model_validator
+from pydantic import (
+    Field,
+    PlainValidator,
+    PrivateAttr,
+    StrictBool,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from cwverify.cases.chaser_table import ChaserTable
 from cwverify.cases.expectations import Figure, Input, Limit, Reference, Source
 from cwverify.cases.fields import (
     ZERO,
@@ -129,13 +136,20 @@ class Case(Table):
         return self
 
 
+def _read_chaser(written: Any, info: ValidationInfo) -> Any:
+    """Few cases have one, and its schema would slow every start of the gate."""
+    from cwverify.cases.chaser_table import ChaserTable
+
+    return ChaserTable.model_validate(written, context=info.context)
+
+
 class ChaserCase(Case):
     """A case in which the chaser starts from one given state."""
 
     position: Position = (math.nan,) * 3
     velocity: Velocity = ZERO
     # These only stand for a position and velocity, so they are no part of the definition.
-    chaser: ChaserTable | None = Field(None, exclude=True)
+    chaser: Annotated[Any, PlainValidator(_read_chaser)] = Field(None, exclude=True)
     velocity_frame: Literal["rotating", "inertial"] = Field("rotating", exclude=True)
 
     @property
@@ -149,7 +163,7 @@ class ChaserCase(Case):
         if self.chaser:
             for key in (key for key in ("position", "velocity", "velocity_frame") if key in given):
                 raise FieldError(key, "is given as well as [chaser]. Keep only one.")
-            self._start_from(self._chaser_state(self.chaser))
+            self._start_from(self._chaser_state())
         elif "position" not in given:
             raise FieldError("position", "is missing. Add it above any [section], or add [chaser].")
         elif self.velocity_frame == "inertial":
@@ -157,9 +171,9 @@ class ChaserCase(Case):
         self.require_outside_planet("chaser" if self.chaser else "position", self.position)
         return self
 
-    def _chaser_state(self, table: ChaserTable) -> Array:
+    def _chaser_state(self) -> Array:
         try:
-            return table.relative_to(self.orbit)
+            return np.asarray(self.chaser.relative_to(self.orbit))
         except InputError as error:
             key = f"chaser.{error.key}" if isinstance(error, FieldError) else "chaser"
             raise FieldError(key, str(error)) from None

@@ -8,8 +8,8 @@ from cwverify.common.inputs.numerals import MINUS_SIGNS, is_ambiguous
 
 _CURLY = "\u201c\u201d\u201e"
 # Strings and comments come first, so that nothing inside them is taken for a slip.
-_TOKEN = re.compile(
-    rf"""
+_TOKEN = (  # it is compiled only if a file needs mending
+    rf"""(?xsi)
     (?P<kept>\"\"\"(?:[^\\]|\\.)*?(?:\"\"\"|\Z) | '''.*?(?:'''|\Z)
         | "(?:[^"\\\n]|\\.)*"? | '[^'\n]*'? | \#[^\n]*)
     | [{_CURLY}](?P<double>[^"{_CURLY}\n]*)["{_CURLY}]
@@ -18,15 +18,14 @@ _TOKEN = re.compile(
     | (?<![\w.+\-{MINUS_SIGNS}])
         (?P<word>[-+{MINUS_SIGNS}]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+{MINUS_SIGNS}]?\d+)?|true|false)
         (?=[ \t]*(?:[,\]}}\#\n]|\Z))
-    """,
-    re.VERBOSE | re.DOTALL | re.IGNORECASE,
+    """
 )
 _KEY_PART = r"""(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*\.[ \t]*"""
 
 
 def mend(text: str) -> str:
     """Put right what can mean only one thing: curly quotes, `True`, `1.0D-3`, `.5` and `0,5`."""
-    return _TOKEN.sub(_mended, text)
+    return re.sub(_TOKEN, _mended, text)
 
 
 def fold_keys(value: Any, label: str) -> Any:

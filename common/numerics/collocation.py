@@ -10,7 +10,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from cwverify.common.arrays import Array
 from cwverify.common.numerics.integration import Acceleration
@@ -100,6 +99,8 @@ def _basis(shares: Array, count: int) -> Array:
 
 @cache
 def _rule(count: int) -> _Rule:
+    from numpy.polynomial import chebyshev
+
     nodes = (1 + chebyshev.chebpts1(count)) / 2
     series = np.asarray(np.linalg.inv(_basis(nodes, count)), dtype=np.float64)
     twice, once = (chebyshev.chebint(series, order, lbnd=-1, scl=0.5) for order in (2, 1))

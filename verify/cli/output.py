@@ -22,6 +22,7 @@ from cwverify.common.errors import CwverifyError, InputError
 from cwverify.common.installation import require_everything
 from cwverify.common.options import options_of
 from cwverify.common.writing import write_whole
+from cwverify.gate.brevity import brief
 from cwverify.reports.builders import document_of
 from cwverify.reports.builders.check import unfinished
 from cwverify.reports.document import Document
@@ -134,8 +135,10 @@ class GateOutput(Output):
         """Whatever ends the job, no green file of an earlier one is left to speak for it."""
         if self.junit:
             write_whole(self.junit, render(unfinished("cwverify did not finish."), "junit"))
+        elsewhere = self.verbose or self.out or self.baseline or self.record or _is_on_github()
         try:
-            super().deliver(work)
+            with brief(self.style is Format.TABLE and not elsewhere):
+                super().deliver(work)
         except CwverifyError as error:
             self.announce(unfinished(str(error)))
             raise
@@ -144,10 +147,14 @@ class GateOutput(Output):
         """Write JUnit if it was asked for, and what GitHub can show if this runs there."""
         if self.junit:
             write_whole(self.junit, render(document, "junit"))
-        if os.environ.get("GITHUB_ACTIONS") == "true":
+        if _is_on_github():
             from cwverify.reports.formats import github
 
             github.announce(document, os.environ)
+
+
+def _is_on_github() -> bool:
+    return os.environ.get("GITHUB_ACTIONS") == "true"
 
 
 class _Reporting(TyperCommand):

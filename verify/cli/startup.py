@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -17,11 +18,25 @@ def main() -> None:
     atexit.register(gc.freeze)  # nor is any worth collecting at the end
     prepare_streams()
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # finding them reads every package
-    if sys.argv[1:2] == ["check"]:
+    if is_gate := sys.argv[1:2] == ["check"]:
         _hurry_the_gate()
     from cwverify.cli.app import app
 
-    app(prog_name="cwverify")
+    try:
+        app(prog_name="cwverify")
+    except SystemExit as end:
+        if is_gate and isinstance(end.code, int):
+            _leave_at_once(end.code)
+        raise
+
+
+def _leave_at_once(code: int) -> None:
+    """Taking every module apart is a twentieth of the gate's time. Exit handlers still run."""
+    atexit._run_exitfuncs()
+    with suppress(OSError, ValueError):  # which Python's own exit then reports
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
 
 
 def _hurry_the_gate() -> None:
@@ -29,7 +44,7 @@ def _hurry_the_gate() -> None:
     from cwverify.gate.spare import start_spare
 
     start_spare()
-    gc.set_threshold(400_000)
+    gc.set_threshold(1_000_000)
     import_when_used("importlib.metadata", "entry_points")  # pydantic imports it all the same
     if "OPENBLAS_NUM_THREADS" not in os.environ:  # its matrices are tiny, but a target's may not be
         os.environ["OPENBLAS_NUM_THREADS"] = "1"

@@ -73,7 +73,8 @@ def is_eccentricity(name: str) -> bool:
 def conversion_named(name: str) -> tuple[str, str]:
     """From what and to what, for a name such as `rtn2eci` or `roe_from_rtn`."""
     plain = "".join(words_in(name))
-    match = re.search(f"({_ANY_FRAME})(?:state|frame)?(to|2|from)({_ANY_FRAME})", plain)
+    pattern = f"({_ANY_FRAME})(?:state|frame)?(to|2|from)({_ANY_FRAME})"
+    match = re.search("to|2|from", plain) and re.search(pattern, plain)  # which is slow to compile
     if not match:
         return "", ""
     first, last = (

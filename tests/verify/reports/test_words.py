@@ -107,3 +107,8 @@ def test_a_passing_check_is_two_lines(cli):
 def test_a_correction_across_the_plane_at_half_an_orbit_is_remarked_on(truth, is_costly):
     result = cwverify.run(EXAMPLES / "three-hops.toml", truth=truth, cross_check=False)
     assert ("nearly singular" in result.row("three-hops", "corrected_total_dv").note) == is_costly
+
+
+def test_a_short_report_of_check_still_gates_a_case(cli, write_case):
+    case = write_case(CASES["FAIL"][0])
+    assert cli("check", f"{EXAMPLES}/gate/cw.py:stm", "--case", case).code == 1

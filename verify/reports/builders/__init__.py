@@ -1,17 +1,20 @@
 """One builder a command. The module that is named after a command has `build(result)`."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from cwverify.reports.document import Document
 from cwverify.results import Result
-from cwverify.results.diff import Diff
+
+if TYPE_CHECKING:
+    from cwverify.results.diff import Diff
 
 
-def document_of(result: Result | Diff) -> Document:
+def document_of(result: "Result | Diff") -> Document:
     """What a result's report says, in every format."""
-    command = "diff" if isinstance(result, Diff) else result.command
+    command = result.command if isinstance(result, Result) else "diff"
     document: Document = import_module(f"{__name__}.{command}").build(result)
-    if isinstance(result, Diff) or result.baseline is None:
+    if not isinstance(result, Result) or result.baseline is None:
         return document
     from cwverify.reports.builders.diff import with_baseline
 
