@@ -6,7 +6,7 @@ import re
 import pytest
 
 import cwverify
-from support.texts import DRIFT, EXAMPLES
+from support.texts import DRIFT, EXAMPLES, changed
 
 LIMIT, REFERENCE = '[limits]\nmax_position_error = "1 m"\n', '[reference]\nmax_separation = "{}"\n'
 HOLD = 'kind = "drift"\nposition = "0 100 0 m"\nduration = "1 s"\n[orbit]\naltitude = "500 km"\n'
@@ -110,5 +110,5 @@ def test_a_correction_across_the_plane_at_half_an_orbit_is_remarked_on(truth, is
 
 
 def test_a_short_report_of_check_still_gates_a_case(cli, write_case):
-    case = write_case(CASES["FAIL"][0])
+    case = write_case(changed((EXAMPLES / "drift.toml").read_text(), "0.5 m", "0.1 m"))
     assert cli("check", f"{EXAMPLES}/gate/cw.py:stm", "--case", case).code == 1
