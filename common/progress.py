@@ -2,9 +2,11 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
+
+from cwverify.common.context import set_within
 
 _Item = TypeVar("_Item")
 _HIDDEN = ContextVar("hidden", default=False)
@@ -37,14 +39,9 @@ def working(description: str) -> Iterator[None]:
         yield
 
 
-@contextmanager
-def hidden(is_hidden: bool) -> Iterator[None]:
+def hidden(is_hidden: bool) -> AbstractContextManager[None]:
     """Show no bar within, if that is asked."""
-    token = _HIDDEN.set(is_hidden)
-    try:
-        yield
-    finally:
-        _HIDDEN.reset(token)
+    return set_within(_HIDDEN, is_hidden)
 
 
 def _has_a_viewer() -> bool:

@@ -1,6 +1,5 @@
 """A log of relative states, as two ephemerides that are both tabulated at the log's times."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -15,22 +14,17 @@ from cwverify.frames.axes import Axes
 from cwverify.truth.ephemeris.log_conventions import INERTIAL, ROTATING, Convention, Trial
 from cwverify.truth.ephemeris.pair import Pair, require_one_clock
 from cwverify.truth.ephemeris.reference_frames import RELATIVE, UNSTATED, to_gcrf
-from cwverify.truth.ephemeris.segments import Ephemeris, Segment, Tabulated
+from cwverify.truth.ephemeris.segments import Ephemeris, Propagated, Tabulated
 
 _NEAR = 0.5  # of the chief's radius
 _TWO_BODY = "Its one state is carried to the log's times by two-body motion."
 
 
 @dataclass(frozen=True, kw_only=True)
-class Coast(Segment):
+class Coast(Propagated):
     """The two-body motion of an `orbit`, from its one epoch."""
 
     orbit: Orbit
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """All time."""
-        return -math.inf, math.inf
 
     def states_at(self, times: Array) -> tuple[Array, Array]:
         """Nothing is interpolated."""

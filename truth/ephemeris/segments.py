@@ -69,6 +69,16 @@ class Segment(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Propagated(Segment):
+    """It has a state at any time, so nothing is interpolated."""
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """All time."""
+        return -math.inf, math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
 class Tabulated(Segment):
     """Samples in order. Those outside `usable` only support the interpolation.
 

@@ -9,7 +9,6 @@ from cwverify.cli.options import argument, command, option
 from cwverify.cli.output import Format, FormatOption, show
 from cwverify.common.errors import InputError
 from cwverify.common.options import options_of
-from cwverify.comparison.case_from_files import case_text
 from cwverify.reports.builders.listing import Entry, build
 
 
@@ -29,6 +28,8 @@ def cases(
     from cwverify.cases import loader
 
     if source is not None:
+        from cwverify.comparison.case_from_files import case_text
+
         text, notes = case_text(source, case, given)
         for note in notes:
             tell(f"Note: {note}")

@@ -3,13 +3,14 @@
 import copy
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
 from cwverify import models
 from cwverify.cases.fields import names_code
+from cwverify.common.context import set_within
 from cwverify.common.errors import InputError
 from cwverify.common.options import Option
 from cwverify.frames.forces import FORCES
@@ -34,14 +35,9 @@ SettingsOption = Annotated[
 _may_run_code = ContextVar("may_run_code", default=True)
 
 
-@contextmanager
-def built_in_models_only() -> Iterator[None]:
+def built_in_models_only() -> AbstractContextManager[None]:
     """For work that a stranger asks for. Every model that is given by text is looked up here."""
-    token = _may_run_code.set(False)
-    try:
-        yield
-    finally:
-        _may_run_code.reset(token)
+    return set_within(_may_run_code, False)
 
 
 def is_built_in(model: Model) -> bool:

@@ -1,20 +1,16 @@
 """Whether anyone will see right code's error in the core cases. No verdict depends on that."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
+
+from cwverify.common.context import set_within
 
 _is_brief = ContextVar("is_brief", default=False)
 
 
-@contextmanager
-def brief(is_brief: bool) -> Iterator[None]:
+def brief(is_brief: bool) -> AbstractContextManager[None]:
     """Within this, a pass may leave those rows out, which saves a twentieth of its time."""
-    token = _is_brief.set(is_brief)
-    try:
-        yield
-    finally:
-        _is_brief.reset(token)
+    return set_within(_is_brief, is_brief)
 
 
 def is_brief() -> bool:

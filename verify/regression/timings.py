@@ -64,9 +64,13 @@ def read_any(path: Path) -> Result:
 
 def parse_any(content: bytes, label: str) -> Result:
     """The same, from a file's content. A benchmark's parameters may be infinite."""
-    document = parse_json(content, label, finite=False)
-    if not isinstance(document, dict) or "benchmarks" not in document or "schema" in document:
-        return from_document(parse_json(content, label), label)
+    try:
+        document = parse_json(content, label)
+    except InputError:
+        if not _is_benchmark(document := parse_json(content, label, finite=False)):
+            raise
+    if not _is_benchmark(document):
+        return from_document(document, label)
     try:
         report = _Report.model_validate(document)
     except ValidationError as error:
@@ -84,6 +88,10 @@ def parse_any(content: bytes, label: str) -> Result:
         "case_hashes": {row.case: python if row.case in ratios else machine for row in rows},
     }
     return as_stored(Result(tuple(rows), provenance), label)
+
+
+def _is_benchmark(document: Any) -> bool:
+    return isinstance(document, dict) and "benchmarks" in document and "schema" not in document
 
 
 def _rows(benchmark: _Benchmark) -> list[Row]:

@@ -1,6 +1,5 @@
 """An element set, from a TLE or an OMM, flown by SGP4."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.truth.ephemeris.dates import DAY, Readings
-from cwverify.truth.ephemeris.segments import Ephemeris, Segment
+from cwverify.truth.ephemeris.segments import Ephemeris, Propagated
 from cwverify.truth.ephemeris.time_scales import to_tai
 
 _Set = TypeVar("_Set")
@@ -23,15 +22,10 @@ _COARSE = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Elements(Segment):
-    """It has a state at any time, so nothing is interpolated. Its one epoch is the set's own."""
+class Elements(Propagated):
+    """Its one epoch is the set's own."""
 
     satellite: Any
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """All time."""
-        return -math.inf, math.inf
 
     def states_at(self, times: Array) -> tuple[Array, Array]:
         """In TEME."""

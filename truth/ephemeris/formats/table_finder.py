@@ -14,7 +14,7 @@ from cwverify.common.text import excerpt
 from cwverify.truth.ephemeris.dates import is_date
 from cwverify.truth.ephemeris.formats.headings import STATE, read_heading
 from cwverify.truth.ephemeris.formats.table_times import Column
-from cwverify.truth.ephemeris.reference_frames import EARTH_FIXED, frame_named
+from cwverify.truth.ephemeris.reference_frames import EARTH_FIXED, RELATIVE, frame_named
 
 _COLUMNS = "time, x, y, z, vx, vy and vz"
 _REMEDY = f'Name the columns {_COLUMNS}, with units, as in "x [km]".'
@@ -53,7 +53,7 @@ def _is_whole(columns: Sequence[Column]) -> bool:
 
 def _one_state(columns: list[Column], headings: Sequence[str]) -> list[Column]:
     frames = dict.fromkeys(column.heading.frame or "" for column in columns)
-    ranked = sorted(frames, key=lambda name: frame_named(name) in (*EARTH_FIXED, "RTN", "LVLH"))
+    ranked = sorted(frames, key=lambda name: frame_named(name) in (*EARTH_FIXED, *RELATIVE))
     framed = ([c for c in columns if (c.heading.frame or "") == name] for name in ranked)
     chosen = next((found for found in framed if _is_whole(found)), columns)
     columns = sorted(chosen, key=lambda column: STATE.index(column.heading.role))
