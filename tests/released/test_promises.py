@@ -1,7 +1,8 @@
 """Programs and files that were made for a release keep working.
 
 Each folder here holds one release's interface, and files that it wrote. They never change. A new
-release adds a folder.
+release adds a folder. In its `commands.json`, `repeats` maps each stored result to the command that
+must still match it, and `passes` lists commands that must still exit with 0.
 """
 
 import importlib
@@ -19,29 +20,31 @@ from cwverify.regression import history
 from cwverify.regression.stored import read_result
 from cwverify.service.app import create_app
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
-STM = ["--signature", "n, t -> stm"]
-COMMANDS = {
-    "run.json": ["run", "castello-b", "hohmann-cw"],
-    "check.json": ["check", "my_cw.py:stm", *STM, "--suite", "1"],
-    "limit.json": ["limit", "--altitude", "500km", "--duration", "2orbit", "--tolerance", "1m"],
-    "budget.json": ["budget", "eccentric.toml", "--tolerance", "1m"],
-    "study.json": ["study", "study.toml"],
-    "compare.json": ["compare", "chief.oem", "deputy.oem"],
-}
+HERE = Path(__file__).parent
+RELEASES = sorted(path.parent for path in HERE.glob("*/interface.json"))
+COMMANDS = {path: json.loads((path / "commands.json").read_text()) for path in RELEASES}
+REPEATS = [
+    pytest.param(path, file, command, id=f"{path.name}-{file}")
+    for path in RELEASES
+    for file, command in COMMANDS[path]["repeats"].items()
+]
+PASSES = [
+    pytest.param(path, command, id=f"{path.name}-{number}")
+    for path in RELEASES
+    for number, command in enumerate(COMMANDS[path]["passes"], 1)
+]
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
-@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
-def release(request, tmp_path, monkeypatch):
-    """Work in a copy of the release's files."""
-    monkeypatch.chdir(shutil.copytree(request.param, tmp_path / "release"))
-    return Path.cwd()
+@pytest.fixture(autouse=True)
+def _in_a_copy_of_its_files(release, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(release, tmp_path / "release"))
 
 
-def offered(entry, cli, folder):
+def offered(entry, cli):
     """What there is today under one entry of an interface."""
     if entry == "routes":
-        paths = create_app(folder / "new.db").openapi()["paths"]
+        paths = create_app(Path("new.db")).openapi()["paths"]
         return [f"{method} {path}" for path in paths for method in paths[path]]
     if entry == "cases":
         return re.findall(r"(?m)^([a-z0-9-]+),", cli("cases", "--format", "csv").out)
@@ -55,32 +58,38 @@ def offered(entry, cli, folder):
     return list(inspect.signature(getattr(importlib.import_module(package), name)).parameters)
 
 
-def test_there_is_a_release_to_keep():
-    assert RELEASES[0].name == "0.1.0"
+@pytest.mark.parametrize("release", [HERE / "0.1.0", HERE / "0.2.0"], ids=lambda path: path.name)
+def test_a_release_is_kept_with_a_command_for_each_of_its_results(release):
+    assert release in RELEASES
+    results = {path.name for path in release.glob("*.json")} - {"commands.json", "interface.json"}
+    assert results == COMMANDS[release]["repeats"].keys()
 
 
+@every_release
 def test_no_name_argument_flag_or_route_is_lost(release, cli):
     interface = json.loads((release / "interface.json").read_text())
     for entry, names in interface.items():
-        today = offered(entry, cli, release) if names else []
+        today = offered(entry, cli) if names else []
         assert set(names) <= set(today), entry
         if entry.endswith("()"):  # callers may pass them by position
             assert [name for name in today if name in names] == names, entry
 
 
-@pytest.mark.parametrize("file", COMMANDS)
-def test_a_stored_result_opens_whole_and_passes_as_a_baseline(release, cli, file):
+@pytest.mark.parametrize(("release", "file", "command"), REPEATS)
+def test_a_stored_result_opens_whole_and_passes_as_a_baseline(cli, file, command):
     assert json.loads(read_result(file).to_json()) == json.loads(Path(file).read_text())
-    outcome = cli(*COMMANDS[file], "--baseline", file)
+    outcome = cli(*command, "--baseline", file)
     assert outcome.code == 0, outcome.out + outcome.err
 
 
-@pytest.mark.parametrize("flags", [[], ["--suite", "1"]], ids=["bare", "pinned"])
-def test_a_filled_in_sheet_still_passes(release, cli, flags):
-    assert cli("check", "answers.csv", *STM, *flags).code == 0
+@pytest.mark.parametrize(("release", "command"), PASSES)
+def test_filled_in_sheets_and_settings_still_pass(cli, command):
+    outcome = cli(*command)
+    assert outcome.code == 0, outcome.out + outcome.err
 
 
-def test_a_history_opens_whole_and_takes_a_new_run(release, cli):
+@every_release
+def test_a_history_opens_whole_and_takes_a_new_run(cli):
     with closing(sqlite3.connect("history.db")) as db:
         runs = [run for (run,) in db.execute("SELECT id FROM runs")]
     before = [history.fetch(Path("history.db"), run) for run in runs]
