@@ -11,6 +11,7 @@ from cwverify.common.arrays import Array, state_units
 from cwverify.common.errors import PlanError
 from cwverify.frames.orbit import Orbit
 from cwverify.models.base import LinearModel
+from cwverify.models.guidance.pointing import along_target_axes
 
 _LEAST_STEPS, _MOST_STEPS = 256, 2**15
 _STEPS_A_RADIAN = 16
@@ -45,8 +46,8 @@ class Regulator:
 
     def thrust(self, time: float, state: Array) -> Array:
         """The command along the target's axes, for a rectilinear state."""
-        axes = self.model.coordinates.burn_axes(self.orbit, state, time)
-        return self.commands(state) @ axes
+        command = self.commands(state)
+        return along_target_axes(command, self.model.coordinates, self.orbit, time, state)
 
     def commands(self, states: Array) -> Array:
         """The commands (..., 3) along the model's coordinates, for rectilinear states."""

@@ -12,6 +12,7 @@ from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
 from cwverify.models.base import Model
 from cwverify.models.guidance.laws import Laws, TerminalWeights
+from cwverify.models.guidance.pointing import along_target_axes
 from cwverify.models.interval_matrices import IntervalMatrices
 from cwverify.models.registry import linear
 
@@ -67,7 +68,7 @@ class Guidance:
         return self._model.coordinates.from_rectilinear(self._orbit, state, time)
 
     def _along_target_axes(self, command: Array, time: float, state: Array) -> Array:
-        return command @ self._model.coordinates.burn_axes(self._orbit, state, time)
+        return along_target_axes(command, self._model.coordinates, self._orbit, time, state)
 
 
 def _checked(weights: tuple[Any, Any]) -> TerminalWeights:
