@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.startup import measure
 from cwverify import cases, models
 from cwverify.cases.kinds.waypoint_search import WaypointSearchCase
-from cwverify.flight.kinds.waypoint_search import candidates, slices
+from cwverify.flight.planners.waypoint_search import candidates, slices
 from cwverify.models.base import require_linear
 from cwverify.models.guidance.clearance import Rules
 from cwverify.models.guidance.waypoint_grid import Grid, GridSearch

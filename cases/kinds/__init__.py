@@ -1,4 +1,4 @@
-"""The schema of each kind of case. Its namesake in `cwverify.flight.kinds` flies it."""
+"""The schema of each kind of case. Its namesake in `cwverify.flight.planners` plans it."""
 
 from importlib import import_module
 

@@ -1,1 +1,1 @@
-"""Flying cases: plan with a model, fly under truth, and judge what is measured."""
+"""Flying cases: a planner makes a plan with a model, `fly` flies it, and the result is judged."""

@@ -8,7 +8,7 @@ from typing import TypeVar
 from cwverify.cases import Case
 from cwverify.cases.expectations import Figure, Reference
 from cwverify.common.errors import InputError, suggest
-from cwverify.flight.base import Measurement
+from cwverify.flight.measurement import Measurement
 from cwverify.results.metrics import Better, direction_of
 from cwverify.results.rows import Agreement, Row, is_noise_limited
 from cwverify.truth import Truth

@@ -4,29 +4,30 @@ import numpy as np
 
 from cwverify.cases import Case
 from cwverify.common.arrays import Array, norm
-from cwverify.flight.base import POSITION, VELOCITY, Flight, Trial
-from cwverify.flight.impulses import Impulse
+from cwverify.flight.measurement import POSITION, VELOCITY
+from cwverify.flight.plan import Impulse
+from cwverify.flight.planner import Planner, Trial
 from cwverify.results.result import BurnRecord, CaseRecord
 
 
 def record(case: Case, trial: Trial) -> CaseRecord:
     """The case's description, both paths, the burns and the data tables."""
-    flight = trial.flight
+    planner = trial.planner
     return CaseRecord(
         kind=case.kind,
         title=case.title,
         source=str(case.source or ""),
         display_unit=case.display_unit,
         period=case.orbit.period,
-        time=flight.times.tolist(),
+        time=trial.times.tolist(),
         position_error=norm(trial.errors[:, POSITION]).tolist(),
         velocity_error=norm(trial.errors[:, VELOCITY]).tolist(),
         axes=str(case.axes),
         coordinates=case.coordinates.value,
-        model_position=_positions(case, trial.predicted, flight.times),
-        truth_position=_positions(case, trial.states, flight.times),
-        burns=[_burn(case, flight, impulse) for impulse in flight.impulses()],
-        tables=flight.tables(),
+        model_position=_positions(case, trial.predicted, trial.times),
+        truth_position=_positions(case, trial.states, trial.times),
+        burns=[_burn(case, planner, impulse) for impulse in trial.plan.impulses],
+        tables=planner.tables(),
     )
 
 
@@ -35,9 +36,9 @@ def _positions(case: Case, states: Array, times: Array) -> list[list[float]]:
     return list(case.axes.from_rtn(own[:, POSITION]).tolist())
 
 
-def _burn(case: Case, flight: Flight, impulse: Impulse) -> BurnRecord:
+def _burn(case: Case, planner: Planner, impulse: Impulse) -> BurnRecord:
     times = np.array([impulse.time])
-    states = flight.predicted(times)
+    states = planner.predicted(times)
     planned, wanted = (
         coordinates.burn_axes(case.orbit, states[0], impulse.time)
         for coordinates in (impulse.coordinates, case.coordinates)

@@ -29,9 +29,10 @@ from cwverify.fidelity.model_choice import (
 )
 from cwverify.fidelity.omissions import Extent, caveats_on
 from cwverify.fidelity.truth_choice import truth_for, unused_inputs
-from cwverify.flight import kinds
-from cwverify.flight.base import POSITION, Measurement, Trial
 from cwverify.flight.judging import judge
+from cwverify.flight.measurement import POSITION, Measurement
+from cwverify.flight.planner import Trial
+from cwverify.flight.planners import planner_for
 from cwverify.flight.records import record
 from cwverify.models import Model
 from cwverify.results import Result, Row
@@ -72,7 +73,7 @@ def run(
     for case, own in tracked(zip(loaded, dynamics, strict=True), "Running", len(loaded)):
         try:
             exact = truth_for(case.orbit, truth)
-            trial = Trial(kinds.plan(case, own), exact)
+            trial = Trial(planner_for(case, own), exact)
             found = _measure(case, own, trial, truths.get(exact.witness) if cross_check else None)
         except CwverifyError as error:
             raise type(error)(f"{case.label}: {error}") from None
@@ -119,10 +120,10 @@ def _model_of(case: Case, signature: str | None, settings: Settings) -> Model:
 
 
 def _measure(case: Case, model: Model, trial: Trial, other: Truth | None) -> list[Row]:
-    measurements = [_flag_impact(case, trial, item) for item in trial.flight.measure(trial)]
+    measurements = [_flag_impact(case, trial, item) for item in trial.planner.measure(trial)]
     limits = {}
     if other:
-        second = Trial(trial.flight, other)
+        second = Trial(trial.planner, other)
         measurements.append(_disagreement(trial, second))
         limits[CROSS_CHECK] = trial.length_noise + second.length_noise
     return judge(case, model.name, trial.truth, measurements, limits)
@@ -130,7 +131,7 @@ def _measure(case: Case, model: Model, trial: Trial, other: Truth | None) -> lis
 
 def _caveats(case: Case, model: Model, trial: Trial, rows: Sequence[Row]) -> Iterator[str]:
     """A built-in case only repeats its paper, so the forces that the paper lacks get no sizes."""
-    orbit, truth, duration = case.orbit, trial.truth, trial.flight.duration
+    orbit, truth, duration = case.orbit, trial.truth, trial.planner.duration
     yield from model_caveats(model, truth, orbit)
     if case.reference and all(row.reference is None for row in rows):
         yield (
@@ -163,7 +164,7 @@ def _disagreement(trial: Trial, other: Trial) -> Measurement:
 def _flag_impact(case: Case, trial: Trial, item: Measurement) -> Measurement:
     if item.metric != "max_separation":
         return item
-    times = trial.flight.times
+    times = trial.times
     from_centre = trial.states[:, POSITION] + np.outer(case.orbit.motion(times).radius, [1, 0, 0])
     underground = norm(from_centre) < case.orbit_table.surface
     if not underground.any():

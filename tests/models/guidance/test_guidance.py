@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cwverify import InputError, models
-from cwverify.flight.thrust.arcs import Arc
+from cwverify.flight.flying import fly
+from cwverify.flight.plan import Plan, ThrustArc, feedback_arcs
 from cwverify.frames import Orbit
 from cwverify.models import Guidance
 from support import oracle
@@ -35,27 +36,16 @@ def test_minimum_energy_matches_van_loans_gramian(remaining):
 @pytest.mark.parametrize("model", ["cw", "cw-curvilinear"])
 @pytest.mark.parametrize("law", ["minimum-energy", "mixed", "zem-zev"])
 def test_each_law_reaches_a_moving_goal_and_none_beats_minimum_energy(model, law):
-    guidance, launch = Guidance(ORBIT, 600, GOAL, model), Arc(models.get(model), ORBIT, START)
-    closed = launch.feedback(guidance.closed_loop(law), 600, last_hold=0.01)
-    opened = launch.smooth(guidance.open_loop(START), 600)
-    assert_allclose(opened.state, GOAL, atol=1e-10)
-    assert_allclose(closed.state, GOAL, atol=1e-5)
+    guidance, dynamics = Guidance(ORBIT, 600, GOAL, model), models.get(model)
+    feedback = list(feedback_arcs(guidance.closed_loop(law), 0, 600, last_hold=0.01))
+    closed = fly(Plan(ORBIT, START, feedback), dynamics)
+    opened = fly(Plan(ORBIT, START, [ThrustArc(guidance.open_loop(START), 600)]), dynamics)
+    assert_allclose(opened.final, GOAL, atol=1e-10)
+    assert_allclose(closed.final, GOAL, atol=1e-5)
     if law == "minimum-energy":
         assert closed.energy == pytest.approx(opened.energy, rel=1e-8)
     else:
         assert closed.energy > 1.01 * opened.energy
-
-
-def test_cost_is_exact_across_a_corner():
-    arc = Arc(models.get("cw"), ORBIT, START).smooth(lambda t, _: np.array([0, 0, t - 37.0]), 100)
-    assert arc.dv == pytest.approx((37**2 + 63**2) / 2, rel=1e-7)
-    assert arc.energy == pytest.approx((37**3 + 63**3) / 6, rel=1e-12)
-
-
-def test_a_step_that_does_not_divide_the_flight_shortens_the_first():
-    calls = []
-    Arc(models.get("cw"), ORBIT, START).held(lambda t, _: calls.append(t) or np.zeros(3), 10, 4)
-    assert calls == [0, 2, 6]
 
 
 def test_refusals():

@@ -9,7 +9,8 @@ from scipy.linalg import expm
 from scipy.optimize import minimize
 
 from cwverify import models
-from cwverify.flight.thrust.arcs import Arc
+from cwverify.flight.flying import fly
+from cwverify.flight.plan import HeldArc, Plan, ThrustArc
 from cwverify.frames import Orbit
 from cwverify.models.guidance.clearance import Rules, closest_between
 from cwverify.models.guidance.keep_out import KeepOut
@@ -64,18 +65,18 @@ def test_the_closest_point_of_a_step_is_found_between_its_ends():
 def test_held_flights_follow_a_model_that_changes_with_time(law):
     model = Varying()
     guidance = models.Guidance(ORBIT, 900, GOAL, model)
-    arc = Arc(model, ORBIT, START, time=100).held(guidance.closed_loop(law), 900, 150)
+    arc = fly(Plan(ORBIT, START, [HeldArc(guidance.closed_loop(law), 900, 150)], begin=100), model)
     flight = ZeroOrderHold(Laws(IntervalMatrices(ORBIT, model)), law, 150).fly(
         START[None], GOAL[None], 100, 900
     )
-    assert_allclose(flight.states[0, -1], arc.state, atol=1e-10)
+    assert_allclose(flight.states[0, -1], arc.final, atol=1e-10)
     assert flight.dv[0] == pytest.approx(arc.dv, rel=1e-10)
 
 
 def test_open_loop_guidance_arrives_under_a_model_that_changes_with_time():
     guidance = models.Guidance(ORBIT, 2000, GOAL, Varying())
-    arc = Arc(Varying(), ORBIT, START, time=300).smooth(guidance.open_loop(START, 300), 2000)
-    assert_allclose(arc.state, GOAL, atol=1e-10)
+    plan = Plan(ORBIT, START, [ThrustArc(guidance.open_loop(START, 300), 2000)], begin=300)
+    assert_allclose(fly(plan, Varying()).final, GOAL, atol=1e-10)
 
 
 def leg_energy(start, goal, span):

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cwverify import InputError, PlanError, cases, models
-from cwverify.flight import kinds
+from cwverify.flight.planners import planner_for
 from cwverify.frames import Orbit
 from cwverify.models import Burn, BurnPlan, Constraint
 from support import oracle
@@ -22,7 +22,7 @@ def kick(state, burn):
 
 
 def test_dannemillers_printed_elevation_row():
-    plan = kinds.plan(cases.load("dannemiller"), models.get("cw-curvilinear")).plan
+    plan = planner_for(cases.load("dannemiller"), models.get("cw-curvilinear")).system
     assert plan.burn_matrix[3, :4] / 1e4 == pytest.approx(
         [-3.2096, -0.9397, -0.7863, 0.1878], abs=5e-5
     )

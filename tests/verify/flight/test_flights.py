@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import cwverify
-from cwverify import InputError, PlanError
+from cwverify import InputError, PlanError, cases, models, truth
 from cwverify.common.numerics.extrema import locate_maximum
 from cwverify.flight.burns import impulsive
 from cwverify.flight.corrector import correct
+from cwverify.flight.planners import planner_for
 from cwverify.frames import Orbit
 from support import oracle
 from support.texts import DRIFT, HOP, changed
@@ -128,6 +129,17 @@ def test_no_convergence_is_no_number_and_fails_its_limit(fly, monkeypatch):
     assert {row.value for name, row in rows.items() if name.startswith("corrected")} == {None}
     assert "did not converge" in rows["corrected_total_dv"].note
     assert rows["corrected_miss_position"].passed is False
+
+
+@pytest.mark.parametrize("name", ["hohmann-cw", "dannemiller"])
+def test_a_plans_arrival_is_measured_without_the_corrector(name, monkeypatch):
+    case = cases.load(name)
+    monkeypatch.delattr(impulsive, "correct")
+    found = planner_for(case, models.get(case.default_model)).arrival(truth.get("kepler"))
+    assert [item.metric for item in found] == ["total_dv", "miss_position", "miss_velocity"]
+    for item in found[:2]:
+        reference = case.reference[item.metric]
+        assert item.value == pytest.approx(reference.number, abs=reference.allowed)
 
 
 def test_guidance_from_far_away_is_corrected(fly):

@@ -1,8 +1,8 @@
 import pytest
 
 from cwverify import cases, truth
-from cwverify.flight.base import Measurement
 from cwverify.flight.judging import judge
+from cwverify.flight.measurement import Measurement
 from cwverify.results import Result
 from support.texts import DRIFT
 

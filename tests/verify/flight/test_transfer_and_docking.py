@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import cwverify
 from cwverify import InputError, PlanError, cases, models
 from cwverify.common.numerics.global_search import Search
-from cwverify.flight.burns.transfers import transfer_problem
+from cwverify.flight.burns.orbit_transfers import transfer_problem
 from cwverify.frames import Orbit
 from cwverify.models.guidance.regulator import Regulator
 from cwverify.models.modes import Modes

@@ -1,1 +1,1 @@
-"""Flights that are made of impulsive burns."""
+"""What the planners of impulsive burns share."""

@@ -7,11 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from cwverify.common.arrays import Array
-from cwverify.flight.impulses import Impulse, fly_impulses
+from cwverify.flight.plan import Impulse, Plan
 from cwverify.frames.coordinates import Coordinates, to_rectilinear
 from cwverify.frames.orbit import Orbit
 from cwverify.models.targeting.hohmann import ApsisTransfer
-from cwverify.truth import Truth
 
 _NAMES = {2: ("injection", "circularisation"), 3: ("injection", "apoapsis", "circularisation")}
 _ON_TIME = 1e-9  # rad: a start this near the window is in it, not one synodic period early
@@ -58,11 +57,11 @@ class FarTransfer:
         ]
 
     @cached_property
-    def start(self) -> Array:
-        """The rectilinear state at t = 0, before any burn."""
-        return self.planned(np.zeros(1), after_burn=False).ravel()
+    def plan(self) -> Plan:
+        """The burns, and the state at t = 0 before any of them."""
+        return Plan(self.orbit, self.conic_states(np.zeros(1), after_burn=False)[0], self.impulses)
 
-    def planned(self, times: Array, *, after_burn: bool = True) -> Array:
+    def conic_states(self, times: Array, *, after_burn: bool = True) -> Array:
         """The rectilinear states on the conics themselves, with no propagator."""
         burn_times = [impulse.time for impulse in self.impulses]
         legs = np.searchsorted(burn_times, times, "right" if after_burn else "left")
@@ -71,7 +70,3 @@ class FarTransfer:
         ahead = angle - self.needed_lead - n * (times - self.wait)
         curved = [radius - size, size * ahead, zero, climb, size * (rate - n), zero]
         return to_rectilinear(self.orbit, np.column_stack(curved))
-
-    def flown(self, truth: Truth, times: Array) -> Array:
-        """The same burns under truth."""
-        return fly_impulses(truth, self.orbit, self.start, self.impulses, times)

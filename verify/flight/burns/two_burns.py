@@ -1,10 +1,12 @@
-"""A two-impulse transfer, as a plan of burns and constraints."""
+"""A two-impulse transfer, as burns and the constraints that they meet."""
 
 import numpy as np
 
 from cwverify.cases.case import Case
 from cwverify.common.arrays import Array
-from cwverify.models import Burn, BurnPlan, Constraint, Model, Transfer
+from cwverify.flight.burns.impulsive import BurnSolution
+from cwverify.models import Burn, BurnPlan, Constraint, Model, two_impulse
+from cwverify.results.rows import STATE_NAMES
 
 _MEANINGS = {
     "non-unique": "is non-unique at this duration; this is the cheapest.",
@@ -12,18 +14,21 @@ _MEANINGS = {
 }
 
 
-def burn_plan(
-    case: Case, model: Model, transfer: Transfer, times: tuple[float, float], goal: Array
-) -> tuple[BurnPlan, Array, str]:
-    """The plan, burns and remarks of a transfer to `goal`, in the case's axes and coordinates."""
-    burns = [Burn("departure", times[0], axes=case.axes), Burn("arrival", times[1], axes=case.axes)]
+def two_burn_solution(
+    case: Case, model: Model, time: float, state: Array, duration: float, goal: Array
+) -> BurnSolution:
+    """From a rectilinear `state` at `time`, to a `goal` in the case's axes and coordinates."""
+    arrival = time + duration
+    end = case.coordinates.to_rectilinear(case.orbit, case.axes.to_rtn(goal), arrival)
+    transfer = two_impulse(case.orbit.after(time), state, duration, end, model)
+    burns = [Burn("departure", time, axes=case.axes), Burn("arrival", arrival, axes=case.axes)]
     constraints = [
-        Constraint.component(f"arrival_{name}", times[1], name, value, axes=case.axes)
-        for name, value in zip(("x", "y", "z", "vx", "vy", "vz"), goal.tolist(), strict=True)
+        Constraint.component(f"arrival_{name}", arrival, name, value, axes=case.axes)
+        for name, value in zip(STATE_NAMES, goal.tolist(), strict=True)
     ]
     parts = {"in-plane": transfer.in_plane, "cross-track": transfer.cross_track}
     remarks = [
         f"The {part} transfer {_MEANINGS[kind]}" for part, kind in parts.items() if kind != "unique"
     ]
-    plan = BurnPlan(case.orbit, burns, constraints, model)
-    return plan, np.array([transfer.departure, transfer.arrival]), " ".join(remarks)
+    system = BurnPlan(case.orbit, burns, constraints, model)
+    return BurnSolution(system, np.array([transfer.departure, transfer.arrival]), " ".join(remarks))

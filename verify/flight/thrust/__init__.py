@@ -1,1 +1,1 @@
-"""Flights under continuous thrust."""
+"""What the planners of continuous thrust share."""

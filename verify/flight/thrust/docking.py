@@ -1,4 +1,4 @@
-"""Fly a regulator until it has settled, and measure how it docks."""
+"""Design a regulator that docks, and measure how it does."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -11,14 +11,16 @@ from cwverify.cases.kinds.docking import DockingTable
 from cwverify.common.arrays import Array, norm
 from cwverify.common.errors import PlanError
 from cwverify.common.numerics.extrema import crossings, extreme, integral
-from cwverify.flight.base import POSITION, VELOCITY, Measurement
 from cwverify.flight.dense_path import DensePath
-from cwverify.frames.propagator import Propagator
+from cwverify.flight.flying import fly
+from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
+from cwverify.flight.plan import Plan, ThrustArc
 from cwverify.models import Model
 from cwverify.models.base import require_linear
 from cwverify.models.guidance.docking import Docking, JointDesign, WeightTuning
 from cwverify.models.guidance.regulator import Regulator
 from cwverify.results.data import DataTable, data_table
+from cwverify.results.rows import STATE_NAMES
 
 _PATIENCE = 10  # deadlines for which to follow a chaser that has not settled
 _MARGIN = 2e-6  # of the radius: a design aims this far inside, to be clear of a truth's noise
@@ -73,20 +75,14 @@ def _closest(docking: Docking, point: Array, start: Array) -> float:
     """The least two-body distance, up to the end of the pass on which the model docks."""
     regulator = docking.regulator(docking.weight(point))
     end = min(point[-1] + 0.5 / regulator.rate, docking.deadline)
-    track = regulated(truths.get("numerical"), regulator, start, end)
+    plan = Plan(docking.orbit, start, [regulator_arc(regulator, end)])
+    track = fly(plan, truths.get("numerical")).track
     return extreme(lambda times: norm(track(times)[:, POSITION]), track.grid, lowest=True)[0]
 
 
-def regulated(
-    propagator: Propagator, regulator: Regulator, start: Array, duration: float, time: float = 0.0
-) -> DensePath:
-    """The closed-loop path, on a clock that starts with the control at `time`."""
-    orbit = regulator.orbit.after(time)
-
-    def states_at(times: Array) -> Array:
-        return propagator.propagate_thrusting(orbit, start, times, regulator.thrust)
-
-    return DensePath.of(states_at, duration, regulator.rate)
+def regulator_arc(regulator: Regulator, end: float) -> ThrustArc:
+    """The closed loop until `end`."""
+    return ThrustArc(regulator.thrust, end, regulator.rate)
 
 
 def horizon(docking: Docking, regulator: Regulator, start: Array) -> float:
@@ -100,13 +96,16 @@ def horizon(docking: Docking, regulator: Regulator, start: Array) -> float:
 def gain_table(case: Case, regulator: Regulator) -> DataTable:
     """K in the case's axes, with one row for each component of thrust."""
     gain = case.axes.matrix @ case.axes.from_rtn(regulator.gain)
-    columns = dict(zip(("x", "y", "z", "vx", "vy", "vz"), gain.T, strict=True))
+    columns = dict(zip(STATE_NAMES, gain.T, strict=True))
     return data_table({"thrust": ["x", "y", "z"], **columns})
 
 
 @dataclass(frozen=True)
 class Approach:
-    """The `track` that a regulator flew under a truth whose error is `noise` in m."""
+    """The `track` that a regulator flew under a truth whose error is `noise` in m.
+
+    The deadline and every reported time count from the start of the track.
+    """
 
     docking: Docking
     regulator: Regulator
@@ -118,19 +117,22 @@ class Approach:
         radius, grid = self.docking.radius, self.track.grid
         edges = crossings(lambda times: self._distance(times) - radius, grid)
         if self._distance(grid[:1]) <= radius:
-            edges = np.append(0.0, edges)
+            edges = np.append(self._begin, edges)
         found = []
-        if edges.size and edges[0] <= self.docking.deadline:
+        if edges.size and edges[0] - self._begin <= self.docking.deadline:
             found = [*self._entry(edges[0]), *self._aftermath(edges)]
         yield from found
         for metric in list(_ON_ARRIVAL)[len(found) :]:
-            is_main = metric == "docking_dv"
-            note = (
-                self._never()
-                if is_main
-                else _UNSETTLED * (metric == "settling_time" and bool(found))
-            )
-            yield Measurement(metric, None, _ON_ARRIVAL[metric], note=note, required=is_main)
+            absent = Measurement(metric, None, _ON_ARRIVAL[metric])
+            if metric == "docking_dv":
+                absent = replace(absent, note=self._never(), required=True)
+            elif metric == "settling_time" and found:
+                absent = replace(absent, note=_UNSETTLED)
+            yield absent
+
+    @property
+    def _begin(self) -> float:
+        return float(self.track.edges[0])
 
     def _entry(self, time: float) -> Iterator[Measurement]:
         state, (cost, instant) = self.track(time), self._up_to(time)
@@ -157,17 +159,17 @@ class Approach:
 
     def _up_to(self, time: float) -> tuple[Measurement, Measurement]:
         """The fuel used by a time at which the chaser crosses the sphere, and that time."""
-        state, rate = self.track(time), self.regulator.rate
+        state, rate, elapsed = self.track(time), self.regulator.rate, time - self._begin
         closing = abs(float(state[POSITION] @ state[VELOCITY])) / self.docking.radius
         blur = min(self.noise / closing, 1 / rate) if closing else 1 / rate
-        fuel = integral(self._effort, self.track.between(0.0, time)) if time else 0.0
-        noise = blur * float(self._effort(np.array([time]))[0]) + 3 * self.noise * rate**2 * time
-        instant = Measurement("docking_time", float(time), "s", blur)
+        fuel = integral(self._effort, self.track.between(self._begin, time)) if elapsed else 0.0
+        noise = blur * float(self._effort(np.array([time]))[0]) + 3 * self.noise * rate**2 * elapsed
+        instant = Measurement("docking_time", float(elapsed), "s", blur)
         return Measurement("docking_dv", fuel, "m/s", noise), instant
 
     def _never(self) -> str:
-        end = min(self.docking.deadline, self.track.edges[-1])
-        closest, _ = extreme(self._distance, self.track.between(0.0, end), lowest=True)
+        end = min(self._begin + self.docking.deadline, self.track.edges[-1])
+        closest, _ = extreme(self._distance, self.track.between(self._begin, end), lowest=True)
         return (
             f"The docking never arrives: by the deadline the chaser gets no nearer than "
             f"{closest:.7g} m. Lower docking.weight, or allow more time."

@@ -14,8 +14,8 @@ from cwverify.cases.case import ChaserCase
 from cwverify.common.errors import InputError, PlanError, PropagationError
 from cwverify.common.numbers import plain
 from cwverify.common.text import listed
-from cwverify.flight.base import Measurement
 from cwverify.flight.judging import judge
+from cwverify.flight.measurement import Measurement
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.flights.burns import PlannedFlight, TargetedFlight

@@ -10,7 +10,7 @@ from cwverify import truth
 from cwverify.cases.case import ChaserCase
 from cwverify.common.arrays import Array, state_units
 from cwverify.common.numerics.matrix_functions import exponential
-from cwverify.flight.base import Measurement
+from cwverify.flight.measurement import Measurement
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms import suite

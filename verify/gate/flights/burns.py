@@ -7,8 +7,9 @@ import numpy as np
 
 from cwverify.cases.kinds.two_impulse import TwoImpulseCase
 from cwverify.common.arrays import Array, norm, state_size
-from cwverify.flight import kinds
-from cwverify.flight.base import POSITION, VELOCITY, Measurement, Trial
+from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
+from cwverify.flight.planner import Trial
+from cwverify.flight.planners import planner_for
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.flights.candidate_model import candidate_model
@@ -37,7 +38,7 @@ class PlannedFlight(CandidateFlight):
             needed.append(time)
             return CW.transition(self.case.orbit, time)
 
-        kinds.plan(self.case, candidate_model(self.case.coordinates, rehearse))
+        planner_for(self.case, candidate_model(self.case.coordinates, rehearse))
         yield from self._ask_matrices(sorted(needed))
 
     def measure(self, seen: Observations, orbit: Orbit) -> Iterator[Measurement]:
@@ -45,7 +46,7 @@ class PlannedFlight(CandidateFlight):
         table = self.case.orbit_table.model_copy(update={"mu": orbit.mu})
         vars(table)["resolved"] = orbit
         case = self.case.model_copy(update={"orbit_table": table})
-        flight = kinds.plan(
+        flight = planner_for(
             case, candidate_model(case.coordinates, lambda time: self._matrix_at(seen, time))
         )
         for item in flight.measure(Trial(flight, KEPLER)):

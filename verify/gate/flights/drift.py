@@ -7,7 +7,7 @@ import numpy as np
 
 from cwverify.cases.kinds.drift import DriftCase
 from cwverify.common.arrays import Array, norm, state_size
-from cwverify.flight.base import POSITION, VELOCITY, Measurement
+from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
 from cwverify.flight.sampling import sample_times
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.flights.base import KEPLER, CandidateFlight

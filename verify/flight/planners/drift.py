@@ -4,26 +4,18 @@ import math
 from collections.abc import Iterator
 
 from cwverify.cases.kinds.drift import DriftCase
-from cwverify.common.arrays import Array, norm
-from cwverify.flight.base import POSITION, VELOCITY, Flight, Measurement, Trial
+from cwverify.common.arrays import norm
+from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
+from cwverify.flight.plan import CoastArc, Plan
+from cwverify.flight.planner import Planner, Trial
 from cwverify.models import Model
-from cwverify.truth import Truth
 
 
-class Drift(Flight):
+class DriftPlanner(Planner):
     """Model and truth coast from the same state."""
 
     def __init__(self, case: DriftCase, model: Model) -> None:
-        super().__init__(case, model, case.duration)
-        self.start = case.start
-
-    def predicted(self, times: Array) -> Array:
-        """The model's coast."""
-        return self.model.propagate(self.orbit, self.start, times)
-
-    def flown(self, truth: Truth, times: Array) -> Array:
-        """The true coast."""
-        return truth.propagate(self.orbit, self.start, times)
+        super().__init__(Plan(case.orbit, case.start, [CoastArc(case.duration)]), model)
 
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The model's error at its peak and at the end."""
@@ -38,6 +30,3 @@ class Drift(Flight):
         """A peak is flat, so its time has only half the digits of its height."""
         blur = math.sqrt(2 * trial.length_noise / peak) if peak else math.inf
         return min(abs(self.duration), blur / self.orbit.mean_motion)
-
-
-plan = Drift

@@ -7,48 +7,39 @@ import numpy as np
 
 from cwverify.cases.kinds.modes import ModesCase
 from cwverify.common.arrays import Array, norm
-from cwverify.flight.base import POSITION, Flight, Measurement, Trial
+from cwverify.flight.measurement import POSITION, Measurement
+from cwverify.flight.plan import CoastArc, Plan
+from cwverify.flight.planner import Planner, Trial
 from cwverify.frames.orbit import Orbit
 from cwverify.models import Model
 from cwverify.models.base import require_linear
 from cwverify.models.modes import Modes
 from cwverify.results.data import DataTable, data_table
-from cwverify.truth import Truth
 
 _ALONG_TRACK_SPEED = np.eye(6)[4]
 
 
-class ModalFlight(Flight):
+class ModesPlanner(Planner):
     """A coast, which shows the drift that the modes predict."""
 
     def __init__(self, case: ModesCase, model: Model) -> None:
-        super().__init__(case, model, case.duration)
+        super().__init__(Plan(case.orbit, case.start, [CoastArc(case.duration)]), model)
         linear = require_linear(model)
         self.case, self.modes = case, Modes(self.orbit, linear)
         self.own_start = linear.coordinates.from_rectilinear(self.orbit, case.start)
-
-    def predicted(self, times: Array) -> Array:
-        """The model's coast."""
-        return self.model.propagate(self.orbit, self.case.start, times)
-
-    def flown(self, truth: Truth, times: Array) -> Array:
-        """The true coast."""
-        return truth.propagate(self.orbit, self.case.start, times)
 
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The structure, then each figure of drift from the model and from truth."""
         yield from self._structure()
         rate, gain = map(self.modes.drift_rate, (self.own_start, _ALONG_TRACK_SPEED))
         yield Measurement("drift_per_orbit", rate * self.orbit.period, "m")
-        ends = np.array([self.predicted(self.times[-1:])[0], trial.states[-1]])
-        drift, true_drift = ends[:, 1] - self.case.start[1]
-        yield Measurement("drift", float(drift), "m")
-        yield trial.length("true_drift", true_drift)
+        yield Measurement("drift", float(self.model_flight.final[1] - self.case.start[1]), "m")
+        yield trial.length("true_drift", trial.flight.final[1] - self.case.start[1])
         yield Measurement("drift_stopping_burn", -rate / gain if gain else None, "m/s")
         exact = _period_matching_burn(self.orbit, self.case.start) if trial.truth.two_body else None
-        yield Measurement("true_drift_stopping_burn", exact, "m/s", note=_NO_BURN * (exact is None))
-        yield trial.max_position_error()
-        yield trial.max_separation()
+        note = _NO_BURN if exact is None else ""
+        yield Measurement("true_drift_stopping_burn", exact, "m/s", note=note)
+        yield from trial.error_and_separation()
 
     def tables(self) -> dict[str, DataTable]:
         """The six eigenvalues of A."""
@@ -84,5 +75,3 @@ def _period_matching_burn(orbit: Orbit, state: Array) -> float | None:
 
 
 _NO_BURN = "No along-track burn is known to match the periods under this truth."
-
-plan = ModalFlight

@@ -6,8 +6,13 @@ from typing import NamedTuple
 from cwverify.cases.kinds.duration_sweep import DurationSweepCase
 from cwverify.common.arrays import norm
 from cwverify.common.errors import PlanError
-from cwverify.flight.base import VELOCITY, Measurement, Trial, prefixed
-from cwverify.flight.thrust.routes import Itinerary, Stop, ZeroOrderHoldFlight, law_prefix
+from cwverify.flight.measurement import VELOCITY, Measurement, prefixed
+from cwverify.flight.planner import Trial
+from cwverify.flight.thrust.itinerary import Itinerary, Stop
+from cwverify.flight.thrust.steering import (
+    ZeroOrderHoldPlanner,
+    law_prefix,
+)
 from cwverify.models import Model
 from cwverify.models.base import require_linear
 from cwverify.models.guidance.clearance import Rules, closest_between
@@ -17,7 +22,7 @@ from cwverify.models.interval_matrices import IntervalMatrices
 from cwverify.results.data import DataTable, data_table
 
 
-class _Entry(NamedTuple):
+class _SweptFlight(NamedTuple):
     law: str
     duration: float
     total_dv: float
@@ -28,7 +33,7 @@ class _Entry(NamedTuple):
     too_fast: bool
 
 
-class DurationSweep(ZeroOrderHoldFlight):
+class DurationSweepPlanner(ZeroOrderHoldPlanner):
     """The cheapest flight that is clear, also between samples, and within the speed limit."""
 
     def __init__(self, case: DurationSweepCase, model: Model) -> None:
@@ -56,11 +61,13 @@ class DurationSweep(ZeroOrderHoldFlight):
         """Every flight of the sweep."""
         rows = [entry for entries in self.entries.values() for entry in entries]
         return {
-            "sweep": data_table(dict(zip(_Entry._fields, zip(*rows, strict=True), strict=True)))
+            "sweep": data_table(
+                dict(zip(_SweptFlight._fields, zip(*rows, strict=True), strict=True))
+            )
         }
 
 
-def _sweep(case: DurationSweepCase, laws: Laws, name: str) -> Iterator[_Entry]:
+def _sweep(case: DurationSweepCase, laws: Laws, name: str) -> Iterator[_SweptFlight]:
     law, own = ZeroOrderHold(laws, name, case.step), laws.spans.model.coordinates.from_rectilinear
     strict, sampled = (Rules(case.keep_out, case.speed_limit, mode) for mode in (True, False))
     start = own(case.orbit, case.start[None])
@@ -69,7 +76,7 @@ def _sweep(case: DurationSweepCase, laws: Laws, name: str) -> Iterator[_Entry]:
             start, own(case.orbit, case.goal_at(duration)[None], duration), 0, duration
         )
         times, states, _ = flight
-        yield _Entry(
+        yield _SweptFlight(
             name,
             duration,
             float(flight.dv[0]),
@@ -81,12 +88,12 @@ def _sweep(case: DurationSweepCase, laws: Laws, name: str) -> Iterator[_Entry]:
         )
 
 
-def _best(entries: list[_Entry]) -> _Entry | None:
+def _best(entries: list[_SweptFlight]) -> _SweptFlight | None:
     allowed = (entry for entry in entries if not entry.collides and not entry.too_fast)
     return min(allowed, key=lambda entry: entry.total_dv, default=None)
 
 
-def _summary(entries: list[_Entry]) -> Iterator[Measurement]:
+def _summary(entries: list[_SweptFlight]) -> Iterator[Measurement]:
     best = _best(entries)
     note = "" if best else "Every flight enters keep_out or breaks speed_limit."
     yield Measurement("best_dv", best.total_dv if best else None, "m/s", note=note)
@@ -96,6 +103,3 @@ def _summary(entries: list[_Entry]) -> Iterator[Measurement]:
     yield Measurement("collisions", float(sum(entry.collides for entry in entries)), "")
     yield Measurement("sampled_collisions", float(sum(e.collides_at_a_sample for e in entries)), "")
     yield Measurement("too_fast", float(sum(entry.too_fast for entry in entries)), "")
-
-
-plan = DurationSweep

@@ -7,32 +7,37 @@ import numpy as np
 from cwverify.cases.kinds.orbit_transfer import OrbitTransferCase, Point
 from cwverify.common.arrays import norm
 from cwverify.common.errors import PlanError
-from cwverify.flight.base import Measurement, Trial
-from cwverify.flight.burns.impulsive import ImpulsiveFlight
-from cwverify.flight.burns.transfers import timed_transfer, timing_measurements, transfer_problem
+from cwverify.flight.burns.impulsive import ImpulsivePlanner
+from cwverify.flight.burns.orbit_transfers import (
+    timed_transfer,
+    timing_measurements,
+    transfer_problem,
+)
+from cwverify.flight.measurement import Measurement
+from cwverify.flight.planner import Trial
 from cwverify.models import Model
 from cwverify.models.targeting.orbit_transfer import Timing
 from cwverify.results.data import DataTable, data_table
 
 
-class BestTransfer(ImpulsiveFlight):
+class OrbitTransferPlanner(ImpulsivePlanner):
     """The best timing within the case's ranges."""
 
     def __init__(self, case: OrbitTransferCase, model: Model) -> None:
         self.problem = transfer_problem(case, model)
         self.points, self.map_points = case.points, case.cost_map
         self.timing = self.problem.best(fastest=case.minimise == "time", seed=case.seed)
-        super().__init__(case, case.start, *timed_transfer(case, self.problem, self.timing))
+        super().__init__(case, case.start, timed_transfer(case, self.problem, self.timing))
 
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The cost and the timing, the cost of each other point, then the flight."""
-        flight = super().measure(trial)
-        yield next(flight)
+        cost, *rest = super().measure(trial)
+        yield cost
         yield from timing_measurements(self.timing)
         yield Measurement("largest_burn_component", float(np.abs(self.burns).max()), "m/s")
         for name, point in self.points.items():
             yield self._cost_at(f"{name}_total_dv", point)
-        yield from flight
+        yield from rest
 
     def tables(self) -> dict[str, DataTable]:
         """The cost map, if the case asks for it."""
@@ -48,6 +53,3 @@ class BestTransfer(ImpulsiveFlight):
         if (excess := -self.problem.margins(burns[None]).min()) > 0:
             note = f"A burn is {100 * excess:.2g}% over burn_limit. {note}".strip()
         return Measurement(metric, float(norm(burns).sum()), "m/s", note=note)
-
-
-plan = BestTransfer

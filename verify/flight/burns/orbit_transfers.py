@@ -1,4 +1,4 @@
-"""Two-impulse transfers as burn plans, for each kind of case that has one."""
+"""Two-impulse transfers from one relative orbit to another, after a wait."""
 
 from collections.abc import Iterator
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from cwverify.cases.case import Case
 from cwverify.cases.kinds.orbit_transfer import TransferCase
-from cwverify.common.arrays import Array
-from cwverify.flight.base import Measurement
-from cwverify.flight.burns.two_burns import burn_plan
-from cwverify.models import BurnPlan, Model, two_impulse
+from cwverify.flight.burns.impulsive import BurnSolution
+from cwverify.flight.burns.two_burns import two_burn_solution
+from cwverify.flight.measurement import Measurement
+from cwverify.models import Model
 from cwverify.models.base import require_linear
 from cwverify.models.targeting.orbit_transfer import OrbitTransfer, Timing
 
@@ -21,16 +21,13 @@ def transfer_problem(case: TransferCase, model: Model) -> OrbitTransfer:
     return OrbitTransfer(case.orbit, require_linear(model), case.start, case.goal, ranges, limits)
 
 
-def timed_transfer(
-    case: Case, problem: OrbitTransfer, timing: Timing
-) -> tuple[BurnPlan, Array, str]:
-    """`burn_plan` for one timing. Both burns are computed at t = 0, before the wait."""
+def timed_transfer(case: Case, problem: OrbitTransfer, timing: Timing) -> BurnSolution:
+    """The transfer for one timing. Both burns are computed at t = 0, before the wait."""
     orbit, model = problem.orbit, problem.model
     leaving = model.propagate(orbit, problem.start, timing.wait)
     joining = model.propagate(orbit, problem.goal, timing.phase)
-    transfer = two_impulse(orbit.after(timing.wait), leaving, timing.flight_time, joining, model)
     goal = case.axes.from_rtn(case.coordinates.from_rectilinear(orbit, joining))
-    return burn_plan(case, model, transfer, (timing.wait, timing.wait + timing.flight_time), goal)
+    return two_burn_solution(case, model, timing.wait, leaving, timing.flight_time, goal)
 
 
 def timing_measurements(timing: Timing) -> Iterator[Measurement]:

@@ -10,10 +10,11 @@ from numpy.polynomial.legendre import leggauss
 from cwverify.cases.kinds.trajectory import SIGNALS, UNITS, Reading, TrajectoryCase
 from cwverify.common.arrays import Array, norm, state_size
 from cwverify.common.numerics.extrema import crossings, extreme
-from cwverify.flight.base import POSITION, VELOCITY, Measurement
 from cwverify.flight.dense_path import DensePath
+from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
 from cwverify.frames.propagator import Propagator
 from cwverify.models.polar import to_polar
+from cwverify.results.rows import STATE_NAMES
 
 _ROUNDING = 1e-12  # of the size of the motion: what a path is good to, even the model's
 _STENCIL = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60  # a sixth-order first derivative
@@ -21,7 +22,7 @@ _STENCIL_ANGLE = 0.02
 
 
 @dataclass(frozen=True)
-class PathMetrics:
+class PathReader:
     """The `track` that `propagator` flew under `thrust(times, states)`, to within `noise` in m."""
 
     case: TrajectoryCase
@@ -48,9 +49,10 @@ class PathMetrics:
             return Measurement(name, None, unit, note=f"There is no {reading.of} at that instant.")
         noise = None
         if self.noise is not None:
-            nearby = [max(time - blur, 0.0), min(time + blur, self.case.duration)] * bool(blur)
-            shifts = [abs((self._value(reading.of, t) or 0.0) - value) for t in nearby]
-            noise = self._noise_in(reading.of, time, self.noise) + max(shifts, default=0.0)
+            noise = self._noise_in(reading.of, time, self.noise)
+            if blur:
+                nearby = max(time - blur, 0.0), min(time + blur, self.case.duration)
+                noise += max(abs((self._value(reading.of, t) or 0.0) - value) for t in nearby)
         return Measurement(name, abs(value) if reading.magnitude else value, unit, noise)
 
     def _instant(self, reading: Reading) -> tuple[float | None, float]:
@@ -103,7 +105,7 @@ class PathMetrics:
         if quantity.startswith("thrust"):
             return axes.from_rtn(self.thrust(times, states))[:, "xyz".index(quantity[-1])]
         own = axes.from_rtn(self.case.coordinates.from_rectilinear(self.case.orbit, states, times))
-        return own[:, ("x", "y", "z", "vx", "vy", "vz").index(quantity)]
+        return own[:, STATE_NAMES.index(quantity)]
 
     def _free_acceleration(self, state: Array, time: float) -> Array:
         """Differenced from short coasts, so that it needs nothing but the propagator."""

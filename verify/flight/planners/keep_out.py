@@ -1,11 +1,15 @@
 """The keep-out optimum: planned with the model, and flown open loop under truth."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from cwverify.cases.kinds.keep_out import KeepOutCase
-from cwverify.flight.base import Measurement, Trial, prefixed
-from cwverify.flight.thrust.routes import Itinerary, OpenLoopFlight, Stop, stop_measurements
+from cwverify.flight.flying import fly
+from cwverify.flight.measurement import Measurement, prefixed, without_values
+from cwverify.flight.planner import Trial
+from cwverify.flight.thrust.itinerary import Itinerary, Stop, stop_measurements
+from cwverify.flight.thrust.steering import (
+    OpenLoopPlanner,
+)
 from cwverify.models import Model
 from cwverify.models.base import require_linear
 from cwverify.models.guidance.keep_out import KeepOut
@@ -13,7 +17,7 @@ from cwverify.models.interval_matrices import IntervalMatrices
 from cwverify.results.data import DataTable, data_table
 
 
-class KeepOutFlight(OpenLoopFlight):
+class KeepOutPlanner(OpenLoopPlanner):
     """The route of least energy. The next best is costed beside it, as it may take less fuel."""
 
     def __init__(self, case: KeepOutCase, model: Model) -> None:
@@ -38,12 +42,14 @@ class KeepOutFlight(OpenLoopFlight):
         yield from super().measure(trial)
         yield from self._contact(self.itinerary)
         other = self.routes[-1]
-        arc = other.open_loop(self.model)
-        found = [Measurement("total_dv", arc.dv, "m/s"), Measurement("energy", arc.energy, "m2/s3")]
-        found += self._contact(other)
+        flight = fly(other.open_loop(), self.model)
+        found = [
+            Measurement("total_dv", float(flight.dv), "m/s"),
+            Measurement("energy", float(flight.energy), "m2/s3"),
+            *self._contact(other),
+        ]
         if other is self.itinerary:
-            found = [replace(item, value=None) for item in found]
-            found[0] = replace(found[0], note="No other route was found.")
+            found = without_values(found, "No other route was found.")
         yield from prefixed("other_route_", found)
 
     def tables(self) -> dict[str, DataTable]:
@@ -55,13 +61,7 @@ class KeepOutFlight(OpenLoopFlight):
 
     @staticmethod
     def _contact(route: Itinerary) -> Iterator[Measurement]:
-        time, *position = list(stop_measurements(route.case, route.stops[0]))[:4]
+        found = list(stop_measurements(route.case, route.stops[0]))[:4]
         if len(route.stops) == 1:
-            time = replace(
-                time, value=None, note="The flight does not touch the sphere on its way."
-            )
-            position = [replace(item, value=None) for item in position]
-        return prefixed("contact_", [time, *position])
-
-
-plan = KeepOutFlight
+            found = without_values(found, "The flight does not touch the sphere on its way.")
+        return prefixed("contact_", found)

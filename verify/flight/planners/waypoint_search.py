@@ -10,13 +10,14 @@ from cwverify.cases.kinds.waypoint_search import WaypointSearchCase
 from cwverify.common.arrays import Array
 from cwverify.common.errors import PlanError
 from cwverify.common.numerics.global_search import spread
-from cwverify.flight.base import Measurement, Trial, prefixed
-from cwverify.flight.thrust.routes import (
-    Itinerary,
-    Stop,
-    ZeroOrderHoldFlight,
+from cwverify.flight.flying import fly
+from cwverify.flight.measurement import Measurement, prefixed
+from cwverify.flight.planner import Trial
+from cwverify.flight.thrust.itinerary import Itinerary, Stop, stop_measurements
+from cwverify.flight.thrust.steering import (
+    ZeroOrderHoldPlanner,
     law_prefix,
-    stop_measurements,
+    measure_held,
 )
 from cwverify.models import LinearModel, Model
 from cwverify.models.base import require_linear
@@ -42,7 +43,7 @@ class Finding(NamedTuple):
     waypoint: Waypoint | None
 
 
-class WaypointSearch(ZeroOrderHoldFlight):
+class WaypointSearchPlanner(ZeroOrderHoldPlanner):
     """The best strictly clear flight. The best that is clear only at its samples is flown too."""
 
     def __init__(self, case: WaypointSearchCase, model: Model) -> None:
@@ -59,9 +60,9 @@ class WaypointSearch(ZeroOrderHoldFlight):
         yield from super().measure(trial)
         yield from prefixed("waypoint_", stop_measurements(self.case, self.itinerary.stops[0]))
         itinerary, law = self._best(strict=False)
-        arc = itinerary.held(trial.truth, law, self.step)
+        flight = fly(itinerary.held(law, self.step), trial.truth)
         # This route keeps the rules only at the samples, and is shown to say what that costs.
-        held = itinerary.measure_held(trial, arc, self.step)
+        held = measure_held(itinerary, trial, flight, self.step)
         yield from prefixed("sampled_", (replace(item, breach=False) for item in held))
         searches = len(self.case.laws) * len(self.case.percents)
         yield Measurement("candidates", float(self.grid.size * searches), "")
@@ -145,6 +146,3 @@ def slices(
         law = ZeroOrderHold(laws, name, case.step)
         for percent in case.percents:
             yield name, percent, WaypointFlights.of(law, start, goal, percent * end / 100, end)
-
-
-plan = WaypointSearch

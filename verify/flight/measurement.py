@@ -1,0 +1,34 @@
+"""One measured value of a flight, before it is judged."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+POSITION, VELOCITY = slice(0, 3), slice(3, 6)
+
+
+@dataclass(frozen=True, repr=False)
+class Measurement:
+    """A metric's value in SI, or None if there is none. `noise` is None if no truth took part.
+
+    A `required` one is what the flight is for, so the run fails if it has no value. A `breach`
+    shows that the flight broke a rule of its case, such as a keep-out sphere.
+    """
+
+    metric: str
+    value: float | None
+    unit: str
+    noise: float | None = None
+    note: str = ""
+    required: bool = False
+    breach: bool = False
+
+
+def prefixed(prefix: str, measurements: Iterable[Measurement]) -> Iterator[Measurement]:
+    """The same measurements, with `prefix` before each name."""
+    return (replace(item, metric=prefix + item.metric) for item in measurements)
+
+
+def without_values(measurements: Iterable[Measurement], reason: str) -> list[Measurement]:
+    """The same metrics for a flight that does not exist. The first one says why."""
+    first, *rest = (replace(item, value=None, noise=None) for item in measurements)
+    return [replace(first, note=reason), *rest]

@@ -1,0 +1,27 @@
+"""A few metrics of a plan under truth, without the searches and the corrector of a whole run."""
+
+import numpy as np
+
+from cwverify.common.arrays import Array, norm
+from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
+from cwverify.flight.plan import Plan
+from cwverify.flight.true_flight import TrueFlight
+from cwverify.truth import Truth
+
+
+def errors_at(plan: Plan, truth: Truth, times: Array, predicted: Array) -> list[Measurement]:
+    """The error of the `predicted` states (M, 6), only at their `times`, which end the plan."""
+    true = TrueFlight(plan, truth, times)
+    errors = predicted - true.states
+    return [
+        true.length("max_position_error", norm(errors[:, POSITION]).max()),
+        true.length("final_position_error", norm(errors[-1, POSITION])),
+        true.speed("max_velocity_error", norm(errors[:, VELOCITY]).max()),
+    ]
+
+
+def cost_and_miss(plan: Plan, truth: Truth, goal: Array) -> list[Measurement]:
+    """The plan's Δv, and how far from the `goal` state it ends."""
+    true = TrueFlight(plan, truth, np.array([plan.begin, *(step.end for step in plan.steps)]))
+    cost = Measurement("total_dv", float(true.flight.dv), "m/s")
+    return [cost, *true.misses(true.flight.final - goal)]
