@@ -22,7 +22,6 @@ from cwverify.common.errors import CwverifyError, InputError
 from cwverify.common.installation import require_everything
 from cwverify.common.options import options_of
 from cwverify.common.writing import write_whole
-from cwverify.gate.brevity import brief
 from cwverify.reports.builders import document_of
 from cwverify.reports.builders.check import unfinished
 from cwverify.reports.document import Document
@@ -135,10 +134,8 @@ class GateOutput(Output):
         """Whatever ends the job, no green file of an earlier one is left to speak for it."""
         if self.junit:
             write_whole(self.junit, render(unfinished("cwverify did not finish."), "junit"))
-        elsewhere = self.verbose or self.out or self.baseline or self.record or _is_on_github()
         try:
-            with brief(self.style is Format.TABLE and not elsewhere):
-                super().deliver(work)
+            super().deliver(work)
         except CwverifyError as error:
             self.announce(unfinished(str(error)))
             raise

@@ -10,7 +10,6 @@ import numpy as np
 from cwverify.common.errors import InputError
 from cwverify.common.text import listed
 from cwverify.gate import defaults
-from cwverify.gate.brevity import is_brief
 from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.config import Job
 from cwverify.gate.declaration import Declaration
@@ -125,8 +124,7 @@ def _judged(
         require_a_verdict(judgement)
     own_outcomes, own_causes, own_warnings = _defaults(candidate, first)
     outcomes = _gravest([*(o for one in judgements for o in one.outcomes), *own_outcomes])
-    is_unseen = is_brief() and replace(report, outcomes=outcomes).is_right
-    rows = flights.rows(report.name, first.examination.flown, only_gated=is_unseen)
+    rows = flights.rows(report.name, first.examination.flown)
     if not first.examination.seen.recovered.settings:  # the cause says why; a limit must still fail
         rows = [row for row in rows if row.value is not None or row.passed is not None]
     report = replace(report, outcomes=outcomes, flights=tuple(rows), case_hashes=flights.hashes())

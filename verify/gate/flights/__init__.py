@@ -61,10 +61,10 @@ class Flights:
         """Each case's definition, so that an edited case is not taken for a regression."""
         return {key: flight.case.definition_hash() for key, flight in self._all.items()}
 
-    def rows(self, name: str, seen: Observations, only_gated: bool = False) -> list[Row]:
+    def rows(self, name: str, seen: Observations) -> list[Row]:
         """The two-body results of the target called `name`."""
         rows = []
-        for key, flight in (self._own if only_gated else self._all).items():
+        for key, flight in self._all.items():
             unjudged = ["published", *["limits", "reference"] * (key not in self._own)]
             case: Case = flight.case.model_copy(update={table: {} for table in unjudged})
             case, found = self._with_references(case, _measure(flight, case, seen), seen)
