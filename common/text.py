@@ -1,5 +1,6 @@
 """Small pieces of sentences, and other people's text made safe to show."""
 
+import re
 from collections.abc import Iterable
 
 _EXCERPT = 120
@@ -19,6 +20,11 @@ def excerpt(text: str) -> str:
     """The start of someone else's text, on one line."""
     line = " ".join(text.split())
     return line if len(line) <= _EXCERPT else f"{line[:_EXCERPT]}..."
+
+
+def words_in(name: str) -> list[str]:
+    """Such as ["delta", "v", "0"] for `deltaV0`."""
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W\d_][a-z]*|\d+", name)]
 
 
 def listed(words: Iterable[str]) -> str:

@@ -14,13 +14,13 @@ import cwverify
 from cwverify import InputError, cases
 from cwverify.cases.loader import builtin_text
 from cwverify.common.inputs.size_limits import LimitError
-from cwverify.gate.candidates.sheet import Sheet
 from cwverify.gate.config import jobs_for
 from cwverify.regression.stored import read_result
 from cwverify.results import Result, Row
 from cwverify.studies.study_file import content_of
 from cwverify.studies.sweep.definition import Study
 from cwverify.truth.ephemeris import load
+from cwverify.usercode.sheet import Sheet
 from support.candidates import stm
 from support.ephemerides import CHIEF, TIMES, oem
 

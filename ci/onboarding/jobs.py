@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from cwverify.common import git
 from cwverify.common.errors import InputError, suggest
-from cwverify.gate.candidates import JAVASCRIPT, split_target
+from cwverify.usercode.targets import JAVASCRIPT, split_target
 
 # The one place for this project's own address, as git+URL@TAG, once it has one.
 ADDRESS = ""

@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cwverify.common.errors import InputError
-from cwverify.gate.candidates import is_whole_file, open_candidate, split_target
-from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.config import Job
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.discovery import discover
@@ -19,6 +17,8 @@ from cwverify.gate.options import SUITE, Options
 from cwverify.gate.reading import read
 from cwverify.gate.signatures.layout import FULL_ORDER, spell_order
 from cwverify.gate.undecided import implied_constant
+from cwverify.usercode.base import BreakdownError, UserCode
+from cwverify.usercode.targets import is_whole_file, open_code, split_target
 
 
 class Proposal(NamedTuple):
@@ -54,7 +54,7 @@ def _proposal(job: Job, given: Mapping[str, Any], home: Path, is_alone: bool) ->
     kept |= {"range": [one.text for one in options.range.values()]} if options.range else {}
     kept |= {"dynamics": options.dynamics} if options.dynamics else {}
     settings = {"target": target, "suite": SUITE} | kept
-    with closing(open_candidate(options, job.folder)) as candidate, np.errstate(all="ignore"):
+    with closing(open_code(options.source(job.folder))) as candidate, np.errstate(all="ignore"):
         try:
             reading = read(candidate, options)
             questions = [*_constants(candidate, reading.declarations[0])]
@@ -83,7 +83,7 @@ def _pins(reading: Reading) -> dict[str, Any]:
     return pins | ({"length_unit": main.unit_name} if main.unit_name != "m" else {})
 
 
-def _constants(candidate: Candidate, main: Declaration) -> Iterator[tuple[str, dict[str, Any]]]:
+def _constants(candidate: UserCode, main: Declaration) -> Iterator[tuple[str, dict[str, Any]]]:
     """The code's own value is never pinned, since any mistake in it would then pass."""
     value, words = implied_constant(candidate, main) or (0.0, "")
     for lacks, what, key, unit in (

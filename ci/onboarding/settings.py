@@ -12,8 +12,8 @@ from cwverify.ci.onboarding.proposals import Proposal
 from cwverify.common.errors import InputError
 from cwverify.common.inputs.files import read_toml
 from cwverify.common.text import printable
-from cwverify.gate.candidates import split_target
 from cwverify.gate.config import configured_jobs, name_of
+from cwverify.usercode.targets import split_target
 
 
 class Settings:

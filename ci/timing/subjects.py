@@ -21,15 +21,14 @@ from cwverify.ci.timing.checkout import Checkout
 from cwverify.ci.timing.rounds import Watch
 from cwverify.common.errors import InputError
 from cwverify.common.text import excerpt
-from cwverify.gate.candidates import open_candidate
-from cwverify.gate.candidates.base import BreakdownError
-from cwverify.gate.candidates.child import Child
-from cwverify.gate.candidates.programs import located
-from cwverify.gate.candidates.python import ChildPython, interpreter_for
 from cwverify.gate.config import Job
-from cwverify.gate.declaration import call_at
 from cwverify.gate.reading import probes_of, read
-from cwverify.gate.worker import start
+from cwverify.usercode.base import BreakdownError
+from cwverify.usercode.languages.python import ChildPython, interpreter_for
+from cwverify.usercode.processes.child import Child
+from cwverify.usercode.processes.programs import located
+from cwverify.usercode.targets import open_code
+from cwverify.usercode.worker import start
 
 _SUITE_PATIENCE = 600.0  # seconds; a fresh copy must compile its kernels
 _PROGRAM_LINES = 1000
@@ -145,23 +144,22 @@ class Calls(NamedTuple):
 def calls_for(job: Job) -> Calls:
     """How to call a target: as stated, or as the gate works it out."""
     options = job.options
-    with closing(open_candidate(options, job.folder)) as candidate, np.errstate(all="ignore"):
+    with closing(open_code(options.source(job.folder))) as candidate, np.errstate(all="ignore"):
         if not candidate.can_be_asked_anything:
             raise InputError("a sheet of answers cannot be timed. Give the code itself.")
         try:
             declaration = read(candidate, options).declarations[0]
             every = probes_of(declaration)
             probes = list(takewhile(lambda probe: probe.check == every[0].check, every))
-            encoded = declaration.encode(probes)
-            calls = [call_at(encoded, k) for k in range(len(probes))]
+            calls = declaration.calls(probes)
             request = (
-                candidate.request(declaration, probes, calls)
+                candidate.request(declaration.interface, calls)
                 if isinstance(candidate, ChildPython)
                 else {}
             )
         except BreakdownError as error:
             raise InputError(f"it could not be timed. {error}") from None
-    return Calls([json.dumps(call) + "\n" for call in calls], request)
+    return Calls([json.dumps(call.arguments) + "\n" for call in calls], request)
 
 
 def target(job: Job, calls: Calls, checkout: Checkout | None = None) -> Subject:
@@ -180,4 +178,9 @@ def target(job: Job, calls: Calls, checkout: Checkout | None = None) -> Subject:
         "home": str(checkout.home) if checkout else "",
         "tree": str(checkout.tree) if checkout else "",
     }
-    return _Script(located(interpreter_for(options), job.folder), folder, request, options.timeout)
+    return _Script(
+        located(interpreter_for(options.source(folder)), job.folder),
+        folder,
+        request,
+        options.timeout,
+    )

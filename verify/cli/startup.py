@@ -24,9 +24,9 @@ def main() -> None:
 
 def _prepare_for_the_gate() -> None:
     """Let the worker load numpy while this process does. No result depends on it."""
-    from cwverify.gate.spare import start_spare
+    from cwverify.usercode.processes.launch import start_worker_early
 
-    start_spare()
+    start_worker_early()
     if "OPENBLAS_NUM_THREADS" not in os.environ:  # its matrices are tiny, but a user's may not be
         os.environ["OPENBLAS_NUM_THREADS"] = "1"
         import_module("numpy")

@@ -6,10 +6,10 @@ This module stays quick to import, since every check of CW asks it first.
 import re
 
 from cwverify.common.errors import InputError
-from cwverify.gate.candidates.base import Description
+from cwverify.common.text import words_in
 from cwverify.gate.options import Options
 from cwverify.gate.signatures.signature import Signature
-from cwverify.gate.signatures.words import words_in
+from cwverify.usercode.base import Description
 
 CW = "cw"
 _FRAMES = {

@@ -22,14 +22,21 @@ from cwverify.gate.probes.probe import Probe
 from cwverify.gate.signatures.layout import (
     FULL_ORDER,
     Layout,
-    Part,
     Slot,
     planar_order,
-    slots_of,
     spell_order,
 )
-from cwverify.gate.signatures.signature import ARGUMENTS, COMPONENTS, GOALS, ORBIT_SIZES, Signature
+from cwverify.gate.signatures.signature import (
+    ARGUMENTS,
+    COMPONENTS,
+    GOALS,
+    INERTIAL,
+    ORBIT_SIZES,
+    Item,
+    Signature,
+)
 from cwverify.gate.signatures.units import kind_of, size_of
+from cwverify.usercode.interface import Argument, Call, Interface, Part
 
 # Each argument's values for all probes, as the candidate gets them: (P,) or (P, k).
 Calls: TypeAlias = Mapping[str, Array]
@@ -90,7 +97,29 @@ class Declaration:
     @cached_property
     def slots(self) -> list[Slot]:
         """The numbers of one answer."""
-        return slots_of(self.parts)
+        units = {item.name: item.unit for item in self.signature.outputs}
+        return [
+            Slot(row, column, units.get(part.name, ""))
+            for part in self.parts
+            for row in part.rows
+            for column in part.columns or (None,)
+        ]
+
+    @cached_property
+    def interface(self) -> Interface:
+        """How it is called, and what is expected back."""
+        arguments = tuple(_argument(self, item) for item in self.signature.inputs)
+        return Interface(arguments, self.parts, self.signature.side_by_side, self.unit_name)
+
+    def call(self, probe: Probe, arguments: dict[str, Any]) -> Call:
+        """One probe's call."""
+        may_refuse = probe.may_refuse or bool(probe.beyond)
+        return Call(probe.id, arguments, self.time_in(arguments), may_refuse, probe.integers)
+
+    def calls(self, probes: Sequence[Probe]) -> list[Call]:
+        """The calls that put these probes."""
+        encoded = self.encode(probes)
+        return [self.call(probe, call_at(encoded, k)) for k, probe in enumerate(probes)]
 
     @cached_property
     def rows(self) -> list[int]:
@@ -334,3 +363,30 @@ class Declaration:
 def call_at(calls: Calls, index: int) -> dict[str, Any]:
     """One call's arguments, as plain numbers and lists."""
     return {name: values[index].tolist() for name, values in calls.items()}
+
+
+def _argument(declaration: Declaration, item: Item) -> Argument:
+    """What the worker must know of one argument to pass it in any style."""
+    layout, length = declaration.layout, declaration.unit_name
+    components = [*layout.carried_by(item.name), *layout.aimed_by(item.name)]
+    kind = next(iter(ARGUMENTS.get(item.name, ())), "")
+    if kind in ("length", "speed") and components:
+        kind = (
+            ""
+            if min(components) < 3 <= max(components)
+            else ("length", "speed")[components[0] // 3]
+        )
+    usual = {
+        "length": length,
+        "speed": f"{length}/s",
+        "acceleration": f"{length}/s2",
+        "mu": f"{length}3/s2",
+    }
+    usual |= {"time": "s", "rate": "rad/s", "mass": "kg", "angle": "rad"}
+    is_vector = len(components) > 1 or item.name in (*INERTIAL, "out", "roe") or bool(item.packed)
+    unit = "" if item.name in ("x", "xf", "chief", "deputy") else item.unit or usual.get(kind, "")
+    literal = item.value if item.literal else None
+    size = max(len(components), 1 + is_vector)
+    return Argument(
+        item.name, item.keyword, literal, size, (*components,) if len(components) > 1 else (), unit
+    )

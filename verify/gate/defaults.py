@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cwverify.gate.candidates.base import Description
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.probes.planets import MUS, RADII, is_real_mu, is_real_radius
 from cwverify.gate.signatures.argument_lists import Passed, with_keywords
 from cwverify.gate.signatures.parameter_names import roles_of
 from cwverify.gate.signatures.signature import GOALS, Item
 from cwverify.results.gate import Cause
+from cwverify.usercode.base import Description
 
 
 def passed_to(about: Description, declaration: Declaration) -> list[Passed]:

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cwverify.common.errors import InputError
-from cwverify.gate.candidates.base import BreakdownError, Candidate, Description
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms import form_of
 from cwverify.gate.judging.examination import examine
@@ -26,7 +25,6 @@ from cwverify.gate.signatures.argument_lists import (
     with_keywords,
 )
 from cwverify.gate.signatures.function_names import hinted_outputs, stated_outputs
-from cwverify.gate.signatures.grids import describe_shape, is_flat
 from cwverify.gate.signatures.layout import planar_order
 from cwverify.gate.signatures.parameter_names import (
     component_parameters,
@@ -36,6 +34,8 @@ from cwverify.gate.signatures.parameter_names import (
 )
 from cwverify.gate.signatures.signature import BLOCKS, GOALS, MATRICES, Item, Signature, output_kind
 from cwverify.gate.signatures.words import split_unit
+from cwverify.usercode.answers.shapes import describe_shape, is_flat
+from cwverify.usercode.base import BreakdownError, Description, UserCode
 
 _ADVICE = 'State it, as in --signature "x, n, t -> state".'
 _RETURNS = (
@@ -95,7 +95,7 @@ class _Fit(NamedTuple):
         return main.signature.inputs, main.signature.form, is_burn, (*(s[:2] for s in main.slots),)
 
 
-def infer(candidate: Candidate, options: Options) -> Reading:
+def infer(candidate: UserCode, options: Options) -> Reading:
     """The reading that the code states, or else the best guess."""
     about = candidate.describe()
     if about.parameters is None:
@@ -207,7 +207,7 @@ def _uses_its_arguments(fit: _Fit, about: Description) -> bool:
     )
 
 
-def misfit(candidate: Candidate, guess: Declaration) -> float:
+def misfit(candidate: UserCode, guess: Declaration) -> float:
     """0 if it is exact at one setting, and up to 1 if it is unrelated."""
     every = form_of(guess).probes(guess)
     first = next(every)
@@ -227,7 +227,7 @@ def misfit(candidate: Candidate, guess: Declaration) -> float:
 class _Trials:
     """One call for each way of passing the arguments."""
 
-    def __init__(self, candidate: Candidate, options: Options) -> None:
+    def __init__(self, candidate: UserCode, options: Options) -> None:
         self._candidate, self._options, self._about = candidate, options, candidate.describe()
         self._made: dict[object, Exchange | None] = {}
         self._obstacles: list[Exception] = []

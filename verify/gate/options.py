@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -25,6 +26,7 @@ from cwverify.frames.axes import RTN
 from cwverify.gate.probes.ranges import Range, parse_ranges
 from cwverify.gate.signatures.layout import parse_order
 from cwverify.gate.signatures.signature import Signature
+from cwverify.usercode.base import Source
 
 # Where else an option is taken. The service's `ANSWERS` takes more than its probes do.
 PROBES, BENCH, ANSWERS, INIT, DRIVER = "probes", "bench", "answers", "init", "driver"
@@ -203,6 +205,10 @@ class Options(Table):
     def changed(self, **values: Any) -> Self:
         """A copy with some values, already read, in place of its own."""
         return self.model_copy(update=values)
+
+    def source(self, folder: Path) -> Source:
+        """Where the code is, with paths that start from `folder`."""
+        return Source(self.target, self.exec, folder, self.python, self.interpreter, self.timeout)
 
     @property
     def stated_orbit(self) -> list[str]:

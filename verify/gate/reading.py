@@ -1,6 +1,5 @@
 """From a target's options, and what its code says, to a declaration of the right kind."""
 
-from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.choice import CW, is_said_to_be_cw, kind_for
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms import form_of
@@ -8,9 +7,10 @@ from cwverify.gate.inference import Reading, infer
 from cwverify.gate.options import Options
 from cwverify.gate.probes.probe import Probe
 from cwverify.gate.signatures.signature import Signature
+from cwverify.usercode.base import UserCode
 
 
-def read(candidate: Candidate, options: Options) -> Reading:
+def read(candidate: UserCode, options: Options) -> Reading:
     """The stated signature, or else the one that is inferred."""
     if options.signature:
         return stated(options.signature, options)

@@ -1,18 +1,16 @@
 """Right code for other equations is not called wrong. It is told which flag it needs."""
 
 from cwverify.common.errors import InputError
-from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.choice import dynamics_named
 from cwverify.gate.dynamics.declaration import OtherDeclaration
 from cwverify.gate.dynamics.judging import LOOSEST, Trial, sample_of, tried_in_full
 from cwverify.gate.dynamics.kinds import KINDS
 from cwverify.gate.options import Options
 from cwverify.gate.reading import read
+from cwverify.usercode.base import BreakdownError, UserCode
 
 
-def require_no_other_kind(
-    candidate: Candidate, options: Options, tried: str, by_name: bool
-) -> None:
+def require_no_other_kind(candidate: UserCode, options: Options, tried: str, by_name: bool) -> None:
     """`tried` is the kind that it failed as. With `by_name`, its name is ground enough."""
     for kind in (one for one in KINDS.values() if not one.is_conversion and one.name != tried):
         if flags := _right_as(candidate, options.changed(dynamics=kind.name)):
@@ -26,7 +24,7 @@ def require_no_other_kind(
         )
 
 
-def _right_as(candidate: Candidate, options: Options) -> str:
+def _right_as(candidate: UserCode, options: Options) -> str:
     """The flags under which it passes, or would with a tolerance, or nothing."""
     try:
         (declaration,) = read(candidate, options).declarations

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from cwverify.common.errors import CwverifyError, InputError
-from cwverify.gate.candidates import is_whole_file, open_candidate
 from cwverify.gate.config import Job, jobs_for, name_of
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights import Flights
@@ -20,6 +19,7 @@ from cwverify.gate.target import all_probes, check_target
 from cwverify.gate.undecided import require_stated_constants
 from cwverify.results.gate import GateResult, TargetReport
 from cwverify.results.provenance import environment
+from cwverify.usercode.targets import is_whole_file, open_code
 
 
 def check(
@@ -72,7 +72,7 @@ def _reports(job: Job, function: Callable[..., Any] | None, is_alone: bool) -> l
                 *others,
                 replace(last, warnings=(*last.warnings, *filter(None, [found.left_out]))),
             ]
-        with closing(open_candidate(job.options, job.folder, function)) as candidate:
+        with closing(open_code(job.options.source(job.folder), function)) as candidate:
             return [check_target(name, candidate, job)]
     except CwverifyError as error:
         if is_alone:
@@ -108,6 +108,7 @@ def probes_for(job: Job) -> tuple[Declaration, list[Probe]]:
 
 def probe_sheet(job: Job) -> str:
     """The same, as CSV."""
-    from cwverify.gate.candidates.sheet import sheet_text
+    from cwverify.usercode.sheet import sheet_text
 
-    return sheet_text(*probes_for(job))
+    declaration, probes = probes_for(job)
+    return sheet_text(declaration.interface, declaration.calls(probes))

@@ -10,7 +10,6 @@ import numpy as np
 from cwverify.common.errors import InputError
 from cwverify.common.text import listed
 from cwverify.gate import defaults
-from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.config import Job
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights import Flights, core_cases
@@ -24,13 +23,14 @@ from cwverify.gate.probes.probe import Probe
 from cwverify.gate.reading import probes_of, read
 from cwverify.gate.undecided import require_a_verdict, require_stated_constants, with_its_layout
 from cwverify.results.gate import Cause, Outcome, TargetReport
+from cwverify.usercode.base import BreakdownError, UserCode
 
 _OLD_SHEET = (
     "The sheet has only the probes of suite 1. For more, fill in a new one from cwverify probes."
 )
 
 
-def check_target(name: str, candidate: Candidate, job: Job) -> TargetReport:
+def check_target(name: str, candidate: UserCode, job: Job) -> TargetReport:
     """InputError is raised if there can be no verdict."""
     require_known_checks(job.options)
     core_cases()  # read now, while a child process is still starting
@@ -50,7 +50,7 @@ def check_target(name: str, candidate: Candidate, job: Job) -> TargetReport:
     return replace(report, file=candidate.describe().file, line=candidate.describe().line)
 
 
-def _report(name: str, candidate: Candidate, job: Job) -> TargetReport:
+def _report(name: str, candidate: UserCode, job: Job) -> TargetReport:
     report = TargetReport(name, suite=job.options.suite)
     try:
         reading = _reading(candidate, job)
@@ -69,7 +69,7 @@ def _report(name: str, candidate: Candidate, job: Job) -> TargetReport:
 
 
 def _require_no_other_kind(
-    candidate: Candidate, options: Options, report: TargetReport | None
+    candidate: UserCode, options: Options, report: TargetReport | None
 ) -> None:
     """Code for other equations is wrong in most entries, or is not linear."""
     kinds = [cause.kind for cause in report.causes] if report else []
@@ -93,7 +93,7 @@ def all_probes(
         return [*own, *(flights.probes() if flights else ())]
 
 
-def _reading(candidate: Candidate, job: Job) -> Reading:
+def _reading(candidate: UserCode, job: Job) -> Reading:
     options = job.options
     reading = read(candidate, options)
     main = reading.declarations[0]
@@ -101,7 +101,7 @@ def _reading(candidate: Candidate, job: Job) -> Reading:
     if not main.is_cw:
         return reading
     is_open = "suite" not in options.model_fields_set and not options.range
-    added = (probe for probe in form_of(main).probes(main) if probe.added)
+    added = (probe.id for probe in form_of(main).probes(main) if probe.added)
     if is_open and not candidate.has_any_of(added):
         candidate.warnings.append(_OLD_SHEET)
         reading = Reading.of(reading.signature, main.options.changed(suite=1), reading.guessed)
@@ -109,7 +109,7 @@ def _reading(candidate: Candidate, job: Job) -> Reading:
 
 
 def _judged(
-    report: TargetReport, candidate: Candidate, reading: Reading, flights: Flights
+    report: TargetReport, candidate: UserCode, reading: Reading, flights: Flights
 ) -> TargetReport:
     judgements = [
         judge(
@@ -143,9 +143,7 @@ def _judged(
     )
 
 
-def _defaults(
-    candidate: Candidate, main: Judgement
-) -> tuple[list[Outcome], list[Cause], list[str]]:
+def _defaults(candidate: UserCode, main: Judgement) -> tuple[list[Outcome], list[Cause], list[str]]:
     """The check of its defaults, what is wrong with them, and what was left at its default."""
     about, declaration = candidate.describe(), main.examination.declaration
     if not (candidate.can_be_asked_anything and main.passed):
@@ -168,7 +166,7 @@ def _defaults(
     return [outcome] * bool(others or causes), causes * (outcome.passed is False), warnings
 
 
-def _faults_of(candidate: Candidate, other: Declaration) -> list[Cause]:
+def _faults_of(candidate: UserCode, other: Declaration) -> list[Cause]:
     probes = [*takewhile(lambda probe: probe.check == "entries", form_of(other).probes(other))]
     if (judgement := judge(examine(candidate, other, probes))).passed:
         return []

@@ -7,7 +7,6 @@ import numpy as np
 
 from cwverify.common.errors import InputError
 from cwverify.common.text import listed
-from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms import form_of
 from cwverify.gate.inference import Reading
@@ -16,12 +15,13 @@ from cwverify.gate.judging.examination import examine
 from cwverify.gate.judging.exchanges import exchange, read_answer, transcript_of
 from cwverify.gate.judging.observations import Observations
 from cwverify.gate.judging.own_rate import describe_orbit, implied_factor
-from cwverify.gate.signatures.grids import is_flat
+from cwverify.usercode.answers.shapes import is_flat
+from cwverify.usercode.base import UserCode
 
 _MISFITS = ("TypeError", "AttributeError", "IndexError", "KeyError")
 
 
-def require_stated_constants(declaration: Declaration, candidate: Candidate | None = None) -> None:
+def require_stated_constants(declaration: Declaration, candidate: UserCode | None = None) -> None:
     """A built-in orbit or step is never fitted: a wrong constant would then pass."""
     if declaration.lacks_mass:
         raise InputError(f"as {declaration.signature}, u is a force. State the mass with --mass.")
@@ -37,7 +37,7 @@ def require_stated_constants(declaration: Declaration, candidate: Candidate | No
     raise InputError(f"as {declaration.signature}, {problem}")
 
 
-def implied_constant(candidate: Candidate, declaration: Declaration) -> tuple[float, str] | None:
+def implied_constant(candidate: UserCode, declaration: Declaration) -> tuple[float, str] | None:
     """The one built-in mean motion or step that the answers imply, and the same in words."""
     if not declaration.is_cw:
         return None
@@ -81,7 +81,7 @@ def require_a_verdict(judgement: Judgement) -> None:
         raise InputError(judgement.terms.undecided)
 
 
-def with_its_layout(candidate: Candidate, reading: Reading) -> Reading:
+def with_its_layout(candidate: UserCode, reading: Reading) -> Reading:
     """One flat list of two matrices may hold them one after the other, or side by side."""
     main = reading.declarations[0]
     joined = replace(main, signature=replace(main.signature, side_by_side=True))

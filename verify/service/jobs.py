@@ -50,7 +50,6 @@ def limit(request: LimitRequest) -> str:
 def probes(request: ProbesRequest) -> str:
     """The gate's inputs, as CSV or JSON."""
     from cwverify.gate.config import Job
-    from cwverify.gate.declaration import call_at
     from cwverify.gate.options import Options
     from cwverify.gate.runner import probe_sheet, probes_for
 
@@ -58,8 +57,7 @@ def probes(request: ProbesRequest) -> str:
     if request.format == "csv":
         return probe_sheet(Job(options, Path()))
     declaration, every = probes_for(Job(options, Path()))
-    calls = declaration.encode(every)
-    asked = [Probe(id=probe.id, arguments=call_at(calls, k)) for k, probe in enumerate(every)]
+    asked = [Probe(id=call.id, arguments=call.arguments) for call in declaration.calls(every)]
     found = Probes(suite=options.suite, outputs=len(declaration.slots), probes=asked)
     return found.model_dump_json()
 

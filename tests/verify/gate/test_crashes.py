@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from cwverify.gate.candidates.crashes import crash_in
+from cwverify.usercode.processes.crashes import crash_in
 
 
 @pytest.mark.parametrize(

@@ -12,10 +12,10 @@ from unittest.mock import Mock
 import pytest
 
 from cwverify.common.commands import join_command, split_command
-from cwverify.gate.candidates import split_target
-from cwverify.gate.candidates.lifeline import tie_by_job
-from cwverify.gate.candidates.programs import located
 from cwverify.regression.database import sqlite_uri
+from cwverify.usercode.processes.lifeline import tie_by_job
+from cwverify.usercode.processes.programs import located
+from cwverify.usercode.targets import split_target
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.frames.axes import RTN, Axes
-from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.defaults import passed_to
 from cwverify.gate.diagnosis.evidence import Evidence
@@ -28,6 +27,7 @@ from cwverify.gate.signatures.parameter_names import component_parameters, roles
 from cwverify.gate.signatures.signature import ARGUMENTS
 from cwverify.gate.signatures.words import unit_said
 from cwverify.results.gate import Cause
+from cwverify.usercode.base import BreakdownError, UserCode
 
 # Loose enough to let through code that also has another of the recognised Earths.
 _PROMISING = 3e-4
@@ -77,7 +77,7 @@ def _excess_with_terms(seen: Observations) -> Array:
     return np.zeros((len(seen), 6)) if terms.are_right and terms.integrator else excess_of(seen)
 
 
-def other_signature(candidate: Candidate, stated: Declaration) -> Cause | None:
+def other_signature(candidate: UserCode, stated: Declaration) -> Cause | None:
     """The signature that the code's own names give, if it is right under that."""
     if candidate.describe().parameters is None or not candidate.can_be_asked_anything:
         return None
@@ -92,7 +92,7 @@ def other_signature(candidate: Candidate, stated: Declaration) -> Cause | None:
     return Cause("signature", message, option=reading.flags()) if is_right else None
 
 
-def _agrees_with_its_names(candidate: Candidate, stated: Declaration, other: Declaration) -> bool:
+def _agrees_with_its_names(candidate: UserCode, stated: Declaration, other: Declaration) -> bool:
     """To declare what the code's own names deny would be to pass its mistake."""
     about = candidate.describe()
     if other.layout.order != stated.layout.order and component_parameters(about.parameters or ()):

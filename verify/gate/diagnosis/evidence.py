@@ -7,17 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cwverify.common.arrays import Array, Mask
-from cwverify.gate.candidates.base import Candidate, Pick
 from cwverify.gate.declaration import call_at
 from cwverify.gate.judging.checks import wrong_entries
 from cwverify.gate.judging.observations import Observations
+from cwverify.usercode.base import UserCode
+from cwverify.usercode.interface import Pick
 
 
 @dataclass(frozen=True)
 class Evidence:
     """Usable answers, and each output's error (O, 6) as a multiple of what is allowed."""
 
-    candidate: Candidate
+    candidate: UserCode
     seen: Observations
     excess: Array
 
@@ -60,7 +61,9 @@ class Evidence:
         pick = (
             None if slot is None else Pick(slot, probe.main_row if probe.row is None else probe.row)
         )
-        return self.candidate.quote(seen.declaration, probe, call, pick)
+        return self.candidate.quote(
+            seen.declaration.interface, seen.declaration.call(probe, call), pick
+        )
 
     @cached_property
     def _columns(self) -> NDArray[np.intp]:

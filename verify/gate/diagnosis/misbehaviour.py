@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from cwverify.common.text import excerpt
-from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.judging.exchanges import Exchange
-from cwverify.gate.signatures.answers import Answer
 from cwverify.results.gate import Cause
+from cwverify.usercode.answers.reading import Answer
+from cwverify.usercode.base import UserCode
 
 _SIDE_EFFECTS = {
     "overwrites": "It overwrites its argument {}, beside returning its answer. Work on a copy.",
@@ -18,26 +18,26 @@ _SIDE_EFFECTS = {
 
 
 def unusable_causes(
-    candidate: Candidate, declaration: Declaration, exchanges: Sequence[Exchange]
+    candidate: UserCode, declaration: Declaration, exchanges: Sequence[Exchange]
 ) -> Iterator[Cause]:
     """One cause for each way in which answers were unusable."""
     for status in dict.fromkeys(exchange.answer.status for exchange in exchanges):
         alike = [exchange for exchange in exchanges if exchange.answer.status == status]
-        probe, call, _, answer = alike[0]
+        _, call, _, answer = alike[0]
         checks = ", ".join(dict.fromkeys(exchange.check for exchange in alike))
         where = "for ordinary inputs" if "entries" in checks else f"on probes of {checks}"
         kind, message = _explain(answer, where, declaration)
-        yield Cause(kind, message, candidate.quote(declaration, probe, call))
+        yield Cause(kind, message, candidate.quote(declaration.interface, call))
 
 
 def side_effect_causes(
-    candidate: Candidate, declaration: Declaration, exchanges: Sequence[Exchange]
+    candidate: UserCode, declaration: Declaration, exchanges: Sequence[Exchange]
 ) -> Iterator[Cause]:
     """One cause for each kind of harm that a call did."""
     by_kind = {one.reply.effect.split()[0]: one for one in reversed(exchanges)}
     for kind, one in by_kind.items():
         message = _SIDE_EFFECTS[kind].format(one.reply.effect.split()[-1])
-        call = candidate.quote(declaration, one.probe, one.call)
+        call = candidate.quote(declaration.interface, one.call)
         yield Cause("side-effect", message, call * (kind != "stale"))  # one call cannot show it
 
 

@@ -9,12 +9,9 @@ import numpy as np
 
 from cwverify.common.errors import InputError
 from cwverify.common.text import listed
-from cwverify.gate.candidates import open_candidate
-from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.choice import dynamics_named
 from cwverify.gate.config import Job
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.discovery.definitions import MATRIX_NAMES, Definition, definitions_in
 from cwverify.gate.discovery.relevance import is_relative_motion, says_cw
 from cwverify.gate.dynamics.parameter_names import roles_for
 from cwverify.gate.options import Options
@@ -22,7 +19,9 @@ from cwverify.gate.reading import read
 from cwverify.gate.signatures.function_names import hinted_outputs
 from cwverify.gate.signatures.parameter_names import roles_of
 from cwverify.gate.signatures.signature import ORBIT_SIZES
-from cwverify.gate.signatures.words import Parameter
+from cwverify.usercode.base import BreakdownError, Parameter, UserCode
+from cwverify.usercode.definitions import MATRIX_NAMES, Definition, definitions_in
+from cwverify.usercode.targets import open_code
 
 _BUILT_IN = dict.fromkeys(("mean_motion", "period", "radius", "altitude", "step", "mass"))
 _UNKNOWN, _UNRELATED = "has parameters of unknown meaning", "is of no form that the gate knows"
@@ -77,7 +76,7 @@ def _tried(job: Job, definition: Definition) -> Job | str:
     )
     if definition.required == [] and not is_a_matrix:
         return _NOT_RELATIVE
-    with closing(open_candidate(job.options, job.folder)) as candidate, np.errstate(all="ignore"):
+    with closing(open_code(job.options.source(job.folder))) as candidate, np.errstate(all="ignore"):
         try:
             about = candidate.describe()._replace(name=name)
         except InputError:
@@ -95,7 +94,7 @@ def _tried(job: Job, definition: Definition) -> Job | str:
     return Job(_fitted(job.options, declaration), job.folder) if is_wanted else _NOT_RELATIVE
 
 
-def _declaration(candidate: Candidate, options: Options) -> Declaration:
+def _declaration(candidate: UserCode, options: Options) -> Declaration:
     return read(candidate, options.changed(range={}, **_BUILT_IN)).declarations[0]
 
 

@@ -5,13 +5,13 @@ from itertools import takewhile
 
 import numpy as np
 
-from cwverify.gate.candidates.base import Candidate, Description
+from cwverify.common.text import words_in
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms import form_of
 from cwverify.gate.judging.examination import examine
 from cwverify.gate.judging.identities import nonlinearity
 from cwverify.gate.signatures.signature import BLOCKS
-from cwverify.gate.signatures.words import words_in
+from cwverify.usercode.base import Description, UserCode
 
 _WORDS = {"cw", "cwh", "hcw", "chw", "clohessy", "wiltshire", "hill", "hills", "hillsr", "stm"}
 _FRAMES = {"lvlh", "rtn", "ric", "rsw", "relative", "rel", "rendezvous"}
@@ -24,7 +24,7 @@ def says_cw(name: str, doc: str = "") -> bool:
     return bool(_WORDS & {*words_in(name)} or _PROSE.search(doc.partition("\n\n")[0]))
 
 
-def is_relative_motion(candidate: Candidate, about: Description, declaration: Declaration) -> bool:
+def is_relative_motion(candidate: UserCode, about: Description, declaration: Declaration) -> bool:
     """It says so, or takes a mean motion, or is linear and couples the axes as only orbits do."""
     signature = declaration.signature
     if says_cw(about.name, about.doc) or _FRAMES & {*words_in(about.name)}:

@@ -18,9 +18,10 @@ from cwverify.gate.dynamics.kinds import KINDS
 from cwverify.gate.dynamics.kinds.base import MIXED, Dynamics, natural_rate
 from cwverify.gate.dynamics.scenes import Scene, settings, target_state
 from cwverify.gate.probes.probe import Probe, ProbeOrbit
-from cwverify.gate.signatures.layout import FULL_ORDER, NAMES, Part
+from cwverify.gate.signatures.layout import FULL_ORDER, NAMES
 from cwverify.gate.signatures.signature import COMPONENTS, GOALS, ORBIT_SIZES, OUTPUTS, Item
 from cwverify.gate.signatures.units import size_of
+from cwverify.usercode.interface import Part
 
 _ELEMENTS = ("da", "dlambda", "dex", "dey", "dix", "diy")
 _INERTIAL = ("X", "Y", "Z", "VX", "VY", "VZ")

@@ -6,7 +6,7 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from cwverify.common.errors import InputError
-from cwverify.gate.candidates.base import Candidate, Description
+from cwverify.common.text import words_in
 from cwverify.gate.choice import conversion_named
 from cwverify.gate.dynamics.declaration import OtherDeclaration
 from cwverify.gate.dynamics.judging import Trial, sample_of
@@ -15,12 +15,13 @@ from cwverify.gate.inference import Reading
 from cwverify.gate.options import Options
 from cwverify.gate.signatures.argument_lists import Passed, with_keywords
 from cwverify.gate.signatures.function_names import hinted_outputs
-from cwverify.gate.signatures.grids import describe_shape, is_flat
 from cwverify.gate.signatures.layout import planar_order
 from cwverify.gate.signatures.parameter_names import component_parameters
 from cwverify.gate.signatures.signature import ARGUMENTS, GOALS, OUTPUTS, Item, Signature
 from cwverify.gate.signatures.units import length_in
-from cwverify.gate.signatures.words import Parameter, unit_said, words_in
+from cwverify.gate.signatures.words import unit_said
+from cwverify.usercode.answers.shapes import describe_shape, is_flat
+from cwverify.usercode.base import Description, Parameter, UserCode
 
 _MOST = 60
 _NEAR = 1e-3  # near enough for another Earth or an integrator, and for no other reading
@@ -58,7 +59,7 @@ class _Fit(NamedTuple):
 
 
 def infer_other(
-    candidate: Candidate, options: Options, kind: type[OtherDeclaration] = OtherDeclaration
+    candidate: UserCode, options: Options, kind: type[OtherDeclaration] = OtherDeclaration
 ) -> Reading:
     """The reading that the code states, or else the best guess."""
     about, fits, obstacles = candidate.describe(), list[_Fit](), list[str]()
@@ -88,9 +89,7 @@ def infer_other(
     return Reading([best.declaration], best.declaration.signature, guessed)
 
 
-def _tried(
-    candidate: Candidate, declaration: OtherDeclaration, departures: tuple[str, ...]
-) -> _Fit:
+def _tried(candidate: UserCode, declaration: OtherDeclaration, departures: tuple[str, ...]) -> _Fit:
     """InputError is raised unless the answer has this reading's shape."""
     if declaration.lacks_step and declaration.signature.takes("nu0", "mean0"):
         raise InputError("nothing says how long its flight is")

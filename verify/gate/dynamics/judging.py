@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from cwverify.common.arrays import Mask
-from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.dynamics.comparison import Compared, Comparison, answers_in
 from cwverify.gate.dynamics.declaration import OtherDeclaration
 from cwverify.gate.judging.checks import CHECKS, outcome_of
@@ -18,6 +17,7 @@ from cwverify.gate.judging.exchanges import Exchange, exchange
 from cwverify.gate.probes.planets import MUS, RADII, Planet
 from cwverify.gate.probes.probe import Probe
 from cwverify.results.gate import Outcome
+from cwverify.usercode.base import UserCode
 
 # The most that a stated tolerance can let a term be off, on flights that no integrator finds hard.
 LOOSEST = 1e-4
@@ -30,20 +30,20 @@ _REFUSALS = ("error", "nothing")
 class Trial:
     """What came of putting some probes."""
 
-    candidate: Candidate
+    candidate: UserCode
     exchanges: Sequence[Exchange]
     comparison: Comparison
 
     @classmethod
     def of(
-        cls, candidate: Candidate, declaration: OtherDeclaration, probes: Sequence[Probe]
+        cls, candidate: UserCode, declaration: OtherDeclaration, probes: Sequence[Probe]
     ) -> "Trial":
         """Ask, and compare with the right formula that fits best."""
         return cls.read(candidate, declaration, exchange(candidate, declaration, probes))
 
     @classmethod
     def read(
-        cls, candidate: Candidate, declaration: OtherDeclaration, exchanges: Sequence[Exchange]
+        cls, candidate: UserCode, declaration: OtherDeclaration, exchanges: Sequence[Exchange]
     ) -> "Trial":
         """The same, for answers that were already given."""
         answers, formulas = (
@@ -131,7 +131,7 @@ class Trial:
         return all(outcome.passed is not False for outcome in self.outcomes)
 
 
-def tried_in_full(candidate: Candidate, declaration: OtherDeclaration) -> Trial:
+def tried_in_full(candidate: UserCode, declaration: OtherDeclaration) -> Trial:
     """With the recognised Earth that the answers show, where the code holds one."""
     trial = Trial.of(candidate, declaration, declaration.own_probes())
     if trial.passed and trial.comparison.worst < 1e-9:
@@ -154,7 +154,7 @@ def sample_of(declaration: OtherDeclaration, with_a_circle: bool = False) -> lis
     return [probe for probe in probes if probe.setting in settings]
 
 
-def with_its_earth(candidate: Candidate, declaration: OtherDeclaration) -> OtherDeclaration:
+def with_its_earth(candidate: UserCode, declaration: OtherDeclaration) -> OtherDeclaration:
     """The declaration itself, unless another Earth makes more entries exact, or all better."""
     if not (others := [replace(declaration, earth=earth) for earth in _earths(declaration)]):
         return declaration

@@ -6,7 +6,6 @@ from dataclasses import replace
 from cwverify.common.errors import InputError
 from cwverify.common.text import count, listed
 from cwverify.gate import defaults
-from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.dynamics.blame.causes import diagnose
 from cwverify.gate.dynamics.blame.entries import wrong_entries
@@ -16,6 +15,7 @@ from cwverify.gate.dynamics.scenes import is_told_anomaly, is_told_eccentricity
 from cwverify.gate.options import TOLERANCE
 from cwverify.gate.probes.planets import MUS
 from cwverify.results.gate import Cause, TargetReport
+from cwverify.usercode.base import UserCode
 
 _TOO_ROUGH = (
     f"nearly every entry is off by more than {LOOSEST:g} of its size, so a wrong term could hide "
@@ -23,7 +23,7 @@ _TOO_ROUGH = (
 )
 
 
-def judged(report: TargetReport, candidate: Candidate, declaration: Declaration) -> TargetReport:
+def judged(report: TargetReport, candidate: UserCode, declaration: Declaration) -> TargetReport:
     """InputError is raised if there can be no verdict."""
     assert isinstance(declaration, OtherDeclaration)
     trial = tried_in_full(candidate, declaration)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cwverify.common.arrays import Mask
-from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms import form_of
 from cwverify.gate.forms.samples import Transcript
@@ -21,6 +20,7 @@ from cwverify.gate.judging.exchanges import (
 from cwverify.gate.judging.observations import Observations
 from cwverify.gate.options import TOLERANCE
 from cwverify.gate.probes.probe import Probe
+from cwverify.usercode.base import BreakdownError, UserCode
 
 IN_PLACE = "in-place"
 _CLEARLY = 0.5  # in mean log error; where no Earth fits, the usual one is kept
@@ -37,7 +37,7 @@ class Examination:
     `unchecked` names the ways in which probes went past what the code could answer.
     """
 
-    candidate: Candidate
+    candidate: UserCode
     seen: Observations
     flown: Observations
     exchanges: list[Exchange]
@@ -56,7 +56,7 @@ class Examination:
         return [one for one in self.exchanges if one.reply.effect not in ("", IN_PLACE)]
 
 
-def examine(candidate: Candidate, declaration: Declaration, probes: Sequence[Probe]) -> Examination:
+def examine(candidate: UserCode, declaration: Declaration, probes: Sequence[Probe]) -> Examination:
     """Ask, and read. BreakdownError is raised if the candidate stops answering."""
     exchanges = exchange(candidate, declaration, [p for p in probes if not p.beyond])
     exchanges = with_short_trajectories_refused(declaration, exchanges)
@@ -114,7 +114,7 @@ def with_fitting_earth(declaration: Declaration, transcript: Transcript) -> Decl
 
 
 def _own_singular_times(
-    candidate: Candidate, asked: Declaration, fitted: Declaration, probes: Sequence[Probe]
+    candidate: UserCode, asked: Declaration, fitted: Declaration, probes: Sequence[Probe]
 ) -> tuple[list[Exchange], list[str]]:
     """Each Earth has its own, and the fixed probes have only those of the usual ones."""
     earths, form = {probe.earth for probe in probes} - {None}, form_of(fitted)
@@ -130,7 +130,7 @@ def _own_singular_times(
 
 
 def _while_in_time(
-    candidate: Candidate, declaration: Declaration, probes: Sequence[Probe], unchecked: list[str]
+    candidate: UserCode, declaration: Declaration, probes: Sequence[Probe], unchecked: list[str]
 ) -> list[Exchange]:
     """Code that steps through a month may be right, and only too slow."""
     quick, slow = (

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cwverify.common.arrays import Array
-from cwverify.gate.candidates.base import BreakdownError, Candidate
-from cwverify.gate.declaration import Declaration, call_at
+from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms.samples import Transcript
 from cwverify.gate.probes.probe import Probe
-from cwverify.gate.signatures.answers import Answer, Reply, read_reply
-from cwverify.gate.worker.results import kept_rows
+from cwverify.usercode.answers.reading import Answer, read_reply
+from cwverify.usercode.base import BreakdownError, UserCode
+from cwverify.usercode.interface import Call, Reply
+from cwverify.usercode.worker.results import kept_rows
 
 _NEAR_THE_END = 0.2  # of t; a trajectory that is made with arange may stop a step short of it
 
@@ -21,7 +22,7 @@ class Exchange(NamedTuple):
     """A probe, the call that put it, and what came back."""
 
     probe: Probe
-    call: dict[str, Any]
+    call: Call
     reply: Reply
     answer: Answer
 
@@ -34,18 +35,17 @@ class Exchange(NamedTuple):
 
 
 def exchange(
-    candidate: Candidate, declaration: Declaration, probes: Sequence[Probe]
+    candidate: UserCode, declaration: Declaration, probes: Sequence[Probe]
 ) -> list[Exchange]:
     """Ask, and read. BreakdownError is raised if the candidate stops answering."""
     if not probes:
         return []
-    encoded = declaration.encode(probes)
-    calls = [call_at(encoded, k) for k in range(len(probes))]
+    calls = declaration.calls(probes)
     try:
-        replies = candidate.ask(declaration, probes, calls)
+        replies = candidate.ask(declaration.interface, calls)
     except BreakdownError as error:
-        if error.probe is not None:
-            error.reproduce = candidate.quote(declaration, probes[error.probe], calls[error.probe])
+        if error.call is not None:
+            error.reproduce = candidate.quote(declaration.interface, calls[error.call])
         raise
     candidate.has_answered = candidate.can_be_asked_anything
     return [
@@ -55,12 +55,12 @@ def exchange(
 
 
 def read_answer(
-    declaration: Declaration, call: dict[str, Any], reply: Reply, has_rows: bool = False
+    declaration: Declaration, call: Call, reply: Reply, has_rows: bool = False
 ) -> Answer:
     """A reply, under this declaration. With `has_rows`, any form may have several answers."""
-    time = declaration.time_in(call)
+    time = declaration.time_in(call.arguments)
     time = 0.0 if time is None and has_rows else time
-    return read_reply(reply, declaration.parts, time, declaration.signature.side_by_side)
+    return read_reply(reply, declaration.interface, time)
 
 
 def with_short_trajectories_refused(
@@ -96,9 +96,11 @@ def transcript_of(declaration: Declaration, exchanges: Sequence[Exchange]) -> Tr
     """The usable answers. A trajectory gives one for each row, on the probes of a whole state."""
     usable = _turned_alike([one for one in exchanges if one.answer.status == "ok"])
     entries = [(one, *entry) for one in usable for entry in _entries(declaration, one, usable[0])]
-    shapes = {name: np.shape(value) for name, value in exchanges[0].call.items()}
+    shapes = {name: np.shape(value) for name, value in exchanges[0].call.arguments.items()}
     calls = {
-        name: np.array([entry[0].call[name] for entry in entries]).reshape(len(entries), *shape)
+        name: np.array([entry[0].call.arguments[name] for entry in entries]).reshape(
+            len(entries), *shape
+        )
         for name, shape in shapes.items()
     }
     values = np.array([entry[2] for entry in entries]).reshape(len(entries), len(declaration.slots))
@@ -135,7 +137,7 @@ def _is_a_start(declaration: Declaration, row: Array) -> bool:
 
 def _shares(declaration: Declaration, one: Exchange, has_start: bool) -> Array:
     """Each row's time as a share of t: its own, or else evenly spaced."""
-    start, end = one.call.get("t0", 0.0), declaration.time_in(one.call) or 0.0
+    start, end = one.call.arguments.get("t0", 0.0), declaration.time_in(one.call.arguments) or 0.0
     if (times := one.answer.times) and end != start:
         is_clock = abs(times[0] - start) < abs(times[0])
         return np.asarray((np.array(times) - start * is_clock) / (end - start))

@@ -5,16 +5,16 @@ Right code need not be built for them, so a silent difference is a warning.
 
 from collections.abc import Iterator
 from itertools import takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.common.text import listed
-from cwverify.gate.candidates.base import BreakdownError, Call
 from cwverify.gate.judging.examination import Examination
 from cwverify.gate.judging.exchanges import Exchange, read_answer
 from cwverify.gate.signatures.signature import INERTIAL
+from cwverify.usercode.base import BreakdownError
 
 _SAME = 1e-3
 _EPOCH = 1.4e9  # s, as on the GPS clock
@@ -31,7 +31,7 @@ class _Variation(NamedTuple):
     """Its `row` should be the usual answer. With other than `rows`, it is not built for this."""
 
     words: str
-    changes: Call
+    changes: dict[str, Any]
     rows: int = 0
     row: int = -1
 
@@ -51,9 +51,13 @@ def silent_differences(examination: Examination) -> Iterator[str]:
 
 
 def _variations(examination: Examination, usual: Exchange) -> Iterator[_Variation]:
-    declaration, call, start = examination.declaration, usual.call, usual.call.get("t0", 0.0)
+    declaration, call, start = (
+        examination.declaration,
+        usual.call.arguments,
+        usual.call.arguments.get("t0", 0.0),
+    )
 
-    def at(shares: tuple[float, ...]) -> Call:
+    def at(shares: tuple[float, ...]) -> dict[str, Any]:
         return {"t": [start + share * (call["t"] - start) for share in shares]}
 
     if examination.candidate.takes_many_times():
@@ -77,7 +81,8 @@ def _differs(examination: Examination, usual: Exchange, variation: _Variation) -
     declaration, right = examination.declaration, usual.answer.values
     try:
         (reply,) = examination.candidate.ask(
-            declaration, [usual.probe], [usual.call | variation.changes]
+            declaration.interface,
+            [usual.call._replace(arguments=usual.call.arguments | variation.changes)],
         )
     except BreakdownError:
         return False

@@ -12,12 +12,12 @@ from cwverify.common.arrays import norm
 from cwverify.common.errors import CwverifyError, InputError
 from cwverify.frames.axes import RTN, Axes, every_axes
 from cwverify.frames.orbit import Orbit
-from cwverify.gate.candidates import is_whole_file, open_candidate
 from cwverify.gate.config import name_of
 from cwverify.gate.options import Options, with_units
 from cwverify.gate.own_model.adapters import LinearOwnModel, NonlinearOwnModel, is_linear
 from cwverify.gate.own_model.caller import Caller
 from cwverify.models import Model
+from cwverify.usercode.targets import is_whole_file, open_code
 
 _NEARLY = 0.1
 _OF_THE_GATE = {"known_failures", "tolerances", "cases", "suite"}
@@ -36,7 +36,7 @@ def open_model(
             raise InputError(f"{unused[0]} is for check alone. Drop it.")
         if is_whole_file(options.target, folder):
             raise InputError(f"a model is one function. Name it, as in {options.target}:stm.")
-        caller = Caller(name, open_candidate(options, folder, function), options)
+        caller = Caller(name, open_code(options.source(folder), function), options)
     except CwverifyError as error:
         raise type(error)(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
     model = LinearOwnModel(caller) if is_linear(caller) else NonlinearOwnModel(caller)

@@ -12,7 +12,6 @@ from cwverify.common.arrays import Array, state_units
 from cwverify.common.errors import InputError
 from cwverify.frames.bodies import EARTH
 from cwverify.frames.orbit import Orbit
-from cwverify.gate.candidates.base import BreakdownError, Candidate
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.dynamics.arguments import QUANTITIES
 from cwverify.gate.dynamics.declaration import OtherDeclaration
@@ -23,6 +22,7 @@ from cwverify.gate.judging.observations import Observations
 from cwverify.gate.options import Options
 from cwverify.gate.own_model.reading import read_model
 from cwverify.gate.probes.probe import Probe, ProbeOrbit
+from cwverify.usercode.base import BreakdownError, UserCode
 
 _CALLS_AT_ONCE = 2000  # the time limit is for each batch
 _SAME_ORBIT = 1e-6
@@ -32,7 +32,7 @@ _STEADY = {"a", "n", "period", "mu", "p", "h", "altitude", "body_radius", "j2", 
 class Caller:
     """It ends the code's process when it is no longer needed. Threads take turns."""
 
-    def __init__(self, name: str, candidate: Candidate, options: Options) -> None:
+    def __init__(self, name: str, candidate: UserCode, options: Options) -> None:
         self.name, self._candidate, self._lock = name, candidate, threading.Lock()
         weakref.finalize(self, candidate.close)
         with np.errstate(all="ignore"):

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from cwverify.common.errors import InputError
 from cwverify.common.text import listed
 from cwverify.gate import defaults
-from cwverify.gate.candidates.base import Candidate
 from cwverify.gate.choice import CW, kind_for
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.dynamics.declaration import OtherDeclaration
@@ -15,6 +14,7 @@ from cwverify.gate.inference import Reading
 from cwverify.gate.options import Options
 from cwverify.gate.reading import read
 from cwverify.gate.undecided import require_stated_constants, with_its_layout
+from cwverify.usercode.base import UserCode
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class _Unjudged(OtherDeclaration):
 
 
 def read_model(
-    name: str, candidate: Candidate, options: Options
+    name: str, candidate: UserCode, options: Options
 ) -> tuple[Declaration, list[str], str]:
     """Its declaration, sentences on what that took for granted, and what was only guessed."""
     if not candidate.can_be_asked_anything:
@@ -49,7 +49,7 @@ def read_model(
     return main, remarks, reading.guessed
 
 
-def _reading(candidate: Candidate, options: Options) -> Reading:
+def _reading(candidate: UserCode, options: Options) -> Reading:
     if options.signature and kind_for(options.signature, options) != CW:
         return Reading([_Unjudged.of(options.signature, options)], options.signature)
     roles = roles_for(candidate.describe().parameters or (), "")

@@ -15,7 +15,8 @@ from cwverify.gate.signatures.signature import (
     Item,
 )
 from cwverify.gate.signatures.units import length_in
-from cwverify.gate.signatures.words import Parameter, unit_said
+from cwverify.gate.signatures.words import unit_said
+from cwverify.usercode.base import Parameter
 
 _MOST = 20_000
 _CLOCK, _INNER_STEP, _NOTHING = "clock", "inner step", "nothing"

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from cwverify.common.text import words_in
 from cwverify.gate.signatures.signature import BLOCKS, OUTPUTS
-from cwverify.gate.signatures.words import words_in
 
 _TRANSITION, _SYSTEM, _TARGETING = (
     {name for name, its_form in OUTPUTS.items() if its_form == form}

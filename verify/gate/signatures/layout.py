@@ -15,24 +15,27 @@ from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.frames.axes import Axes
 from cwverify.gate.signatures.signature import BLOCKS, COMPONENTS, GOALS, UNCHECKED, Item
+from cwverify.usercode.interface import Part
 
 NAMES = ("x", "y", "z", "vx", "vy", "vz", "ux", "uy", "uz")
 FULL_ORDER = (0, 1, 2, 3, 4, 5)
 
 
-class Part(NamedTuple):
-    """One returned vector, or matrix if it has `columns`."""
-
-    name: str
-    rows: tuple[int, ...]
-    columns: tuple[int, ...] = ()
-    unit: str = ""
-    directions: tuple[int, ...] = (0, 1, 2)  # of x, y and z, as in `Axes`
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """Its shape as an array."""
-        return (len(self.rows), len(self.columns)) if self.columns else (len(self.rows),)
+# Fields of a returned dict or object that hold each part, without case or punctuation.
+_FIELDS = {
+    **dict.fromkeys(("state", "trajectory", "steps"), "state states x y trajectory"),
+    "stm": "stm phi",
+    "derivative": "derivative xdot dxdt",
+    "acceleration": "acceleration acc accel a",
+    "v0": "v0 velocity v",
+    "dv1": "dv1 deltav1 departure dv0 deltav0 dvinitial "
+    "(dv|deltav|burn)?(depart|first|start|initial)(ure)?(dv|burn)?",
+    "dv2": "dv2 deltav2 arrival dvf deltavf dvfinal "
+    "(dv|deltav|burn)?(arrive|arrival|second|end|final|brake|braking)(dv|burn)?",
+    "Ad": "ad a phi f",
+    "Bd": "bd b gamma g",
+    **{block: f"{block} phi{block}" for block in BLOCKS},
+}
 
 
 class Slot(NamedTuple):
@@ -114,10 +117,16 @@ class Layout:
 
     def parts(self, outputs: Iterable[Item]) -> tuple[Part, ...]:
         """The vectors or matrices that make up an answer. One that is not checked has no rows."""
-        names = [(n, o.unit) for o in outputs for n in (BLOCKS if o.name == "blocks" else [o.name])]
+        names = [n for o in outputs for n in (BLOCKS if o.name == "blocks" else [o.name])]
         directions = tuple(self.axes.directions)
         return tuple(
-            Part(name, *self._rows_and_columns(name), unit, directions) for name, unit in names
+            Part(
+                name,
+                *self._rows_and_columns(name),
+                (*_FIELDS.get(name, name.lower()).split(),),
+                directions,
+            )
+            for name in names
         )
 
     def _rows_and_columns(self, name: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -132,13 +141,3 @@ class Layout:
         columns["to_rtn"] = FULL_ORDER
         columns |= dict.fromkeys(("B", "Bd"), self.thrusts)
         return rows.get(name, state), columns.get(name, ())
-
-
-def slots_of(parts: tuple[Part, ...]) -> list[Slot]:
-    """Every returned number, rows first."""
-    return [
-        Slot(row, column, part.unit)
-        for part in parts
-        for row in part.rows
-        for column in part.columns or (None,)
-    ]

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 
+from cwverify.common.text import words_in
 from cwverify.gate.signatures.signature import ARGUMENTS, COMPONENTS, INERTIAL
-from cwverify.gate.signatures.words import Parameter, split_unit, words_in
-from cwverify.gate.worker.states import components_named
+from cwverify.gate.signatures.words import split_unit
+from cwverify.usercode.base import Parameter
+from cwverify.usercode.worker.states import components_named
 
 # Roles that are not arguments of a signature: a number of steps, and the angle nt in place of t.
 COUNT, ANGLE, ORBITS = "count", "angle", "orbits"

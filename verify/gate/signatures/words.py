@@ -1,36 +1,17 @@
-"""The words in a name, and the unit that the code says a parameter has."""
+"""The unit that the code says a parameter has: by its name, annotation, docstring or default."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
+from cwverify.common.text import words_in
 from cwverify.gate.signatures.units import unit_spelled
+from cwverify.usercode.base import Parameter
 
 _ALSO_WORDS = ("n", "h", "day", "periods", "orbits", "us", "mm")
 _LONGEST_SUFFIX = 4  # words, as in km3_per_s2
 _IN_PROSE = (
     r"(?<![\w./])([A-Za-z]+(?:\^?[23²³]|\*\*[23])?(?:(?:/| per )[A-Za-z]+(?:\^?[2²]|\*\*2)?)?)"
 )
-
-
-class Parameter(NamedTuple):
-    """One of the candidate's own parameters. `default` is numbers, None, or the name of a type."""
-
-    name: str
-    required: bool = True
-    by_position: bool = True
-    annotation: str = ""
-    default: Any = None
-
-    @property
-    def is_zero_by_default(self) -> bool:
-        """Whether leaving it out means none of it."""
-        numbers = self.default if isinstance(self.default, list) else [self.default]
-        return not self.required and not any(numbers)
-
-
-def words_in(name: str) -> list[str]:
-    """Such as ["delta", "v", "0"] for `deltaV0`."""
-    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W\d_][a-z]*|\d+", name)]
 
 
 def split_unit(name: str, kinds: tuple[str, ...]) -> tuple[list[str], str]:

@@ -7,7 +7,6 @@ from itertools import combinations, product
 
 from cwverify.common.errors import InputError
 from cwverify.frames.axes import Axes
-from cwverify.gate.candidates.base import BreakdownError
 from cwverify.gate.diagnosis.misbehaviour import side_effect_causes, unusable_causes
 from cwverify.gate.dynamics.blame.entries import (
     entry_causes,
@@ -23,6 +22,7 @@ from cwverify.gate.dynamics.judging import LOOSEST, Trial, sample_of, tried_in_f
 from cwverify.gate.dynamics.scenes import is_told_eccentricity
 from cwverify.gate.signatures.layout import FULL_ORDER, spell_order
 from cwverify.results.gate import Cause
+from cwverify.usercode.base import BreakdownError
 
 _WIDESPREAD = 0.6
 _USUAL_AXES = ("rtn", "lvlh", "+t,+r,-n", "+t,+n,+r", "-t,+r,+n")

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from cwverify.common.text import listed
-from cwverify.gate.candidates.base import Pick
 from cwverify.gate.diagnosis.evidence import told_apart
 from cwverify.gate.dynamics.comparison import Compared
 from cwverify.gate.dynamics.declaration import OtherDeclaration
 from cwverify.gate.dynamics.judging import Trial
 from cwverify.gate.dynamics.scenes import LADDER, is_told_eccentricity
 from cwverify.results.gate import Cause
+from cwverify.usercode.interface import Pick
 
 Entry = tuple[int, int]
 
@@ -158,11 +158,11 @@ def reproduce(trial: Trial, shown: Sequence[Compared], entry: Entry | None = Non
         for one, error in zip(shown, errors, strict=True)
         if error >= min(max(errors) / 30, 1e-3)
     )
-    slot, (probe, call, *_), scene = _slot(trial, one, entry), one.answered.exchange, one.scene
+    slot, (_, call, *_), scene = _slot(trial, one, entry), one.answered.exchange, one.scene
     if trial.declaration.signature.gives("fundamental"):  # no one number of it is wrong alone
-        return trial.candidate.quote(trial.declaration, probe, call)
+        return trial.candidate.quote(trial.declaration.interface, call)
     pick = Pick(slot, scene.main_row if scene.row is None else scene.row)
-    quoted = trial.candidate.quote(trial.declaration, probe, call, pick)
+    quoted = trial.candidate.quote(trial.declaration.interface, call, pick)
     return quoted and "{} gives {}, expected {}".format(
         quoted, *told_apart(one.answered.values[slot], one.expected[slot])
     )

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cwverify.common.errors import InputError
-from cwverify.gate.candidates import JAVASCRIPT
-from cwverify.gate.worker import errors, loading
+from cwverify.usercode.targets import JAVASCRIPT
+from cwverify.usercode.worker import errors, loading
 
 # Calls that no formula makes. A function with one is not tried, since that could do harm.
 _ACTIVITY = {
@@ -28,16 +28,16 @@ class Definition(NamedTuple):
 
 
 def definitions_in(path: Path) -> list[Definition]:
-    """Its functions and methods, and the constants that are named as CW's matrices are."""
+    """Its functions and methods, and the constants that are named as a system's matrices are."""
     if not path.is_file():
         raise InputError("there is no such file. Check the path.")
     if path.suffix in JAVASCRIPT:
-        from cwverify.gate.candidates.javascript import functions_in
+        from cwverify.usercode.languages.javascript import functions_in
 
         return [*map(Definition, functions_in(path.read_text("utf-8", "replace")))]
     if path.suffix == ".m":
-        from cwverify.gate.candidates.matlab import read_matlab
-        from cwverify.gate.candidates.matlab_source import headers_in
+        from cwverify.usercode.languages.matlab import read_matlab
+        from cwverify.usercode.languages.matlab_source import headers_in
 
         headers = headers_in(read_matlab(path))
         return [Definition(h.name, h.inputs, "" if h.outputs else ACTS) for h in headers]
@@ -106,7 +106,7 @@ def _called_by(function: ast.FunctionDef) -> set[str]:
 def _defined(name: str, chain: list[ast.FunctionDef | ast.Lambda | None], acts: bool) -> Definition:
     """A method's `chain` begins with the constructor."""
     required = [word for one in chain if one for word in _required(one)]
-    return Definition(name, required, ACTS * acts)
+    return Definition(name, required, ACTS if acts else "")
 
 
 def _required(function: ast.FunctionDef | ast.Lambda) -> list[str]:

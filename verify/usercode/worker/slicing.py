@@ -32,7 +32,8 @@ def needed_for(tree: ast.Module, names: list[str]) -> list[ast.stmt]:
     while new := [k for k, changed in enumerate(changes) if k not in kept and changed & wanted]:
         kept.update(new)
         wanted.update(name for k in new for name in _read_by(statements[k]))
-        wanted.update("*" * bool(wanted - defined - {"sys", "__future__", "__file__", "__name__"}))
+        if wanted - defined - {"sys", "__future__", "__file__", "__name__"}:
+            wanted.add("*")  # a name that nothing defines may come from `import *`
     return [statements[k] for k in sorted(kept)]
 
 

@@ -6,14 +6,12 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from cwverify.gate.candidates.base import BreakdownError
-from cwverify.gate.candidates.child import Child
-from cwverify.gate.candidates.function import Function, InChild
-from cwverify.gate.options import Options
-from cwverify.gate.spare import WORKER, take_spare
+from cwverify.usercode.base import BreakdownError, Source
+from cwverify.usercode.languages.function import Function, InChild
+from cwverify.usercode.processes.child import Child
+from cwverify.usercode.processes.launch import WORKER, take_early_worker
 
 _SLOW_IMPORT = 15.0  # s; after that, only what the function needs is run
 
@@ -22,7 +20,7 @@ class LocalPython(Function):
     """A callable of this process. Nothing can stop it if it hangs."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        from cwverify.gate.worker.subject import Subject
+        from cwverify.usercode.worker.subject import Subject
 
         super().__init__()
         self._subject = Subject(function)
@@ -43,17 +41,17 @@ class LocalPython(Function):
 
 
 class ChildPython(InChild):
-    """It starts at once, so that it loads while the gate does."""
+    """It starts at once, so that it loads while its caller does."""
 
-    def __init__(self, where: str, name: str, options: Options, folder: Path) -> None:
-        super().__init__(options, folder)
-        self._command = [interpreter_for(options), WORKER, where, name]
+    def __init__(self, where: str, name: str, source: Source) -> None:
+        super().__init__(source)
+        self._command = [interpreter_for(source), WORKER, where, name]
         self._child = self._start()
 
     def _start(self) -> Child:
-        spare = take_spare() if self._command[0] == sys.executable else None
-        child = Child(self._command, self._folder, self.limit, started=spare)
-        if spare:
+        early = take_early_worker() if self._command[0] == sys.executable else None
+        child = Child(self._command, self._folder, self.limit, started=early)
+        if early:
             child.send(json.dumps([str(self._folder), *self._command[2:]]) + "\n")
         return child
 
@@ -67,6 +65,6 @@ class ChildPython(InChild):
         return super()._load()
 
 
-def interpreter_for(options: Options) -> str:
+def interpreter_for(source: Source) -> str:
     """The target's own, or else the one that a CI job names for all, or else this one."""
-    return options.python or os.environ.get("CWVERIFY_PYTHON") or sys.executable
+    return source.python or os.environ.get("CWVERIFY_PYTHON") or sys.executable

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-from cwverify.gate.signatures.grids import (
+from cwverify.usercode.answers.shapes import (
     grid_of,
     shape_of,
 )

@@ -1,4 +1,4 @@
-"""Probes as CSV, for code that runs elsewhere, and that sheet once it is filled in."""
+"""Calls as CSV, for code that runs elsewhere, and that sheet once it is filled in."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -7,40 +7,30 @@ from pathlib import Path
 from cwverify.common.errors import InputError
 from cwverify.common.inputs.sheets import Record, read_sheet
 from cwverify.common.text import excerpt
-from cwverify.gate.candidates.base import (
-    BreakdownError,
+from cwverify.usercode.base import BreakdownError, Description, Parameter, UserCode
+from cwverify.usercode.interface import (
     Call,
-    Candidate,
-    Description,
+    Interface,
     Pick,
-    place_in_flat_answer,
+    Reply,
 )
-from cwverify.gate.candidates.crashes import is_a_fault
-from cwverify.gate.declaration import Declaration, call_at
-from cwverify.gate.probes.probe import Probe
-from cwverify.gate.signatures.answers import Reply
-from cwverify.gate.signatures.words import Parameter
+from cwverify.usercode.processes.crashes import is_a_fault
 
 _SAME_INPUT = 1e-12  # spreadsheets keep fifteen digits
 
 
-def sheet_text(declaration: Declaration, probes: Sequence[Probe]) -> str:
+def sheet_text(interface: Interface, calls: Sequence[Call]) -> str:
     """The id, the arguments, and empty columns for the answers.
 
     Each id is in quotes, since Fortran's list-directed read would stop at its slash.
     """
-    calls = declaration.encode(probes)
-    rows = [_cells(call_at(calls, k)) for k in range(len(probes))]
-    blanks = place_in_flat_answer(declaration, -1)
-    lines = [["id", *rows[0], *(f"out{k + 1}" for k in range(blanks))]]
-    lines += [
-        [f'"{p.id}"', *map(repr, row.values()), *[""] * blanks]
-        for p, row in zip(probes, rows, strict=True)
-    ]
+    blanks = interface.place_in_flat_answer(-1)
+    lines = [["id", *_cells(calls[0]), *(f"out{k + 1}" for k in range(blanks))]]
+    lines += [[f'"{one.id}"', *map(repr, _cells(one).values()), *[""] * blanks] for one in calls]
     return "".join(",".join(line) + "\n" for line in lines)
 
 
-class Sheet(Candidate):
+class Sheet(UserCode):
     """Rows and columns may come in any order. `error` in `out1` is a refusal."""
 
     can_be_asked_anything = False
@@ -67,15 +57,13 @@ class Sheet(Candidate):
         parameters = tuple(Parameter(name) for name in names if name not in ("id", "out"))
         return Description(self._path.stem, parameters, str(self._path))
 
-    def has_any_of(self, probes: Iterable[Probe]) -> bool:
+    def has_any_of(self, ids: Iterable[str]) -> bool:
         """Whether it has a row for one of these."""
-        return any(probe.id.lower() in self._rows for probe in probes)
+        return any(one.lower() in self._rows for one in ids)
 
-    def ask(
-        self, declaration: Declaration, probes: Sequence[Probe], calls: Sequence[Call]
-    ) -> list[Reply]:
-        """Look each probe up, once it is certain that its row asked the same question."""
-        records = [self._rows.get(probe.id.lower()) for probe in probes]
+    def ask(self, interface: Interface, calls: Sequence[Call]) -> list[Reply]:
+        """Look each call up, once it is certain that its row asked the same question."""
+        records = [self._rows.get(call.id.lower()) for call in calls]
         for record, call in zip(records, calls, strict=True):
             for name, value in _cells(call).items():
                 if record and name in record.cells:
@@ -84,27 +72,23 @@ class Sheet(Candidate):
         if missing:
             raise BreakdownError(
                 "count",
-                f"It has too few answers: {len(missing)} of {len(probes)} probes have none. "
+                f"It has too few answers: {len(missing)} of {len(calls)} probes have none. "
                 "Fill in every row of cwverify probes, run with the same options; write error to "
                 "refuse one.",
                 missing[0],
             )
         return [_reply(record) for record in records if record]
 
-    def quote(
-        self, declaration: Declaration, probe: Probe, call: Call, pick: Pick | None = None
-    ) -> str:
+    def quote(self, interface: Interface, call: Call, pick: Pick | None = None) -> str:
         """The row, and the column in it."""
-        record = self._rows.get(probe.id.lower())
-        row = f"row {probe.id}" + (f" (line {record.line})" if record else "")
-        return (
-            row if pick is None else f"out{place_in_flat_answer(declaration, pick.slot)} of {row}"
-        )
+        record = self._rows.get(call.id.lower())
+        row = f"row {call.id}" + (f" (line {record.line})" if record else "")
+        return row if pick is None else f"out{interface.place_in_flat_answer(pick.slot)} of {row}"
 
 
 def _cells(call: Call) -> dict[str, float]:
     cells: dict[str, float] = {}
-    for name, value in call.items():
+    for name, value in call.arguments.items():
         is_vector = isinstance(value, list)
         cells |= {f"{name}{k}": x for k, x in enumerate(value, 1)} if is_vector else {name: value}
     return cells

@@ -1,4 +1,4 @@
-"""A Python worker that is started before its target is known, and loads numpy while the gate does.
+"""Start a process; or a Python worker before its target is known, so that it loads numpy meanwhile.
 
 This module must stay quick to import.
 """
@@ -10,11 +10,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-WORKER = str(Path(__file__).with_name("worker") / "start.py")
+WORKER = str(Path(__file__).parents[1] / "worker" / "start.py")
 # Plots must not open windows and wait, no cached bytecode may outlive an edit, and printing a Greek
 # letter must not fail where the console's encoding lacks it.
 _ENVIRONMENT = {"MPLBACKEND": "Agg", "PYTHONDONTWRITEBYTECODE": "1", "PYTHONIOENCODING": "utf-8"}
-_spares: list["subprocess.Popen[bytes]"] = []
+_early_workers: list["subprocess.Popen[bytes]"] = []
 
 
 def launch(command: Sequence[str], folder: Path | None = None) -> "subprocess.Popen[bytes]":
@@ -31,12 +31,12 @@ def launch(command: Sequence[str], folder: Path | None = None) -> "subprocess.Po
     )
 
 
-def start_spare() -> None:
+def start_worker_early() -> None:
     """It runs none of the user's code until it is told a target, and ends when its input does."""
-    _spares.append(spare := launch([sys.executable, WORKER]))
-    atexit.register(spare.kill)
+    _early_workers.append(worker := launch([sys.executable, WORKER]))
+    atexit.register(worker.kill)
 
 
-def take_spare() -> "subprocess.Popen[bytes] | None":
+def take_early_worker() -> "subprocess.Popen[bytes] | None":
     """The one that was started, once."""
-    return _spares.pop() if _spares else None
+    return _early_workers.pop() if _early_workers else None

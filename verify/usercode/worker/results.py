@@ -114,14 +114,17 @@ class Reader:
         return {name: getattr(value, name) for name in names if not name.startswith("_")} or None
 
     def _thinned(self, count: int) -> list[int]:
-        self.rows = max(self.rows, count * (count > MOST_ROWS))
+        if count > MOST_ROWS:
+            self.rows = max(self.rows, count)
         return kept_rows(count)
 
 
 def _unwrapping(value: Any, inner: Any) -> str:
     if inner is value or isinstance(inner, dict):
         return ""
-    return ".to_numpy()" if hasattr(value, "iloc") else ".value" * hasattr(value, "unit")
+    if hasattr(value, "iloc"):
+        return ".to_numpy()"
+    return ".value" if hasattr(value, "unit") else ""
 
 
 def _number(value: Any) -> Any:

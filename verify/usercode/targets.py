@@ -1,4 +1,4 @@
-"""The ways in: a function in Python, MATLAB or JavaScript, a program, and a filled-in sheet."""
+"""Open what the user named: a function in Python, MATLAB or JavaScript, a program, or a sheet."""
 
 import re
 from collections.abc import Callable
@@ -6,43 +6,41 @@ from pathlib import Path
 from typing import Any
 
 from cwverify.common.errors import InputError
-from cwverify.gate.candidates.base import Candidate
-from cwverify.gate.candidates.python import ChildPython, LocalPython
-from cwverify.gate.options import Options
+from cwverify.usercode.base import Source, UserCode
+from cwverify.usercode.languages.python import ChildPython, LocalPython
 
 SHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 JAVASCRIPT = (".mjs", ".js", ".cjs")
 
 
-def open_candidate(
-    options: Options, folder: Path, function: Callable[..., Any] | None = None
-) -> Candidate:
-    """The candidate that these options name. Close it after use."""
+def open_code(source: Source, function: Callable[..., Any] | None = None) -> UserCode:
+    """The code at `source`, or else this `function` of the running process. Close it after use."""
     if function is not None:
         return LocalPython(function)
-    if options.exec:
-        from cwverify.gate.candidates.command import Command
+    if source.command:
+        from cwverify.usercode.program import Program
 
-        return Command(options, folder)
-    where, name = split_target(options.target)
+        return Program(source)
+    where, name = split_target(source.target)
+    folder = source.folder
     if where.lower().endswith(SHEETS) and not name:
-        from cwverify.gate.candidates.sheet import Sheet
+        from cwverify.usercode.sheet import Sheet
 
         return Sheet(folder / where)
     if where.endswith(".m") and (not name or (folder / where).is_file()):
-        from cwverify.gate.candidates.matlab import Matlab
+        from cwverify.usercode.languages.matlab import Matlab
 
-        return Matlab(where, name, options, folder)
+        return Matlab(where, name, source)
     if not where or not name:
         raise InputError(
             "this is not a target. Write file.py, file.py:name, package.module:name, file.m, "
             'file.mjs:name or answers.csv, or use --exec "COMMAND".'
         )
     if where.endswith(JAVASCRIPT):
-        from cwverify.gate.candidates.javascript import JavaScript
+        from cwverify.usercode.languages.javascript import JavaScript
 
-        return JavaScript(where, name, options, folder)
-    return ChildPython(where, name, options, folder)
+        return JavaScript(where, name, source)
+    return ChildPython(where, name, source)
 
 
 def split_target(target: str) -> tuple[str, str]:
@@ -56,8 +54,8 @@ def is_whole_file(target: str, folder: Path) -> bool:
     """Whether it names a file of code, and no one function."""
     where, name = split_target(target)
     if where.endswith(".m") and not name and (path := folder / where).is_file():
-        from cwverify.gate.candidates.matlab import read_matlab
-        from cwverify.gate.candidates.matlab_source import kind_of_file
+        from cwverify.usercode.languages.matlab import read_matlab
+        from cwverify.usercode.languages.matlab_source import kind_of_file
 
         return kind_of_file(read_matlab(path)) == "script"
     return not name and where.endswith((".py", ".ipynb", *JAVASCRIPT))

@@ -37,7 +37,7 @@ def is_crash(error: BaseException, home: str = "") -> bool:
 
 
 def _is_own(file: str, home: str) -> bool:
-    """`home` is the candidate's file, which may itself be in an installed package."""
+    """`home` is the user's file, which may itself be in an installed package."""
     if home and os.path.dirname(file) == os.path.dirname(home):  # noqa: PTH120
         return True
     return not file.startswith(_OURS) and not any(place in file for place in _LIBRARIES)

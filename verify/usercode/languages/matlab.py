@@ -10,14 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from cwverify.common.errors import InputError
-from cwverify.gate.candidates.child import Child
-from cwverify.gate.candidates.foreign import LONGEST_ANSWER, WORKERS, Foreign
-from cwverify.gate.candidates.matlab_source import Header, headers_in, kind_of_file
-from cwverify.gate.candidates.programs import first_installed
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.options import Options
-from cwverify.gate.signatures.grids import count_numbers
-from cwverify.gate.signatures.words import Parameter
+from cwverify.usercode.answers.shapes import count_numbers
+from cwverify.usercode.base import Parameter, Source
+from cwverify.usercode.languages.foreign import LONGEST_ANSWER, WORKERS, Foreign
+from cwverify.usercode.languages.matlab_source import Header, headers_in, kind_of_file
+from cwverify.usercode.processes.child import Child
+from cwverify.usercode.processes.programs import first_installed
 
 _LOCAL = "cwverify_local"
 
@@ -28,14 +26,14 @@ class Matlab(Foreign):
     shares_memory = False
     styles = ("columns", "arrays", "times", "span")
 
-    def __init__(self, file: str, name: str, options: Options, folder: Path) -> None:
-        super().__init__(file, options, folder)
+    def __init__(self, file: str, name: str, source: Source) -> None:
+        super().__init__(file, source)
         self._text = read_matlab(self._file)
         self._header = _header(self._text, name, self._file.stem)
         self._is_local = kind_of_file(self._text) == "script"
         self._name = self._header.name if self._is_local else self._file.stem
         programs = "matlab", "octave-cli", "octave"
-        self._program = options.interpreter or first_installed("a .m target", *programs)
+        self._program = source.interpreter or first_installed("a .m target", *programs)
         self._post = Path(tempfile.mkdtemp(prefix="cwverify-"))
 
     def close(self) -> None:
@@ -70,8 +68,8 @@ class Matlab(Foreign):
             "line": header.line,
             "doc": header.doc,
             "returned": header.outputs,
-            "loading": "Only the script's functions were run." * self._is_local,
-            "more": "varargin" * ("varargin" in names),
+            "loading": "Only the script's functions were run." if self._is_local else "",
+            "more": "varargin" if "varargin" in names else "",
         }
 
     def _send(self, child: Child, request: dict[str, Any]) -> None:
@@ -79,9 +77,9 @@ class Matlab(Foreign):
         draft.write_text("".join(f"{{{_listed(call)}}}\n" for call in request["calls"]), "utf-8")
         draft.replace(self._post / "request")
 
-    def _choose_style(self, declaration: Declaration, request: dict[str, Any]) -> str:
+    def _choose_style(self, request: dict[str, Any]) -> str:
         """A column added to a row is a matrix, and no error, so the smaller answer is right."""
-        style = super()._choose_style(declaration, request)
+        style = super()._choose_style(request)
         if style != "columns" or all(spec["size"] == 1 for spec in request["specs"]):
             return style
         columns, rows = (
@@ -105,7 +103,8 @@ class Matlab(Foreign):
         fields = "".join(key[1:-1] if "{" in key else f".{key[1:-1]}" for key in keys if "'" in key)
         indices = [str(int(key) + 1) for key in keys if key.isdigit()]
         place = ", ".join([*indices[-2:], *indices[:-2]])
-        return f"[{', '.join(outputs)}] = {call}; {chosen}{fields}" + f"({place})" * bool(place)
+        picked = f"[{', '.join(outputs)}] = {call}; {chosen}{fields}"
+        return f"{picked}({place})" if place else picked
 
 
 def read_matlab(path: Path) -> str:

@@ -1,4 +1,4 @@
-"""From whatever the candidate gave back to a flat list of numbers, or the reason why not."""
+"""From whatever the code gave back to a flat list of numbers, or the reason why not."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from cwverify.common.arrays import Array
-from cwverify.gate.signatures.grids import (
+from cwverify.usercode.answers.shapes import (
     Placed,
     ShapeError,
     count_numbers,
@@ -18,42 +18,19 @@ from cwverify.gate.signatures.grids import (
     leaves_of,
     shape_of,
 )
-from cwverify.gate.signatures.layout import Part
-from cwverify.gate.signatures.signature import BLOCKS
-from cwverify.gate.signatures.trajectories import lengths_in, row_of, without_times
-from cwverify.gate.worker.states import component_named, half_named
+from cwverify.usercode.answers.trajectories import lengths_in, row_of, without_times
+from cwverify.usercode.interface import (
+    Interface,
+    Part,
+    Pick,
+    Reply,
+    are_wanted,
+    taken_apart,
+)
+from cwverify.usercode.worker.states import component_named, half_named
 
-# Fields of a returned dict or object that hold each part, without case or punctuation.
-_FIELDS = {
-    **dict.fromkeys(("state", "trajectory", "steps"), "state states x y trajectory"),
-    "stm": "stm phi",
-    "derivative": "derivative xdot dxdt",
-    "acceleration": "acceleration acc accel a",
-    "v0": "v0 velocity v",
-    "dv1": "dv1 deltav1 departure dv0 deltav0 dvinitial",
-    "dv2": "dv2 deltav2 arrival dvf deltavf dvfinal",
-    "Ad": "ad a phi f",
-    "Bd": "bd b gamma g",
-    **{block: f"{block} phi{block}" for block in BLOCKS},
-}
-_BURNS = {
-    "dv1": "^(dv|deltav|burn)?(depart|first|start|initial)(ure)?(dv|burn)?$",
-    "dv2": "^(dv|deltav|burn)?(arrive|arrival|second|end|final|brake|braking)(dv|burn)?$",
-}
 _DIRECTIONS = ("radial", "along|in_?track|tangent|transverse", "cross|normal|out_?of_?plane")
 _HALVES = {"r": "r", "position": "r", "v": "v"}
-
-
-class Reply(NamedTuple):
-    """What one call produced: JSON-like data, or an error. `printed` is its last output."""
-
-    value: Any = None
-    error: str = ""
-    crashed: bool = False  # the error is a fault in the code, and no refusal
-    printed: str = ""
-    extras: bool = False  # a tuple, whose last items may be more than the signature names
-    effect: str = ""  # a side effect that the call had
-    rows: int = 0  # how many rows a trajectory had, if it was thinned
 
 
 class Answer(NamedTuple):
@@ -70,12 +47,12 @@ class Answer(NamedTuple):
     by_columns: bool = False  # a trajectory has a column for each time
 
 
-def read_reply(reply: Reply, parts: tuple[Part, ...], time: float | None, joined: bool) -> Answer:
-    """The numbers of a reply, rows first, provided that they have the shape of `parts`.
+def read_reply(reply: Reply, interface: Interface, time: float | None) -> Answer:
+    """The numbers of a reply, rows first, provided that they have the shape that is expected.
 
-    `time` is the t that was passed, which may come back too. `joined` says that a flat list
-    holds two matrices side by side.
+    `time` is the t that was passed, which may come back too. Without it, there is no trajectory.
     """
+    parts = interface.parts
     if reply.error:
         return Answer("crash" if reply.crashed else "error", detail=reply.error)
     if len(parts) == 1 and _is_plainly(reply.value, parts[0].shape):  # by far the most usual
@@ -85,7 +62,8 @@ def read_reply(reply: Reply, parts: tuple[Part, ...], time: float | None, joined
         return Answer("nothing", detail=reply.printed)
     try:
         rows, times = _rows(reply, parts, time)
-        rows = [side_by_side(rows[0], parts)] if joined and is_flat(reply.value) else rows
+        if interface.side_by_side and is_flat(reply.value):
+            rows = [taken_apart(rows[0], parts)]
         values = np.array(rows, dtype=np.float64)
     except (ShapeError, RecursionError, OverflowError):
         return Answer("shape", detail=describe_shape(reply.value))
@@ -95,11 +73,11 @@ def read_reply(reply: Reply, parts: tuple[Part, ...], time: float | None, joined
     return Answer(status, values, "", times, unread, by_columns)
 
 
-def path_to(reply: Reply, parts: tuple[Part, ...], time: float | None, row: int, slot: int) -> Any:
+def path_to(reply: Reply, parts: tuple[Part, ...], time: float | None, pick: Pick) -> Any:
     """The keys and indices that lead to one number of a reply that has been read."""
     try:
         rows, _ = _rows(reply._replace(value=_placed(reply.value, ())), parts, time)
-        return rows[row][slot].path
+        return rows[pick.row][pick.slot].path
     except (ShapeError, AttributeError, IndexError):  # it answered otherwise the first time
         return ()
 
@@ -172,23 +150,17 @@ def _whole(value: Any, parts: tuple[Part, ...], extras: bool = False) -> list[An
         return _without_unchecked(numbers, parts)
     size = sum(math.prod(part.shape) for part in parts)
     if len(parts) == 2 and parts[0].columns and shape == (first[0], size // first[0]):
-        return side_by_side(numbers, parts)
+        return taken_apart(numbers, parts)
     fitting = [(size,), first if len(parts) == 1 else (2, 2, *first), (len(parts), *first)]
-    fitting += [(2, size // 2)] * (len(parts) == 1 and len(first) == 1)  # a state in halves
+    if len(parts) == 1 and len(first) == 1:
+        fitting.append((2, size // 2))  # a state in halves
     if len(numbers) != size or shape not in fitting:
         raise ShapeError
     return numbers
 
 
-def side_by_side(numbers: list[Any], parts: tuple[Part, ...]) -> list[Any]:
-    """The numbers of [A B], rows first, as those of A and then those of B."""
-    left, width = len(parts[0].columns), len(numbers) // len(parts[0].rows)
-    first = [number for k, number in enumerate(numbers) if k % width < left]
-    return first + [number for k, number in enumerate(numbers) if k % width >= left]
-
-
 def _without_unchecked(numbers: list[Any], parts: tuple[Part, ...]) -> list[Any]:
-    kept = [bool(part.rows) for part in parts for _ in range(math.prod(part.shape) or 1)]
+    kept = are_wanted(parts)
     if len(kept) != len(numbers):
         raise ShapeError
     return [number for number, keep in zip(numbers, kept, strict=True) if keep]
@@ -214,11 +186,11 @@ def _fields(value: Mapping[str, Any], parts: tuple[Part, ...]) -> Any:
     named = {re.sub(r"[^a-z0-9]", "", key.lower()): item for key, item in value.items()}
     halves = {half_named(key): item for key, item in value.items()}
     named |= {name: halves[half] for name, half in _HALVES.items() if half in halves}
-    wanted = [part.name for part in parts]
-    for names in (
-        (wanted, ["r", "v"]) if _FIELDS.get(wanted[0], "").startswith("state") else (wanted,)
-    ):
-        keys = [_key(named, name) for name in names]
+    ways = [[part.fields for part in parts]]
+    if "state" in parts[0].fields:  # which may come in halves
+        ways.append([("r",), ("v",)])
+    for way in ways:
+        keys = [_key(named, fields) for fields in way]
         if all(keys):
             found = [named[key] for key in keys]
             return found if len(found) > 1 else [_whole(found[0], parts)]
@@ -235,7 +207,5 @@ def _component(key: str, directions: tuple[int, ...]) -> int | None:
     return directions.index(found[0]) + 3 * bool(re.search("^v|dot|rate|vel|speed", key.lower()))
 
 
-def _key(named: Mapping[str, Any], name: str) -> str:
-    exact = (key for key in _FIELDS.get(name, name.lower()).split() if key in named)
-    alike = (key for key in named if name in _BURNS and re.search(_BURNS[name], key))
-    return next(exact, "") or next(alike, "")
+def _key(named: Mapping[str, Any], fields: tuple[str, ...]) -> str:
+    return next((key for field in fields for key in named if re.fullmatch(field, key)), "")

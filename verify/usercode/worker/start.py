@@ -1,11 +1,11 @@
-"""Run as a script, it serves one candidate. Requests and replies are JSON lines."""
+"""Run as a script, it serves one function. Requests and replies are JSON lines."""
 
 from __future__ import annotations
 
 import sys
 
 if __name__ == "__main__":
-    del sys.path[0]  # this folder's modules must not shadow the candidate's
+    del sys.path[0]  # this folder's modules must not shadow the user's
 
 import importlib
 import json
@@ -25,7 +25,7 @@ def sibling(name: str) -> Any:
 
 
 def _serve(arguments: list[str]) -> None:
-    # The candidate may print, or read its input, so the conversation moves to other descriptors.
+    # The function may print, or read its input, so the conversation moves to other descriptors.
     requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)

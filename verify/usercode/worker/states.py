@@ -93,7 +93,7 @@ def class_of(annotation: Any, owner: Any) -> type | None:
 
 
 def state_class_near(owner: Any) -> type | None:
-    """The one class of the candidate's module that holds a whole state, if there is one."""
+    """The one class of the user's module that holds a whole state, if there is one."""
     classes = [one for one in namespace_of(owner).values() if inspect.isclass(one)]
     found = [one for one in classes if _is_a_state(list(_field_names(one)))]
     return found[0] if len(found) == 1 else None

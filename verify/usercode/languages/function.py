@@ -1,4 +1,4 @@
-"""A function of any language, called with a probe's numbers in the style that it takes."""
+"""A function of any language, called with its numbers in the style that it takes."""
 
 import json
 import re
@@ -6,21 +6,24 @@ import time
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from cwverify.common.errors import InputError
-from cwverify.common.text import excerpt
-from cwverify.gate.candidates.base import BreakdownError, Call, Candidate, Description, Pick
-from cwverify.gate.candidates.child import Child
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.options import Options
-from cwverify.gate.probes.probe import Probe
-from cwverify.gate.signatures.answers import Reply, path_to
-from cwverify.gate.signatures.signature import ARGUMENTS, INERTIAL, Item
-from cwverify.gate.signatures.words import Parameter, words_in
-from cwverify.gate.worker.arguments import STYLES
+import numpy as np
 
+from cwverify.common.errors import InputError
+from cwverify.common.text import excerpt, words_in
+from cwverify.usercode.answers.reading import path_to
+from cwverify.usercode.base import BreakdownError, Description, Parameter, Source, UserCode
+from cwverify.usercode.interface import (
+    Call,
+    Interface,
+    Pick,
+    Reply,
+)
+from cwverify.usercode.processes.child import Child
+from cwverify.usercode.worker.arguments import STYLES
+
+_WORDS_FOR_MANY = {"times", "array", "ndarray", "vec", "eval", "grid"}
 _SAYS_MANY = re.compile(
     r"(array|vector|list) of times|\b(t|time)\b.{0,30}\b(or|be) an? (1-?d )?(array|vector)|"
     r"ized in t",
@@ -38,7 +41,7 @@ _NEEDS = {
 }
 
 
-class Function(Candidate):
+class Function(UserCode):
     """`styles` are the ways to pass its arguments, in the order in which they are tried."""
 
     keeps_shapes = shares_memory = True
@@ -58,21 +61,17 @@ class Function(Candidate):
             facts["name"], parameters, *place, facts["doc"], tuple(facts["returned"]), facts["more"]
         )
 
-    def ask(
-        self, declaration: Declaration, probes: Sequence[Probe], calls: Sequence[Call]
-    ) -> list[Reply]:
-        """Call it once a probe, in the first style that it accepts."""
-        return self._replies(self.request(declaration, probes, calls))
+    def ask(self, interface: Interface, calls: Sequence[Call]) -> list[Reply]:
+        """Make each call, in the first style that it accepts."""
+        return self._replies(self.request(interface, calls))
 
-    def request(
-        self, declaration: Declaration, probes: Sequence[Probe], calls: Sequence[Call]
-    ) -> dict[str, Any]:
+    def request(self, interface: Interface, calls: Sequence[Call]) -> dict[str, Any]:
         """What the worker needs to make these calls."""
-        values = [_values(declaration, *pair) for pair in zip(probes, calls, strict=True)]
-        specs = [_spec(declaration, item) for item in declaration.signature.inputs]
-        request = {"specs": specs, "length": declaration.unit_name}
+        values = [_values(interface, call) for call in calls]
+        specs = [argument._replace(literal=None)._asdict() for argument in interface.arguments]
+        request = {"specs": specs, "length": interface.length_unit}
         if (key := repr(specs)) not in self._styles:
-            self._styles[key] = self._choose_style(declaration, request | {"calls": values[:1]})
+            self._styles[key] = self._choose_style(request | {"calls": values[:1]})
         style = self._styles[key]
         is_notable = style in _NEEDS and style != self.styles[0]
         self.notes["style"] = f"It needs {_NEEDS[style]}." if is_notable else ""
@@ -82,17 +81,13 @@ class Function(Candidate):
         """Whether it has been found to want an array of times."""
         return "times" in self._styles.values()
 
-    def quote(
-        self, declaration: Declaration, probe: Probe, call: Call, pick: Pick | None = None
-    ) -> str:
+    def quote(self, interface: Interface, call: Call, pick: Pick | None = None) -> str:
         """Such as stm(0.0011, 750.0)[5][2]. The index is that of what really came back."""
         try:
-            request, path = self.request(declaration, [probe], [call]), ()
+            request, path = self.request(interface, [call]), ()
             if pick is not None:
                 (reply,) = self._replies(request)
-                path = path_to(
-                    reply, declaration.parts, declaration.time_in(call), pick.row, pick.slot
-                )
+                path = path_to(reply, interface.parts, call.time, pick)
             return str(self._replies(request | {"path": path})[0].value)
         except (BreakdownError, InputError):
             return ""
@@ -104,21 +99,9 @@ class Function(Candidate):
     @abstractmethod
     def _serve(self, request: dict[str, Any]) -> Iterator[dict[str, Any]]: ...
 
-    def _choose_style(self, declaration: Declaration, request: dict[str, Any]) -> str:
+    def _choose_style(self, request: dict[str, Any]) -> str:
         """Code that says it takes many times gets them, even if it can do with one."""
-        parameters, names = (
-            self.describe().parameters or (),
-            [i.name for i in declaration.signature.inputs],
-        )
-        said = [
-            words_in(f"{p.name} {p.annotation}")
-            for p, name in zip(parameters, names, strict=False)
-            if name == "t"
-        ]
-        takes_many = any(
-            {"times", "array", "ndarray", "vec", "eval", "grid"} & {*words} for words in said
-        )
-        takes_many = takes_many or bool(said and _SAYS_MANY.search(self.describe().doc))
+        takes_many = _says_it_takes_many_times(self.describe(), request["specs"])
         for style in ("times", *self.styles) if takes_many else self.styles:
             (reply,) = self._replies(request | {"style": style})
             if self._accepts(reply):
@@ -139,7 +122,7 @@ class Function(Candidate):
                     raise BreakdownError("exit", f"{called} Return the answer, or raise an error.")
                 replies.append(Reply(**raw))
         except BreakdownError as error:
-            error.probe = len(replies)
+            error.call = len(replies)
             self._after_a_breakdown()
             raise
         return replies
@@ -151,9 +134,9 @@ class Function(Candidate):
 class InChild(Function):
     """A function that is loaded and called in a process of its own."""
 
-    def __init__(self, options: Options, folder: Path) -> None:
+    def __init__(self, source: Source) -> None:
         super().__init__()
-        self._folder, self.limit = folder, options.timeout
+        self._folder, self.limit = source.folder, source.timeout
         self._child: Child | None = None
 
     def close(self) -> None:
@@ -214,49 +197,25 @@ class InChild(Function):
         self._child = None
 
 
-def _values(declaration: Declaration, probe: Probe, call: Call) -> list[Any]:
-    """One for each input of the signature."""
-    call = {name: _whole(value) for name, value in call.items()} if probe.integers else call
-    blank = [0.0] * len(declaration.parts[0].rows)
-    if columns := declaration.parts[0].columns:
-        blank = [[0.0] * len(columns) for _ in blank]  # type: ignore[misc]
-    return [
-        call.get(item.name, blank) if item.name else item.value
-        for item in declaration.signature.inputs
-    ]
+def _says_it_takes_many_times(about: Description, specs: list[dict[str, Any]]) -> bool:
+    for parameter, spec in zip(about.parameters or (), specs, strict=False):
+        if spec["name"] == "t":
+            words = words_in(f"{parameter.name} {parameter.annotation}")
+            return bool(_WORDS_FOR_MANY.intersection(words) or _SAYS_MANY.search(about.doc))
+    return False
+
+
+def _values(interface: Interface, call: Call) -> list[Any]:
+    """One for each argument. An `out` gets zeros in the shape of the answer."""
+    given = call.arguments
+    if call.integers:
+        given = {name: _whole(value) for name, value in given.items()}
+    if any(one.name == "out" for one in interface.arguments):
+        given = {"out": np.zeros(interface.parts[0].shape).tolist()} | given
+    return [given[one.name] if one.name else one.literal for one in interface.arguments]
 
 
 def _whole(value: Any) -> Any:
     if isinstance(value, list):
         return [*map(_whole, value)]
     return int(value) if value == int(value) and abs(value) < 1e9 else value
-
-
-def _spec(declaration: Declaration, item: Item) -> dict[str, Any]:
-    """What the worker must know of one argument to pass it in any style."""
-    layout, length = declaration.layout, declaration.unit_name
-    components = [*layout.carried_by(item.name), *layout.aimed_by(item.name)]
-    kind = next(iter(ARGUMENTS.get(item.name, ())), "")
-    if kind in ("length", "speed") and components:
-        kind = (
-            ""
-            if min(components) < 3 <= max(components)
-            else ("length", "speed")[components[0] // 3]
-        )
-    usual = {
-        "length": length,
-        "speed": f"{length}/s",
-        "acceleration": f"{length}/s2",
-        "mu": f"{length}3/s2",
-    }
-    usual |= {"time": "s", "rate": "rad/s", "mass": "kg", "angle": "rad"}
-    is_vector = len(components) > 1 or item.name in (*INERTIAL, "out", "roe") or bool(item.packed)
-    return {
-        "name": item.name,
-        "keyword": item.keyword,
-        "components": components if len(components) > 1 else [],
-        "size": max(len(components), 1 + is_vector),
-        "unit": ""
-        if item.name in ("x", "xf", "chief", "deputy")
-        else item.unit or usual.get(kind, ""),
-    }

@@ -1,4 +1,4 @@
-"""One candidate: how it is called, and what else a call does beside giving its answer."""
+"""One function: how it is called, and what else a call does beside giving its answer."""
 
 from __future__ import annotations
 
@@ -120,7 +120,9 @@ class Subject:
         pairs = zip(request["specs"], before, after)  # noqa: B905
         changed = {spec["name"]: new for spec, old, new in pairs if _changed(old, new)}
         if value is None:  # the answer may be written in place, even if this one changes nothing
-            self._written |= {*changed, *["r", "v"] * bool({"r", "v"} & {*changed})}
+            self._written.update(changed)
+            if {"r", "v"} & {*changed}:
+                self._written.update(("r", "v"))
             names = [spec["name"] for spec in request["specs"]]
             chosen = {"out"} if "out" in self._written else self._written
             written = [new for name, new in zip(names, after) if name in chosen]  # noqa: B905
@@ -164,7 +166,9 @@ class Subject:
         """Whether an object that has answered before answers as a new one does."""
         if self._holds_the_state(request["specs"]):
             return self._second_step(values, request, fresh)
-        return used[1] or "stale" * _differ(used[0], fresh) if used else ""
+        if not used:
+            return ""
+        return used[1] or ("stale" if _differ(used[0], fresh) else "")
 
     def _holds_the_state(self, specs: list[dict[str, Any]]) -> bool:
         return any(spec["name"] in _STARTS for spec in specs[: self._share(specs)])
@@ -184,10 +188,13 @@ class Subject:
             return ""
         words = {*self.name.lower().split("_")}
         size = sum(len(value) for k, value in enumerate(values) if value is not moved[k])
-        allowed = [answer] * (not words & _ONWARD) + [onward] * (not words & _TO_A_TIME)
-        return "stale" * all(
+        allowed = [] if words & _ONWARD else [answer]
+        if not words & _TO_A_TIME:
+            allowed.append(onward)
+        differs = (
             _differ(flat(again)[:size], flat(one)[:size], 1e-5) for one in allowed or [answer]
         )
+        return "stale" if all(differs) else ""
 
     def _use(self, instance: Any, pairs: list[tuple[str, Any]]) -> Any:
         """A method that returns nothing may leave its answer in the object's state."""
@@ -276,4 +283,5 @@ def _bound(thing: Any, pairs: list[tuple[str, Any]]) -> Callable[[], Any]:
 
 
 def _spelled(pairs: list[tuple[str, Any]]) -> str:
-    return ", ".join(f"{key}=" * bool(key) + arguments.spell(value) for key, value in pairs)
+    texts = ((key, arguments.spell(value)) for key, value in pairs)
+    return ", ".join(f"{key}={text}" if key else text for key, text in texts)

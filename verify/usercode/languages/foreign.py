@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cwverify.common.errors import InputError
-from cwverify.gate.candidates.child import Child
-from cwverify.gate.candidates.function import InChild
-from cwverify.gate.options import Options
-from cwverify.gate.worker.arguments import prepare
-from cwverify.gate.worker.results import Reader
+from cwverify.usercode.base import Source
+from cwverify.usercode.languages.function import InChild
+from cwverify.usercode.processes.child import Child
+from cwverify.usercode.worker.arguments import prepare
+from cwverify.usercode.worker.results import Reader
 
 WORKERS = Path(__file__).parent / "workers"
 LONGEST_ANSWER = 1 << 25  # bytes; a trajectory comes whole, and is thinned here
@@ -22,9 +22,9 @@ _MARK = "cwverify-reply "  # the function's own printing shares the stream
 class Foreign(InChild):
     """Arguments go by position, with None for an optional one that is skipped."""
 
-    def __init__(self, file: str, options: Options, folder: Path) -> None:
-        super().__init__(options, folder)
-        self._file = (folder / file).absolute()
+    def __init__(self, file: str, source: Source) -> None:
+        super().__init__(source)
+        self._file = (source.folder / file).absolute()
         if not self._file.is_file():
             raise InputError(f"there is no file {file}. Check the path.")
 

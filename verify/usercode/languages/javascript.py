@@ -2,17 +2,17 @@
 
 import json
 import re
-from pathlib import Path
 from typing import Any
 
-from cwverify.gate.candidates.child import Child
-from cwverify.gate.candidates.foreign import LONGEST_ANSWER, WORKERS, Foreign
-from cwverify.gate.candidates.programs import first_installed
-from cwverify.gate.options import Options
-from cwverify.gate.signatures.answers import Reply
-from cwverify.gate.signatures.words import Parameter
-from cwverify.gate.worker.results import flat
-from cwverify.gate.worker.states import components_named
+from cwverify.usercode.base import Parameter, Source
+from cwverify.usercode.interface import (
+    Reply,
+)
+from cwverify.usercode.languages.foreign import LONGEST_ANSWER, WORKERS, Foreign
+from cwverify.usercode.processes.child import Child
+from cwverify.usercode.processes.programs import first_installed
+from cwverify.usercode.worker.results import flat
+from cwverify.usercode.worker.states import components_named
 
 _DEFINITION = re.compile(
     r"^(?:export\s+)?(?:default\s+)?(?:(?:async\s+)?function\s+(\w+)"
@@ -27,9 +27,9 @@ class JavaScript(Foreign):
 
     styles = ("arrays", "times", "objects")
 
-    def __init__(self, file: str, name: str, options: Options, folder: Path) -> None:
-        super().__init__(file, options, folder)
-        node = options.interpreter or first_installed("a JavaScript target", "node", "nodejs")
+    def __init__(self, file: str, name: str, source: Source) -> None:
+        super().__init__(file, source)
+        node = source.interpreter or first_installed("a JavaScript target", "node", "nodejs")
         self._name, self._command = name, [node, str(WORKERS / "node.mjs"), str(self._file), name]
 
     def _start(self) -> Child:

@@ -20,8 +20,8 @@ STYLES = (
     "quantities",
     "holders",
 )
-# No state, block or matrix has five rows, so an axis of that length can only be time.
 _ORBIT_FIELDS = {"n": ("n", "mean_motion", "omega"), "radius": ("a", "radius", "semi_major_axis")}
+# No state, block or matrix has five rows, so an axis of that length can only be time.
 _SHARES = {"times": (0, 0.25, 0.5, 0.75, 1), "span": (0, 1)}
 
 

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import IO
 
 from cwverify.common.errors import InputError
-from cwverify.gate.candidates.base import BreakdownError
-from cwverify.gate.candidates.crashes import crash_in, telling_line
-from cwverify.gate.candidates.lifeline import tie
-from cwverify.gate.candidates.programs import located
-from cwverify.gate.spare import launch
+from cwverify.usercode.base import BreakdownError
+from cwverify.usercode.processes.crashes import crash_in, telling_line
+from cwverify.usercode.processes.launch import launch
+from cwverify.usercode.processes.lifeline import tie
+from cwverify.usercode.processes.programs import located
 
 _LINES_AHEAD = 64
 _KEPT_LOG = 4096

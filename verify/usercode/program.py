@@ -4,76 +4,63 @@ import json
 import re
 import shlex
 from collections.abc import Sequence
-from pathlib import Path
 
 from cwverify.common.commands import join_command
 from cwverify.common.text import excerpt
-from cwverify.gate.candidates.base import (
-    BreakdownError,
+from cwverify.usercode.base import BreakdownError, Source, UserCode
+from cwverify.usercode.interface import (
     Call,
-    Candidate,
+    Interface,
     Pick,
-    place_in_flat_answer,
+    Reply,
 )
-from cwverify.gate.candidates.child import Child
-from cwverify.gate.candidates.crashes import is_a_fault
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.options import Options
-from cwverify.gate.probes.probe import Probe
-from cwverify.gate.signatures.answers import Reply
+from cwverify.usercode.processes.child import Child
+from cwverify.usercode.processes.crashes import is_a_fault
 
 # As C, Fortran and MATLAB print them, so that they are reported as what they are.
 _NOT_FINITE = re.compile(r"[+-]?\b(nan|inf(inity)?)\b", re.IGNORECASE)
 
 
-class Command(Candidate):
-    """It is started once for the ordinary probes, and again for those that it may refuse."""
+class Program(UserCode):
+    """It is started once for the ordinary calls, and again for those that it may refuse."""
 
-    def __init__(self, options: Options, folder: Path) -> None:
+    def __init__(self, source: Source) -> None:
         super().__init__()
-        self._command, self._folder, self.limit = options.exec, folder, options.timeout
+        self._command, self._folder, self.limit = source.command, source.folder, source.timeout
 
-    def ask(
-        self, declaration: Declaration, probes: Sequence[Probe], calls: Sequence[Call]
-    ) -> list[Reply]:
-        """Ending with an error on a probe that may be refused is a refusal."""
-        lines = [self._line(declaration, call) + "\n" for call in calls]
+    def ask(self, interface: Interface, calls: Sequence[Call]) -> list[Reply]:
+        """Ending with an error on a call that may be refused is a refusal."""
+        lines = [self._line(interface, call) + "\n" for call in calls]
         replies: dict[int, Reply] = {}
         for refusable in (False, True):
-            waiting = [
-                k
-                for k, probe in enumerate(probes)
-                if (probe.may_refuse or bool(probe.beyond)) == refusable
-            ]
+            waiting = [k for k, call in enumerate(calls) if call.may_refuse == refusable]
             while waiting:
                 got, ending = self._run([lines[k] for k in waiting])
                 if ending and refusable and ending.kind == "exit" and len(got) < len(waiting):
-                    # Answers may have died in its buffer, so the next probe is put to it alone.
+                    # Answers may have died in its buffer, so the next call is put to it alone.
                     alone, ending = self._run([lines[waiting[len(got)]]])
                     if ending and ending.kind == "exit" and not alone:
                         alone, ending = [Reply(error=str(ending))], None
                     got += alone
                 if ending:
-                    ending.probe = waiting[len(got)] if len(got) < len(waiting) else None
+                    ending.call = waiting[len(got)] if len(got) < len(waiting) else None
                     raise ending
                 replies |= zip(waiting, got, strict=False)
                 waiting = waiting[len(got) :]
-        return [replies[k] for k in range(len(probes))]
+        return [replies[k] for k in range(len(calls))]
 
-    def quote(
-        self, declaration: Declaration, probe: Probe, call: Call, pick: Pick | None = None
-    ) -> str:
+    def quote(self, interface: Interface, call: Call, pick: Pick | None = None) -> str:
         """A line for a shell."""
-        piped = f"echo {shlex.quote(self._line(declaration, call))} | {join_command(self._command)}"
+        piped = f"echo {shlex.quote(self._line(interface, call))} | {join_command(self._command)}"
         if pick is None:
             return piped
         row = "" if pick.row < 0 else f" of row {pick.row + 1}"
-        return f"number {place_in_flat_answer(declaration, pick.slot)}{row} of: {piped}"
+        return f"number {interface.place_in_flat_answer(pick.slot)}{row} of: {piped}"
 
-    def _line(self, declaration: Declaration, call: Call) -> str:
+    def _line(self, interface: Interface, call: Call) -> str:
         """A literal goes under its keyword, after the numbers."""
-        literals = (item for item in declaration.signature.inputs if item.literal and item.keyword)
-        return json.dumps(call | {item.keyword: item.value for item in literals})
+        literals = (one for one in interface.arguments if one.keyword and not one.name)
+        return json.dumps(call.arguments | {one.keyword: one.literal for one in literals})
 
     def _run(self, lines: list[str]) -> tuple[list[Reply], BreakdownError | None]:
         """The replies to one start, and what went wrong, if anything did."""

@@ -108,11 +108,9 @@ def _numerical(thing: Any) -> Any:
 def _load_file(path: Path, names: list[str], in_part: bool) -> tuple[types.ModuleType, str]:
     """The module, and why only a part of it was run, if so."""
     tree = parse(path.resolve() if path.is_file() else path)
-    reason = (
-        "it is a script"
-        if slicing.is_a_script(tree)
-        else "it is a notebook" * (path.suffix != ".py")
-    )
+    reason = "" if path.suffix == ".py" else "it is a notebook"
+    if slicing.is_a_script(tree):
+        reason = "it is a script"
     if not (reason or in_part):
         try:
             return _run(path.resolve(), tree.body), ""

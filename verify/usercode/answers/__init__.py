@@ -1,0 +1,1 @@
+"""From whatever the code gave back to rows of numbers."""

@@ -1,0 +1,1 @@
+"""Calling a function of Python, MATLAB or JavaScript."""
