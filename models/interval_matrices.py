@@ -3,14 +3,15 @@
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import legendre
 
 from cwverify.common.arrays import Array
+from cwverify.common.numerics.chebyshev import Interpolant, fit
 from cwverify.frames.orbit import Orbit
 from cwverify.models.base import LinearModel
 
 _NODES, _WEIGHTS = legendre.leggauss(10)  # exact to rounding over one radian of orbit
-_SHORT_ANGLE, _DEGREES = 0.5, np.arange(14)
+_SHORT_ANGLE = 0.5
 _PROBES = (0.137, 0.391)  # in orbits: no low harmonic of the orbit repeats at both
 
 
@@ -19,7 +20,7 @@ class IntervalMatrices:
 
     def __init__(self, orbit: Orbit, model: LinearModel) -> None:
         self.orbit, self.model = orbit, model
-        self._short, self._series = _SHORT_ANGLE / orbit.peak_rate, lru_cache(8)(self._fit)
+        self._short, self._slopes = _SHORT_ANGLE / orbit.peak_rate, lru_cache(8)(self._fit)
 
     @cached_property
     def is_time_invariant(self) -> bool:
@@ -45,21 +46,22 @@ class IntervalMatrices:
         if not is_short.all():
             matrices[~is_short] = self.transition(end - spans[~is_short], spans[~is_short])
         short = spans[is_short]
-        terms = np.cos(np.arccos(2 * short / self._short - 1)[:, None] * _DEGREES)
-        changes = short[:, None] * terms @ self._series(end)
-        matrices[is_short] = np.eye(6) + changes.reshape(-1, 6, 6)
+        matrices[is_short] = np.eye(6) + short[:, None, None] * self._slopes(end)(short)
         return matrices
 
-    def _fit(self, end: float) -> Array:
+    def _fit(self, end: float) -> Interpolant:
         """(Φ - I)/span as a Chebyshev series over short spans.
 
         A model's own rounding does not shrink with the span. Feedback gains, which grow without
         bound toward `end`, would turn it into a jitter that no integrator can follow.
         """
-        nodes = chebyshev.chebpts1(len(_DEGREES))
-        spans = self._short * (1 + nodes) / 2
-        slopes = (self.transition(end - spans, spans) - np.eye(6)).reshape(-1, 36) / spans[:, None]
-        return np.asarray(np.linalg.solve(chebyshev.chebvander(nodes, _DEGREES[-1]), slopes))
+
+        def slopes(spans: Array) -> Array:
+            return (
+                np.asarray(self.transition(end - spans, spans) - np.eye(6)) / spans[:, None, None]
+            )
+
+        return fit(slopes, 0.0, self._short)
 
     def gramian(self, end: float, span: float) -> Array:
         """∫ΦBBᵀΦᵀ over the span before `end`. CW's closed form loses every digit in a short one."""

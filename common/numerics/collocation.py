@@ -10,8 +10,10 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from cwverify.common.arrays import Array
+from cwverify.common.numerics.chebyshev import Nodes, basis
 from cwverify.common.numerics.integration import Acceleration
 
 _NODES_FOR_CONSTANT, _NODES_FOR_FEEDBACK, _MOST_PASSES = 16, 40, 30
@@ -68,7 +70,7 @@ def collocate(
         return None
     if not np.abs(rule.series[-2:] @ total).max() / len(nodes) <= _ROUNDING * size:
         return None
-    change = scale * (_basis(times / end, len(nodes) + 2) @ (rule.integrals @ total))
+    change = scale * (basis(2 * times / end - 1, len(nodes) + 2) @ (rule.integrals @ total))
     return np.asarray(_straight(state, times) + np.concatenate(change, axis=1))
 
 
@@ -93,16 +95,12 @@ def _straight(state: Array, times: Array) -> Array:
     return states
 
 
-def _basis(shares: Array, count: int) -> Array:
-    return np.asarray(np.cos(np.arccos(2 * shares - 1)[:, None] * np.arange(count)))
-
-
 @cache
 def _rule(count: int) -> _Rule:
-    from numpy.polynomial import chebyshev
-
-    nodes = (1 + chebyshev.chebpts1(count)) / 2
-    series = np.asarray(np.linalg.inv(_basis(nodes, count)), dtype=np.float64)
+    nodes = Nodes(chebyshev.chebpts1(count))
+    series = nodes.to_series
     twice, once = (chebyshev.chebint(series, order, lbnd=-1, scl=0.5) for order in (2, 1))
     integrals = np.stack([twice, np.pad(once, ((0, 1), (0, 0)))], dtype=np.float64)
-    return _Rule(nodes, series, integrals, _basis(nodes, count + 2) @ integrals)
+    return _Rule(
+        (1 + nodes.places) / 2, series, integrals, basis(nodes.places, count + 2) @ integrals
+    )

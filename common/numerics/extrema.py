@@ -1,4 +1,8 @@
-"""Extremes, zero crossings and integrals of a signal, located between its samples."""
+"""Extremes, zero crossings and integrals of a signal, located between its samples.
+
+All are narrowed down at once, since a signal costs as much at one time as at hundreds. scipy does
+that only from release 1.15, and the light install, which has no scipy, locates peaks too.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import TypeAlias

@@ -1,4 +1,8 @@
-"""Polynomial interpolation on a sliding window, with an estimate of its own error."""
+"""Polynomial interpolation on a sliding window, with an estimate of its own error.
+
+Each time has a window of its own. scipy's interpolators take one set of nodes, so they would have
+to be built again for every line of an ephemeris.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Matrix functions for the gate. scipy has them, but importing it would double a run's time."""
+"""Matrix functions for the gate. scipy has them, but the light install has no scipy."""
 
 import math
 

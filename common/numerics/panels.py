@@ -3,12 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from cwverify.common.arrays import Array
-
-_NODES = chebyshev.chebpts1(14)
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
+from cwverify.common.numerics.chebyshev import ORBIT_NODES, Interpolant
 
 
 class Panels:
@@ -20,33 +17,32 @@ class Panels:
 
     def __init__(self, function: Callable[[Array], Array], length: float, tolerance: float) -> None:
         self._function, self._length, self._tolerance = function, length, tolerance
-        self._series: dict[float, Array | None] = {}
+        self._curves: dict[float, Interpolant | None] = {}
 
     def __call__(self, times: Array) -> Array:
         """The values (M, ...) at these times."""
-        panels, shares = np.divmod(times / self._length, 1.0)
-        wanted, places = np.unique(panels, return_inverse=True)
-        self._fit([panel for panel in wanted.tolist() if panel not in self._series])
-        series = [self._series[panel] for panel in wanted.tolist()]
-        if (sample := next((one for one in series if one is not None), None)) is None:
+        panels = np.floor(times / self._length)
+        wanted = np.unique(panels).tolist()
+        self._fit([panel for panel in wanted if panel not in self._curves])
+        curves = {panel: curve for panel in wanted if (curve := self._curves[panel])}
+        if not curves:
             return self._function(times)
-        weights = chebyshev.chebvander(2 * shares - 1, len(_NODES) - 1)
-        values, is_rough = np.empty((len(times), *sample.shape[1:])), np.zeros(len(times), bool)
-        for k, one in enumerate(series):
-            if one is None:
-                is_rough |= places == k
-            else:
-                values[places == k] = np.tensordot(weights[places == k], one, 1)
+        values = np.empty((len(times), *next(iter(curves.values())).shape))
+        is_rough = np.ones(len(times), bool)
+        for panel, curve in curves.items():
+            is_here = panels == panel
+            values[is_here], is_rough[is_here] = curve(times[is_here]), False
         if is_rough.any():
             values[is_rough] = self._function(times[is_rough])
         return values
 
     def _fit(self, panels: list[float]) -> None:
+        """The function is called once for all of them, since each call may start a program."""
         if not panels:
             return
-        times = (np.array(panels)[:, None] + (1 + _NODES) / 2) * self._length
-        values = self._function(times.ravel())
-        for panel, own in zip(panels, np.split(values, len(panels)), strict=True):
-            series = np.tensordot(_TO_SERIES, own, 1)
-            is_smooth = np.abs(series[-2:]).max() <= self._tolerance * np.abs(own).max()
-            self._series[panel] = series if is_smooth else None
+        edges = np.add.outer(panels, [0, 1]) * self._length
+        values = self._function(np.concatenate([ORBIT_NODES.times(ends)[0] for ends in edges]))
+        for panel, ends, own in zip(panels, edges, np.split(values, len(panels)), strict=True):
+            curve = Interpolant(ends, own[None])
+            is_smooth = np.abs(curve.series[0, -2:]).max() <= self._tolerance * np.abs(own).max()
+            self._curves[panel] = curve if is_smooth else None

@@ -22,7 +22,7 @@ def solve_increasing(
     """Roots of increasing functions, each within its bracket, to rounding in `scale`.
 
     `equation` returns values and slopes. Newton's method falls back on bisection, so it always
-    ends. scipy's solvers would do, but importing them takes longer than a whole gate run.
+    ends. The gate solves Kepler's equation, and its light install has no scipy.
     """
     root, stride = guess, high - low
     done = np.zeros(root.shape, dtype=bool)

@@ -9,10 +9,10 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from cwverify.common.arrays import Array, as_si, state_units
 from cwverify.common.errors import PropagationError
+from cwverify.common.numerics.chebyshev import Interpolant, fit
 from cwverify.common.numerics.integration import integrate_rates
 from cwverify.frames.inertial import gap_matrix
 from cwverify.frames.orbit import Orbit
@@ -29,8 +29,7 @@ _HALF_TURN = np.array([1.0, -1, -1, 1, -1, -1])  # about x: it leaves J2 and `rt
 # The central difference of order 8, and its step in radians of orbit.
 _STENCIL, _STENCIL_STEP = np.array([3, -32, 168, -672, 0, 672, -168, 32, -3]) / 840, 0.01
 _TIMES_AT_ONCE, _FEW = 4096, 16
-_PANEL, _NODES = 0.25, chebyshev.chebpts1(14)  # in radians at the frame's fastest
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
+_PANEL = 0.25  # in radians at the frame's fastest
 
 
 class MeanTarget:
@@ -80,10 +79,9 @@ class MeanElementModel(LinearModel):
         """The transition matrices (..., 6, 6) of osculating states, from t = 0 to `times`."""
         target, instants = mean_target(orbit), as_si(times, "s", "times")
         flat = instants.ravel()
-        panels, shares = np.divmod(flat * (orbit.peak_rate / _PANEL), 1.0)
+        panels = np.floor(flat * (orbit.peak_rate / _PANEL))
         if flat.size <= _FEW and np.unique(panels).size == 1:
-            weights = np.cos(np.arccos(2 * shares - 1)[:, None] * np.arange(len(_NODES)))
-            result = np.tensordot(weights, _series(self, orbit, panels[0]), 1)
+            result = _interpolant(self, orbit, panels[0])(flat)
         else:
             result = self._matrices(target, orbit.mean_motion * flat)
         result[flat == 0] = np.eye(6)
@@ -117,10 +115,14 @@ class MeanElementModel(LinearModel):
 
 
 @lru_cache(maxsize=256)
-def _series(model: MeanElementModel, orbit: Orbit, panel: float) -> Array:
+def _interpolant(model: MeanElementModel, orbit: Orbit, panel: float) -> Interpolant:
     """The matrices over one panel of time as a Chebyshev series, which is exact to rounding.
 
     Integrators and guidance laws ask for a few at a time, many thousands of times.
     """
-    angles = (panel + (1 + _NODES) / 2) * (_PANEL * orbit.mean_motion / orbit.peak_rate)
-    return np.asarray(np.tensordot(_TO_SERIES, model._matrices(mean_target(orbit), angles), 1))
+
+    def matrices(times: Array) -> Array:
+        return model._matrices(mean_target(orbit), orbit.mean_motion * times)
+
+    length = _PANEL / orbit.peak_rate
+    return fit(matrices, panel * length, (panel + 1) * length)

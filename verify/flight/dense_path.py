@@ -5,15 +5,15 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import legendre
 
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
+from cwverify.common.numerics.chebyshev import Interpolant, Nodes
 from cwverify.common.numerics.extrema import Signal
 
 NODES = legendre.leggauss(24)[0]  # exact to rounding over a radian of the fastest motion
-_DEGREES = np.arange(len(NODES))
-_FIT = np.linalg.inv(chebyshev.chebvander(NODES, len(NODES) - 1))
+_SAMPLED_AT = Nodes(NODES)
 _MAX_PANELS = 100_000
 
 
@@ -25,14 +25,14 @@ def node_times(span: float, rate: float) -> Array:
             f"The motion turns through {panels:.3g} radians, too many to follow. "
             "Shorten the flight, or slow the control."
         )
-    return np.asarray(span / panels * (np.arange(panels)[:, None] + (1 + NODES) / 2))
+    return _SAMPLED_AT.times(np.linspace(0, span, panels + 1))
 
 
-class DensePath:
-    """States as one polynomial on each panel of time. At a panel's edge, the later one holds."""
+class DensePath(Interpolant):
+    """States (..., 6) at any times, from those (P, N, 6) at the `NODES` of each panel."""
 
     def __init__(self, edges: Array, states: Array) -> None:
-        self.edges, self._coefficients = edges, _FIT @ states
+        super().__init__(edges, states, _SAMPLED_AT)
 
     @classmethod
     def of(cls, states_at: Signal, duration: float, rate: float) -> Self:
@@ -40,14 +40,6 @@ class DensePath:
         times = node_times(duration, rate)
         states = states_at(times.ravel()).reshape(*times.shape, -1)
         return cls(np.linspace(0, duration, len(times) + 1), states)
-
-    def __call__(self, times: Array | float) -> Array:
-        """The states (..., 6) at `times`."""
-        panel = np.searchsorted(self.edges[1:-1], times, "right")
-        start, end = self.edges[panel], self.edges[panel + 1]
-        angle = np.arccos(np.minimum(np.maximum(2 * (times - start) / (end - start) - 1, -1), 1))
-        basis = np.cos(angle[..., None, None] * _DEGREES)
-        return np.asarray((basis @ self._coefficients[panel])[..., 0, :])
 
     @cached_property
     def grid(self) -> Array:
