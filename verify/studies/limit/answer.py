@@ -18,7 +18,7 @@ from cwverify.results.rows import NOISE_SHARE
 from cwverify.results.validity import ERROR, START_METRICS
 from cwverify.studies.durations import Duration
 from cwverify.studies.effects import main_effect, split
-from cwverify.studies.limit.search import MARGIN, Found, Search
+from cwverify.studies.limit_search import FINE, Found, Search
 from cwverify.studies.rows import length_row
 from cwverify.studies.worst_start import ANGLE_NOISE, Setting, Starts
 
@@ -76,7 +76,7 @@ def answer(case: str, question: Question, starts: Starts, tolerance: float) -> A
             f"The noise of {starts.truth.name} here, {show(noise, 'm', 2)}, is 1% or more of the "
             "tolerance. Raise the tolerance, or use a quieter truth, such as kepler or j2."
         )
-    blur = (found.value or 0.0) * (MARGIN + noise / tolerance)
+    blur = (found.value or 0.0) * (FINE.margin + noise / tolerance)
     limit = Row(
         *names, question.metric, found.value, question.unit, noise=blur, note=_note(found, starts)
     )
@@ -94,7 +94,7 @@ def answer(case: str, question: Question, starts: Starts, tolerance: float) -> A
         ),
         Row(*names, f"{ERROR}_time", time, "s", noise=1e-4 / coast.orbit.mean_motion),
         *_start_rows(names, setting, found),
-        length_row(names, "max_separation", extent.reach, noise + MARGIN * extent.reach),
+        length_row(names, "max_separation", extent.reach, noise + FINE.margin * extent.reach),
         *(Row(*names, a, getattr(coast.orbit, a), "rad", noise=ANGLE_NOISE) for a in starts.angles),
     ]
     return Answer(rows, extent, found.place, effect)

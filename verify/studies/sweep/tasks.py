@@ -41,6 +41,15 @@ class Cell(NamedTuple):
         """What measures its flights."""
         return PeakError(self.model, truth.get(self.truth), self.orbit, self.duration)
 
+    def starts(self) -> Starts:
+        """The starts among which its worst is sought."""
+        exact, direction = truth.get(self.truth), FAMILIES[self.family]
+        return Starts(self.model, exact, self.coordinates, direction, self.open_angles)
+
+    def setting(self, separation: float) -> Setting:
+        """Its flight at one separation."""
+        return Setting(self.orbit, separation, self.duration)
+
 
 class Swept(NamedTuple):
     """The peak errors of a sweep, and for each open angle its worst value in each flight."""
@@ -63,11 +72,7 @@ class Sweep(NamedTuple):
             return Swept(
                 cell.peak_error().peaks(start_states(cell.orbit, scaled, cell.coordinates)), {}
             )
-        exact, setting = (
-            truth.get(cell.truth),
-            Setting(cell.orbit, self.separations[0], cell.duration),
-        )
-        starts = Starts(cell.model, exact, cell.coordinates, direction, cell.open_angles)
+        starts, setting = cell.starts(), cell.setting(self.separations[0])
         place = starts.worst(setting)[0]
         orbit = starts.coast(setting, place).orbit
         angles = {angle: [getattr(orbit, angle)] for angle in cell.open_angles}
@@ -165,13 +170,9 @@ def _chunks(draws: MonteCarlo) -> int:
     return -(-draws.samples // _DRAWS)
 
 
-def flies_together(cell: Cell) -> bool:
-    """Whether each separation is one flight, and not a search."""
-    return cell.family != ANY and not cell.open_angles
-
-
 def _stride(cell: Cell) -> int:
-    return _SEPARATIONS if flies_together(cell) else 1
+    """Separations fly together, unless each is a search for the worst start."""
+    return _SEPARATIONS if cell.family != ANY and not cell.open_angles else 1
 
 
 def _misses(peak_error: PeakError, starts: Array, time: float) -> Peaks:
