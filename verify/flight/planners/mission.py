@@ -17,22 +17,14 @@ from cwverify.flight.burns.orbit_transfers import (
 from cwverify.flight.flying import Flight, fly
 from cwverify.flight.measurement import Measurement, prefixed
 from cwverify.flight.plan import CoastArc, Plan
-from cwverify.flight.planner import Planner, Trial
-from cwverify.flight.thrust.docking import (
-    Approach,
-    best_design,
-    docking_problem,
-    gain_table,
-    horizon,
-    regulator_arc,
-)
+from cwverify.flight.planner import Trial
+from cwverify.flight.thrust.docking import RegulatorPlanner, best_design, docking_problem
 from cwverify.models import Model
 from cwverify.models.guidance.docking import JointDesign
 from cwverify.models.targeting.orbit_transfer import OrbitTransfer, Timing
-from cwverify.results.data import DataTable
 
 
-class MissionPlanner(Planner):
+class MissionPlanner(RegulatorPlanner):
     """The budget docks from the planned handover. End to end, it docks from the true one."""
 
     def __init__(self, case: MissionCase, model: Model) -> None:
@@ -42,25 +34,20 @@ class MissionPlanner(Planner):
         self.weight = self.docking.weights[0]
         self._optimise()
         self.transfer = self._transfer(self.timing)
-        self.regulator = self.docking.regulator(self.weight)
-        self.handover, planned = self.transfer.duration + case.coast, self._planned(self.timing)
-        settled = self.handover + horizon(self.docking, self.regulator, planned)
-        approach = regulator_arc(self.regulator, settled)
-        super().__init__(self.transfer.plan.then(CoastArc(self.handover), approach), model)
-        self.budget = Plan(case.orbit, planned, [approach], begin=self.handover)
-        self.planned_approach = fly(self.budget, model).track
-        self.times = np.union1d(self.times, self.planned_approach.grid)
+        earlier = self._until_handover(self.transfer).steps
+        super().__init__(case, self.docking, self.weight, self._planned(self.timing), earlier)
+        self.times = np.union1d(self.times, self.model_flight.track.grid)
 
     def predicted(self, times: Array) -> Array:
         """All four phases under the model."""
-        states, early = self.planned_approach(times), times < self.handover
+        states, early = self.model_flight.track(times), times < self.from_handover.begin
         if early.any():
             states[early] = self.transfer.predicted(times[early])
         return states
 
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The budget and the docking, the same end to end, then the design and the transfer."""
-        yield from self._docked(trial, fly(self.budget, trial.truth))
+        yield from self._docked(trial, fly(self.from_handover, trial.truth))
         yield from prefixed("end_to_end_", self._docked(trial, trial.flight))
         yield from timing_measurements(self.timing)
         yield Measurement("weight", self.weight, "")
@@ -68,10 +55,6 @@ class MissionPlanner(Planner):
         yield from self.transfer.burn_sizes(self.transfer.burns)
         yield from self.transfer.misses(trial)
         yield from trial.error_and_separation()
-
-    def tables(self) -> dict[str, DataTable]:
-        """The regulator's gain."""
-        return {"gain": gain_table(self.case, self.regulator)}
 
     def _optimise(self) -> None:
         """Improve on the cheapest transfer and the least weight, if there is any choice."""
@@ -83,7 +66,8 @@ class MissionPlanner(Planner):
 
         def handovers(point: Array) -> Array:
             timing = problem.timing(point)
-            return np.array([self._planned(timing), self._reached(timing)])
+            reached = fly(self._until_handover(self._transfer(timing)), truths.get("kepler"))
+            return np.array([self._planned(timing), reached.final])
 
         design = JointDesign(self.docking, problem, self.case.coast, self.case.seed)
         point = best_design(design, handovers)
@@ -98,15 +82,13 @@ class MissionPlanner(Planner):
         problem = self.problem
         return problem.model.propagate(problem.orbit, problem.goal, timing.phase + self.case.coast)
 
-    def _reached(self, timing: Timing) -> Array:
-        """The state in which two-body motion hands over to the regulator."""
-        plan = self._transfer(timing).plan
-        return fly(plan.then(CoastArc(plan.end + self.case.coast)), truths.get("kepler")).final
+    def _until_handover(self, transfer: ImpulsivePlanner) -> Plan:
+        return transfer.plan.then(CoastArc(transfer.duration + self.case.coast))
 
     def _docked(self, trial: Trial, flight: Flight) -> Iterator[Measurement]:
         """The approach's metrics, with the mission's total before each cost."""
-        track, transfer_dv = flight.track, float(norm(self.transfer.burns).sum())
-        for item in Approach(self.docking, self.regulator, track, trial.length_noise).measure():
+        transfer_dv = float(norm(self.transfer.burns).sum())
+        for item in self.approach(trial, flight):
             if item.metric.endswith("docking_dv"):
                 total = None if item.value is None else item.value + transfer_dv
                 yield Measurement(item.metric.replace("docking", "total"), total, "m/s", item.noise)

@@ -28,9 +28,10 @@ from cwverify.models.guidance.waypoints import Waypoint, WaypointFlights
 from cwverify.models.guidance.zero_order_hold import ZeroOrderHold
 from cwverify.models.interval_matrices import IntervalMatrices
 from cwverify.results.data import DataTable, data_table
+from cwverify.results.rows import STATE_NAMES
 
 _NONE = "No waypoint was found that keeps out of keep_out and within speed_limit."
-_COLUMNS = ("time", "x", "y", "z", "vx", "vy", "vz")
+_COLUMNS = ("time", *STATE_NAMES)
 
 
 class Finding(NamedTuple):
