@@ -18,7 +18,7 @@ from cwverify.cases.kinds.waypoint_search import WaypointSearchCase
 from cwverify.flight.planners.waypoint_search import candidates, slices
 from cwverify.models.base import require_linear
 from cwverify.models.guidance.clearance import Rules
-from cwverify.models.guidance.waypoint_grid import Grid, GridSearch
+from cwverify.models.guidance.waypoint_grid import GridSearch, WaypointGrid
 from cwverify.models.guidance.waypoints import WaypointFlights
 
 _BATCHES, _BATCH = 8, 250
@@ -28,7 +28,7 @@ _COMMANDS = {
 }
 
 
-def searches() -> Iterator[tuple[WaypointFlights, Grid, Rules]]:
+def searches() -> Iterator[tuple[WaypointFlights, WaypointGrid, Rules]]:
     """Each law and waypoint time of the thesis, with the sphere checked at the samples."""
     case = cast(WaypointSearchCase, cases.load("thesis-waypoint-search"))
     grid, rules = candidates(case), Rules(case.keep_out, case.speed_limit, strict=False)
@@ -36,7 +36,7 @@ def searches() -> Iterator[tuple[WaypointFlights, Grid, Rules]]:
         yield flights, grid, rules
 
 
-def brute_force_seconds(flights: WaypointFlights, grid: Grid, rules: Rules) -> float:
+def brute_force_seconds(flights: WaypointFlights, grid: WaypointGrid, rules: Rules) -> float:
     """The CPU time that costing and checking every candidate would take."""
     random, start = np.random.default_rng(0), time.process_time()
     for _ in range(_BATCHES):

@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from cwverify.cases.expectations import Figure, Input, Limit, Reference, Source
+from cwverify.cases.expectations import Figure, Input, MetricLimit, Reference, SourceTable
 from cwverify.cases.fields import (
     ZERO,
     AxesName,
@@ -58,12 +58,12 @@ class Case(Table):
     coordinates: Coordinates = Coordinates.RECTILINEAR
     display_unit: str = "m"
     orbit_table: OrbitTable = Field(alias="orbit")
-    source: Source | None = None
+    source: SourceTable | None = None
     inputs: dict[str, Input] = Field(default_factory=dict)
     published: dict[str, Figure] = Field(default_factory=dict)
     reference: dict[str, Reference] = Field(default_factory=dict)
     reference_origin: str = ""
-    limits: dict[str, Limit] = Field(default_factory=dict)
+    limits: dict[str, MetricLimit] = Field(default_factory=dict)
     allow_breaches: StrictBool = False
 
     _label: str = PrivateAttr("")

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from cwverify.cases.fields import AnyQuantity, FieldError, Table
 
 
-class Source(Table):
+class SourceTable(Table):
     """The citation."""
 
     title: str
@@ -79,7 +79,7 @@ class Reference(Figure):
         return self.tolerance.values[0] if self.tolerance else self.rounding
 
 
-class Limit(Figure):
+class MetricLimit(Figure):
     """The largest magnitude that a metric may have."""
 
     @model_validator(mode="after")

@@ -46,7 +46,7 @@ def parse(text: str, *, label: str, default_id: str) -> Case:
     """A case from the text of its file. Errors start with `label`."""
     data = parse_toml(text, label)
     try:
-        keys = ("kind", *["model"] * (not names_code(str(data.get("model")))))
+        keys = ["kind"] if names_code(str(data.get("model"))) else ["kind", "model"]
         named = {key: folded(data[key]) for key in keys if key in data}
         case = _validate({"id": default_id} | data | named)
     except InputError as error:

@@ -193,8 +193,10 @@ class Placement(Table):
             raise FieldError(key, "is ambiguous on an ellipse. Give semi_major_axis or period.")
         if key == "altitude" and not surface:
             raise FieldError(key, "needs a surface, and mu is no known body's. Add body_radius.")
-        size: float = getattr(self, key) + surface * (key == "altitude")
-        if key in ("period", "mean_motion"):
+        size: float = getattr(self, key)
+        if key == "altitude":
+            size += surface
+        elif key in ("period", "mean_motion"):
             size = size_for_period(size if key == "period" else math.tau / size, mu)
         _require_clearance(key, size * (1 - eccentricity), surface, eccentricity)
         return size
@@ -242,7 +244,7 @@ def _require_clearance(key: str, lowest: float, surface: float, eccentricity: fl
         "position": "Give a state in an inertial frame, from the planet's centre",
     }
     if lowest <= surface:
-        hint = hints.get(key, "Raise it" + ", or lower the eccentricity" * bool(eccentricity))
+        hint = hints.get(key, "Raise it, or lower the eccentricity" if eccentricity else "Raise it")
         raise FieldError(
             key,
             f"puts the orbit inside the planet: it comes within {lowest / 1e3:.7g} km of the "

@@ -24,7 +24,7 @@ from cwverify.common.arrays import Array
 from cwverify.common.inputs.size_limits import GRID_SIZE
 
 
-class Point(Table):
+class TimingTable(Table):
     """One entry of `[points]`: a timing to cost beside the best."""
 
     wait: Elapsed
@@ -59,7 +59,7 @@ class OrbitTransferCase(TransferCase):
     """The transfer that takes the least fuel or the least time."""
 
     minimise: Literal["fuel", "time"] = "fuel"
-    points: dict[Name, Point] = Field(default_factory=dict)
+    points: dict[Name, TimingTable] = Field(default_factory=dict)
     cost_map: Count | None = None
 
     @model_validator(mode="after")

@@ -73,7 +73,7 @@ class ThrustTable(Table):
         return self
 
 
-class Reading(Table):
+class MeasureTable(Table):
     """One entry of `[measure]`: a quantity `of` the flight at one instant, by default its end."""
 
     of: str
@@ -103,7 +103,7 @@ class TrajectoryCase(ChaserCase):
 
     duration: PositiveTime
     thrust: ThrustTable | None = None
-    measure: dict[Name, Reading] = Field(default_factory=dict)
+    measure: dict[Name, MeasureTable] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _readings_can_be_taken(self) -> Self:

@@ -24,7 +24,7 @@ _LOW, _HIGH, _VELOCITY = slice(0, 3), slice(3, 6), 6  # the columns of a box
 
 
 @dataclass(frozen=True)
-class Grid:
+class WaypointGrid:
     """Every position on three ascending `axes`, with each of the `velocities` (V, 3)."""
 
     axes: tuple[Array, ...]
@@ -53,7 +53,7 @@ class Grid:
 class GridSearch:
     """Run on creation. `best` is None if no candidate keeps to the rules."""
 
-    def __init__(self, flights: WaypointFlights, grid: Grid, rules: Rules) -> None:
+    def __init__(self, flights: WaypointFlights, grid: WaypointGrid, rules: Rules) -> None:
         self._flights, self._grid, self._rules = flights, grid, rules
         self._steps = np.diff(flights.basis.times)
         self._slopes = (flights.basis.commands[:3] * self._steps[:, None]).reshape(3, -1).T

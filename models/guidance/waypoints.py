@@ -11,7 +11,7 @@ import numpy as np
 from cwverify.common.arrays import Array, Mask
 from cwverify.common.numerics.global_search import Search
 from cwverify.models.guidance.clearance import Rules
-from cwverify.models.guidance.zero_order_hold import Samples, ZeroOrderHold
+from cwverify.models.guidance.zero_order_hold import HeldFlights, ZeroOrderHold
 
 _SAMPLES, _STARTS, _TOLERANCE = 256, 3, 1e-9
 
@@ -27,7 +27,7 @@ class Waypoint(NamedTuple):
 class WaypointFlights:
     """`basis` holds the effect of each of the waypoint's six numbers, then the flight via zero."""
 
-    basis: Samples
+    basis: HeldFlights
 
     @classmethod
     def of(cls, law: ZeroOrderHold, start: Array, goal: Array, time: float, end: float) -> Self:
@@ -46,7 +46,7 @@ class WaypointFlights:
 
     def judged(self, waypoints: Array, rules: Rules) -> tuple[Array, Array]:
         """Their Δv (N,), and their margins (N, K) to the rules."""
-        flights = Samples(self.basis.times, self.states(waypoints), self.commands(waypoints))
+        flights = HeldFlights(self.basis.times, self.states(waypoints), self.commands(waypoints))
         return flights.dv, rules.margins(flights.times, flights.states)
 
     def allowed(self, waypoints: Array, rules: Rules) -> Mask:

@@ -17,7 +17,7 @@ def step_times(start: float, end: float, step: float) -> list[float]:
     return [start, *(end - step * k for k in reversed(range(steps)))]
 
 
-class Samples(NamedTuple):
+class HeldFlights(NamedTuple):
     """Flights of S steps: `times` (S + 1), `states` (N, S + 1, 6) and `commands` (N, S, 3)."""
 
     times: Array
@@ -29,9 +29,9 @@ class Samples(NamedTuple):
         """∫‖u‖dt of each flight."""
         return norm(self.commands) @ np.diff(self.times)
 
-    def then(self, later: "Samples") -> "Samples":
+    def then(self, later: "HeldFlights") -> "HeldFlights":
         """These flights, continued from their last states."""
-        return Samples(
+        return HeldFlights(
             np.append(self.times, later.times[1:]),
             np.hstack([self.states, later.states[:, 1:]]),
             np.hstack([self.commands, later.commands]),
@@ -45,7 +45,7 @@ class ZeroOrderHold:
         self._spans, self._law, self._step = laws.spans, laws.named(name), step
         self._matrices = cache(self._step_matrices)
 
-    def fly(self, starts: Array, goals: Array, begin: float, end: float) -> Samples:
+    def fly(self, starts: Array, goals: Array, begin: float, end: float) -> HeldFlights:
         """From `starts` (N, 6) at `begin`, toward `goals` (N, 6) at `end`."""
         times, states, commands = step_times(begin, end, self._step), [starts], []
         clock = 0.0 if self._spans.is_time_invariant else end
@@ -53,7 +53,7 @@ class ZeroOrderHold:
             gain, coast, push = self._matrices(clock, end - now, following - now)
             commands.append(np.hstack([states[-1], goals]) @ gain)
             states.append(states[-1] @ coast + commands[-1] @ push)
-        return Samples(np.array(times), np.stack(states, axis=1), np.stack(commands, axis=1))
+        return HeldFlights(np.array(times), np.stack(states, axis=1), np.stack(commands, axis=1))
 
     def _step_matrices(self, end: float, left: float, span: float) -> tuple[Array, Array, Array]:
         units, stop = np.eye(12), end - left + span

@@ -34,7 +34,8 @@ def correct(
         if before <= noise / 100:
             break
         step = np.linalg.lstsq(jacobian, errors, rcond=1e-11)[0].astype(np.float64)
-        unknowns, errors = _descend(residuals, unknowns, errors, step, _HALVINGS * measured)
+        halvings = _HALVINGS if measured else 0
+        unknowns, errors = _descend(residuals, unknowns, errors, step, halvings)
         if norm(errors) < _GOOD_PROGRESS * before:
             measured = False
         elif norm(errors) <= noise or (measured and norm(errors) == before):

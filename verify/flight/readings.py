@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from cwverify.cases.kinds.trajectory import SIGNALS, UNITS, Reading, TrajectoryCase
+from cwverify.cases.kinds.trajectory import SIGNALS, UNITS, MeasureTable, TrajectoryCase
 from cwverify.common.arrays import Array, norm, state_size
 from cwverify.common.numerics.extrema import crossings, extreme
 from cwverify.flight.dense_path import DensePath
@@ -40,7 +40,7 @@ class PathReader:
             taken[name] = _ratio(item, taken[reading.per]) if reading.per else item
             yield taken[name]
 
-    def _take(self, name: str, reading: Reading) -> Measurement:
+    def _take(self, name: str, reading: MeasureTable) -> Measurement:
         unit, (time, blur) = UNITS[reading.of], self._instant(reading)
         if time is None:
             return Measurement(name, None, unit, note=f"{reading.zero} never changes sign.")
@@ -55,7 +55,7 @@ class PathReader:
                 noise += max(abs((self._value(reading.of, t) or 0.0) - value) for t in nearby)
         return Measurement(name, abs(value) if reading.magnitude else value, unit, noise)
 
-    def _instant(self, reading: Reading) -> tuple[float | None, float]:
+    def _instant(self, reading: MeasureTable) -> tuple[float | None, float]:
         """When to read, and how far the path's noise could move that time."""
         mark, grid = reading.zero or reading.highest or reading.lowest, self.track.grid
         if mark is None:

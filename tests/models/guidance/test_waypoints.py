@@ -15,7 +15,7 @@ from cwverify.frames import Orbit
 from cwverify.models.guidance.clearance import Rules, closest_between
 from cwverify.models.guidance.keep_out import KeepOut
 from cwverify.models.guidance.laws import Laws
-from cwverify.models.guidance.waypoint_grid import Grid, GridSearch
+from cwverify.models.guidance.waypoint_grid import GridSearch, WaypointGrid
 from cwverify.models.guidance.waypoints import WaypointFlights
 from cwverify.models.guidance.zero_order_hold import ZeroOrderHold
 from cwverify.models.interval_matrices import IntervalMatrices
@@ -33,7 +33,9 @@ CW = IntervalMatrices(ORBIT, models.get("cw"))
 )
 def test_pruning_picks_the_same_winner_as_brute_force(time, depth, speed, strict):
     axes = np.linspace(-2.5, 2.5, 21), np.linspace(-1.3, 1.3, 12), np.arange(depth) * 0.3
-    grid = Grid.with_random_velocities(axes, 60 // depth, speed, planar=depth == 1, seed=time)
+    grid = WaypointGrid.with_random_velocities(
+        axes, 60 // depth, speed, planar=depth == 1, seed=time
+    )
     everyone = np.array([[*r, *v] for r in itertools.product(*axes) for v in grid.velocities])
     costs, states = stepping.held(everyone, time, 150, 5)
     is_clear = np.linalg.norm(states[:, 1:-1, :3], axis=-1).min(axis=1) >= 0.4

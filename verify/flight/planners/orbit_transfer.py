@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cwverify.cases.kinds.orbit_transfer import OrbitTransferCase, Point
+from cwverify.cases.kinds.orbit_transfer import OrbitTransferCase, TimingTable
 from cwverify.common.arrays import norm
 from cwverify.common.errors import PlanError
 from cwverify.flight.burns.impulsive import ImpulsivePlanner
@@ -44,7 +44,7 @@ class OrbitTransferPlanner(ImpulsivePlanner):
         count = self.map_points
         return {"cost_map": data_table(self.problem.cost_map(count))} if count else {}
 
-    def _cost_at(self, metric: str, point: Point) -> Measurement:
+    def _cost_at(self, metric: str, point: TimingTable) -> Measurement:
         timing = Timing(point.wait, point.flight_time, point.phase)
         try:
             _, burns, note = timed_transfer(self.case, self.problem, timing)

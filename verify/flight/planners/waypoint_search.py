@@ -23,7 +23,7 @@ from cwverify.models import LinearModel, Model
 from cwverify.models.base import require_linear
 from cwverify.models.guidance.clearance import Rules
 from cwverify.models.guidance.laws import Laws
-from cwverify.models.guidance.waypoint_grid import Grid, GridSearch
+from cwverify.models.guidance.waypoint_grid import GridSearch, WaypointGrid
 from cwverify.models.guidance.waypoints import Waypoint, WaypointFlights
 from cwverify.models.guidance.zero_order_hold import ZeroOrderHold
 from cwverify.models.interval_matrices import IntervalMatrices
@@ -123,7 +123,7 @@ class WaypointSearchPlanner(ZeroOrderHoldPlanner):
         return Stop(time, own.to_rectilinear(self.case.orbit, waypoint.state, time))
 
 
-def candidates(case: WaypointSearchCase) -> Grid:
+def candidates(case: WaypointSearchCase) -> WaypointGrid:
     """The case's grid in `rtn`. Velocities stay in the orbit's plane if everything else does."""
     axes = [np.zeros(1)] * 3
     for axis, direction, sign in zip(
@@ -131,7 +131,7 @@ def candidates(case: WaypointSearchCase) -> Grid:
     ):
         axes[direction] = spread(sign * np.array(axis.ends), axis.count)
     planar = not (axes[2].any() or case.start[2::3].any() or case.goal[2::3].any())
-    return Grid.with_random_velocities(
+    return WaypointGrid.with_random_velocities(
         tuple(axes), case.grid.velocities, case.speed_limit, planar=planar, seed=case.grid.seed
     )
 
