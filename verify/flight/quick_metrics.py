@@ -2,10 +2,15 @@
 
 import numpy as np
 
+from cwverify.cases import Case
 from cwverify.common.arrays import Array, norm
+from cwverify.flight.burns.impulsive import ImpulsivePlanner
 from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
 from cwverify.flight.plan import Plan
+from cwverify.flight.planner import Trial
+from cwverify.flight.planners import planner_for
 from cwverify.flight.true_flight import TrueFlight
+from cwverify.models import Model
 from cwverify.truth import Truth
 
 
@@ -25,3 +30,11 @@ def cost_and_miss(plan: Plan, truth: Truth, goal: Array) -> list[Measurement]:
     true = TrueFlight(plan, truth, np.array([plan.begin, *(step.end for step in plan.steps)]))
     cost = Measurement("total_dv", float(true.flight.dv), "m/s")
     return [cost, *true.misses(true.flight.final - goal)]
+
+
+def planned_arrival(case: Case, model: Model, truth: Truth) -> list[Measurement]:
+    """The Δv of the burns that the model plans for a case, and their miss of its constraints."""
+    planner = planner_for(case, model)
+    if not isinstance(planner, ImpulsivePlanner):
+        raise TypeError(f"A case of kind {case.kind} is not only burns and constraints.")
+    return [planner.cost(), *planner.misses(Trial(planner, truth))]

@@ -8,7 +8,7 @@ from cwverify import InputError, PlanError, cases, models, truth
 from cwverify.common.numerics.extrema import locate_maximum
 from cwverify.flight.burns import impulsive
 from cwverify.flight.corrector import correct
-from cwverify.flight.planners import planner_for
+from cwverify.flight.quick_metrics import planned_arrival
 from cwverify.frames import Orbit
 from support import oracle
 from support.texts import DRIFT, HOP, changed
@@ -135,7 +135,7 @@ def test_no_convergence_is_no_number_and_fails_its_limit(fly, monkeypatch):
 def test_a_plans_arrival_is_measured_without_the_corrector(name, monkeypatch):
     case = cases.load(name)
     monkeypatch.delattr(impulsive, "correct")
-    found = planner_for(case, models.get(case.default_model)).arrival(truth.get("kepler"))
+    found = planned_arrival(case, models.get(case.default_model), truth.get("kepler"))
     assert [item.metric for item in found] == ["total_dv", "miss_position", "miss_velocity"]
     for item in found[:2]:
         reference = case.reference[item.metric]

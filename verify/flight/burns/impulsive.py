@@ -74,10 +74,6 @@ class ImpulsivePlanner(Planner):
         ):
             yield self._residual(trial, constraint, row, state)
 
-    def arrival(self, truth: Truth) -> list[Measurement]:
-        """Only the cost and the miss. The corrector is not run, as it is slow on a wrong plan."""
-        return [self.cost(), *self.misses(Trial(self, truth))]
-
     def cost(self) -> Measurement:
         """The Δv of the solution's burns."""
         return Measurement("total_dv", float(norm(self.burns).sum()), "m/s", note=self.note)

@@ -28,7 +28,7 @@ _TRIMS = 8
 class RegulatorPlanner(Planner):
     """After any `earlier` steps, a regulator docks. It stays on, to show whether the chaser stays.
 
-    The model expects it to take over in the state `handover`.
+    The model expects it to take over in the state `handover`, and flies only from there on.
     """
 
     def __init__(
