@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -10,7 +9,6 @@ from numpy.polynomial import legendre
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.common.numerics.chebyshev import Interpolant, Nodes
-from cwverify.common.numerics.extrema import Signal
 
 NODES = legendre.leggauss(24)[0]  # exact to rounding over a radian of the fastest motion
 _SAMPLED_AT = Nodes(NODES)
@@ -33,13 +31,6 @@ class DensePath(Interpolant):
 
     def __init__(self, edges: Array, states: Array) -> None:
         super().__init__(edges, states, _SAMPLED_AT)
-
-    @classmethod
-    def of(cls, states_at: Signal, duration: float, rate: float) -> Self:
-        """A smooth flight from t = 0, for one call of `states_at`."""
-        times = node_times(duration, rate)
-        states = states_at(times.ravel()).reshape(*times.shape, -1)
-        return cls(np.linspace(0, duration, len(times) + 1), states)
 
     @cached_property
     def grid(self) -> Array:
