@@ -33,12 +33,23 @@ from cwverify.frames.propagator import Propagator
 from cwverify.models import Model
 from cwverify.results import Row
 from cwverify.results.comparison import CASE, EPHEMERIS, Comparison
+from cwverify.results.metrics import (
+    FINAL_POSITION_ERROR,
+    MAX_POSITION_ERROR,
+    MAX_POSITION_ERROR_TIME,
+    MAX_SEPARATION,
+    MAX_VELOCITY_ERROR,
+    Metric,
+    Role,
+    error,
+    state_metrics,
+)
 from cwverify.results.provenance import environment, of_cases
-from cwverify.results.rows import NOISE_SHARE, STATE_NAMES
+from cwverify.results.rows import NOISE_SHARE
 from cwverify.truth import Truth
 
 _BESIDE = ("kepler", "j2")
-_METRICS = {"max_position_error": "m", "final_position_error": "m", "max_velocity_error": "m/s"}
+_METRICS = (MAX_POSITION_ERROR, FINAL_POSITION_ERROR, MAX_VELOCITY_ERROR)
 _NO_MARGIN = "It is within the tolerance, but not by the margin that the files leave in doubt."
 _NOT_COVERED = "It is within the tolerance where it was compared, but the files miss some time."
 _NO_FILE, _ZERO = "For a log, the chief's orbit", "Of that orbit. Default: 0."
@@ -170,38 +181,35 @@ def _on_the_truths(arc: Arc, added: list[Truth], limit: float | None) -> Iterato
 
 
 def _ephemeris_rows(arc: Arc) -> Iterator[Row]:
-    row = partial(Row, CASE, EPHEMERIS, EPHEMERIS)
+    row = partial(Row.of, (CASE, EPHEMERIS, EPHEMERIS))
     farthest = arc.largest(lambda t: np.zeros((len(t), 6)), -arc.states, 0)
     # The range is read from the files, so an error in the first state does not grow in it.
     doubt = farthest.noise - float(arc.noise[0])
     blur, allowed = float(arc.blur[:, 0].max()), NOISE_SHARE * farthest.value
-    yield row("interpolation_error", blur, "m", passed=blur <= allowed, limit=allowed)
-    yield row("interpolation_velocity_error", float(arc.blur[:, 1].max()), "m/s")
-    yield row("max_separation", farthest.value, "m", noise=doubt, noise_limited=doubt > allowed)
-    yield row("duration", float(arc.times[-1]), "s")
-    yield row("covered_duration", arc.coverage.seconds, "s")
-    for name, value in zip(STATE_NAMES, arc.states[0].tolist(), strict=True):
-        yield row(f"initial_{name}", value, "m/s" if name[0] == "v" else "m")
+    check = error("interpolation_error", "m", role=Role.SELF_CHECK)
+    yield row(check, blur, passed=blur <= allowed, limit=allowed)
+    yield row(error("interpolation_velocity_error", "m/s"), float(arc.blur[:, 1].max()))
+    yield row(MAX_SEPARATION, farthest.value, noise=doubt, noise_limited=doubt > allowed)
+    yield row(Metric("duration", "s"), float(arc.times[-1]))
+    yield row(Metric("covered_duration", "s"), arc.coverage.seconds)
+    yield from map(row, state_metrics("initial"), arc.states[0].tolist())
 
 
 def _model_rows(arc: Arc, model: Propagator, errors: dict[str, Array]) -> list[Row]:
     """One model that has no answer must not hide the others'."""
-    row = partial(Row, CASE, model.name, EPHEMERIS)
+    names = CASE, model.name, EPHEMERIS
     fly = partial(model.propagate, arc.orbit, arc.states[0])
     try:
         misses = fly(arc.times) - arc.states
         position, velocity = (arc.largest(fly, misses, half) for half in (0, 1))
-    except CwverifyError as error:
-        return [row(metric, None, unit, note=str(error)) for metric, unit in _METRICS.items()]
+    except CwverifyError as refusal:
+        return [Row.of(names, metric, None, note=str(refusal)) for metric in _METRICS]
     errors[model.name] = sizes = halves(misses)
     final = Peak(float(sizes[-1, 0]), float(arc.times[-1]), float(arc.noise[0]))
-    measured = zip(_METRICS.items(), (position, final, velocity), strict=True)
+    measured = zip(_METRICS, (position, final, velocity), strict=True)
     return [
-        *(
-            row(metric, value, unit, noise=noise, noise_limited=noise > NOISE_SHARE * value)
-            for (metric, unit), (value, _, noise) in measured
-        ),
-        row("max_position_error_time", position.time, "s"),
+        *(Row.of(names, metric, peak.value).with_noise(peak.noise) for metric, peak in measured),
+        Row.of(names, MAX_POSITION_ERROR_TIME, position.time),
     ]
 
 

@@ -11,8 +11,9 @@ from pathlib import Path, PurePath
 from urllib.parse import quote
 
 from cwverify.common.errors import CwverifyError, InputError
+from cwverify.results.undeclared import metric_named
 
-SCHEMA = 1
+SCHEMA = 2
 _APPLICATION = int.from_bytes(b"CWvf")
 _PATIENCE = 120.0  # seconds to wait for other writers
 _RESTORE = "It was left as it is. Restore it from a copy, or name a new file."
@@ -34,7 +35,7 @@ CREATE TABLE series (
     case_id TEXT NOT NULL, model TEXT NOT NULL, truth TEXT NOT NULL, metric TEXT NOT NULL,
     value REAL, unit TEXT NOT NULL, passed INTEGER, noise REAL NOT NULL, definition TEXT NOT NULL,
     last_version INTEGER NOT NULL REFERENCES versions, last_run INTEGER NOT NULL REFERENCES runs,
-    first_move INTEGER REFERENCES runs, first_slip INTEGER REFERENCES runs,
+    first_move INTEGER REFERENCES runs, first_slip INTEGER REFERENCES runs, role TEXT NOT NULL,
     UNIQUE (project, case_id, model, truth, metric));
 CREATE TABLE points (
     version INTEGER NOT NULL REFERENCES versions, series INTEGER NOT NULL REFERENCES series,
@@ -61,8 +62,11 @@ def transaction(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connecti
     try:
         with closing(_connect(path, write)) as db:
             db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-            if _is_blank(db, path):
+            schema = _schema_of(db, path)
+            if schema is None:
                 _create_tables(db, path, write)
+            elif schema == 1:
+                _add_roles(db, write)
             yield db
             db.execute("COMMIT")
     except sqlite3.Error as error:
@@ -84,27 +88,29 @@ def _connect(path: Path, write: bool) -> sqlite3.Connection:
 def sqlite_uri(path: PurePath) -> str:
     """SQLite takes no host in a URI, so a Windows share must come after an empty one."""
     posix = path.as_posix()
-    return f"file://{'/' * (posix[0] != '/')}{quote(os.fsencode(posix), safe='/:')}"
+    if not posix.startswith("/"):  # it starts with a drive
+        posix = f"/{posix}"
+    return f"file://{quote(os.fsencode(posix), safe='/:')}"
 
 
-def _is_blank(db: sqlite3.Connection, path: Path) -> bool:
-    """Whether the file is empty. If not, it must be a whole history that this release knows."""
+def _schema_of(db: sqlite3.Connection, path: Path) -> int | None:
+    """None if the file is empty. If not, it must be a whole history that this release knows."""
     application, version, page = (
         db.execute(f"PRAGMA {name}").fetchone()[0]
         for name in ("application_id", "user_version", "page_size")
     )
     if not (size := path.stat().st_size):
-        return True
+        return None
     if size % page:  # SQLite notices only the loss of whole pages
         raise StorageError(f"{path}: this file is cut short, or is no history. {_RESTORE}")
     if application != _APPLICATION:
         raise StorageError(f"{path}: this database is not a cwverify history. Name another file.")
-    if version != SCHEMA:
+    if not 1 <= version <= SCHEMA:
         raise StorageError(
-            f"{path}: this history has schema {version}, and this release knows {SCHEMA}. "
+            f"{path}: this history has schema {version}, and this release knows up to {SCHEMA}. "
             "Upgrade cwverify."
         )
-    return False
+    return int(version)
 
 
 def _create_tables(db: sqlite3.Connection, path: Path, write: bool) -> None:
@@ -113,6 +119,19 @@ def _create_tables(db: sqlite3.Connection, path: Path, write: bool) -> None:
     stamps = [f"PRAGMA application_id = {_APPLICATION}", f"PRAGMA user_version = {SCHEMA}"]
     for statement in [*_TABLES.split(";"), *stamps]:  # executescript would end the transaction
         db.execute(statement)
+
+
+def _add_roles(db: sqlite3.Connection, write: bool) -> None:
+    """Schema 1 has no roles. A writer stores them; a reader sees them without changing the file."""
+    db.create_function("role_named", 1, lambda metric: metric_named(metric).role.value)
+    if write:
+        db.execute("ALTER TABLE series ADD COLUMN role TEXT NOT NULL DEFAULT ''")
+        db.execute("UPDATE series SET role = role_named(metric)")
+        db.execute("PRAGMA user_version = 2")
+    else:
+        db.execute(
+            "CREATE TEMP VIEW series AS SELECT *, role_named(metric) AS role FROM main.series"
+        )
 
 
 def _explain(error: sqlite3.Error) -> str:

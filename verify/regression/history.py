@@ -142,13 +142,14 @@ def _advance_series(
         points.append((version, series.id, value.value, value.passed))
         if version < series.last_version:  # an old version was run again, which is no news
             continue
-        current.append((version, run, value.passed, series.id))
+        current.append((version, run, value.passed, value.role, series.id))
         change = change_between(key, series.anchor, value)
         if change.status is not Status.SAME:
             _move(db, series.id, run, change, value)
     db.executemany("INSERT OR REPLACE INTO points VALUES (?, ?, ?, ?)", points)
     db.executemany(
-        "UPDATE series SET last_version = ?, last_run = ?, passed = ? WHERE id = ?", current
+        "UPDATE series SET last_version = ?, last_run = ?, passed = ?, role = ? WHERE id = ?",
+        current,
     )
     return max((known[key].last_run for key in values if key in known), default=None)
 
@@ -156,7 +157,7 @@ def _advance_series(
 def _known_series(db: sqlite3.Connection, project: str) -> dict[Key, _Series]:
     rows = db.execute(
         "SELECT id, last_version, last_run, case_id, model, truth, metric, value, unit, passed, "
-        "noise, definition FROM series WHERE project = ?",
+        "noise, definition, role FROM series WHERE project = ?",
         (project,),
     )
     return {
@@ -171,10 +172,15 @@ def _start_series(
     db: sqlite3.Connection, project: str, key: Key, value: MetricValue, version: int, run: int
 ) -> _Series:
     added = db.execute(
-        "INSERT INTO series VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL)",
-        (project, *key, *value, version, run),
+        "INSERT INTO series VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, ?)",
+        (project, *key, *_anchor(value), version, run, value.role),
     )
     return _Series(added.lastrowid or 0, version, run, value)
+
+
+def _anchor(value: MetricValue) -> tuple[object, ...]:
+    """What a series keeps of the value at which it last moved."""
+    return value.value, value.unit, value.passed, value.noise, value.definition
 
 
 def _move(
@@ -187,7 +193,7 @@ def _move(
     db.execute(
         "UPDATE series SET value = ?, unit = ?, passed = ?, noise = ?, definition = ?, "
         "first_move = coalesce(first_move, ?), first_slip = coalesce(first_slip, ?) WHERE id = ?",
-        (*value, run, run if change.status.fails else None, series),
+        (*_anchor(value), run, run if change.status.fails else None, series),
     )
 
 

@@ -4,15 +4,14 @@ Diffs and the history both judge by this one rule.
 """
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 from cwverify.results import Result, Row
 from cwverify.results.diff import Change, Key, Status
-from cwverify.results.metrics import Better
-from cwverify.results.rows import CLOCK, CROSS_CHECK, EXACT, NOISE_SHARE
+from cwverify.results.metrics import Better, Role
+from cwverify.results.rows import CLOCK, EXACT, NOISE_SHARE
 from cwverify.results.timing import RELATIVE_TIME, SLOWDOWN, TIME
 
 # Shares of a value. The first is above what machines differ by, even in an optimiser's answer. The
@@ -28,7 +27,6 @@ _TIME_SHIFT, _RATIO_SHIFT = 0.2, 0.5
 _ROUNDING, _SMALLEST_SCALE = 1e-12, 0.01
 # The gate's relative error for right code, such as a matrix exponential over ten orbits.
 _GATE_ROUNDING = 1e-10
-_COMPONENT = re.compile(r"(?<=_)(v?)[xyz]$")
 
 
 class MetricValue(NamedTuple):
@@ -39,22 +37,26 @@ class MetricValue(NamedTuple):
     passed: bool | None
     noise: float
     definition: str
+    role: str
+    better: Better | None = None  # a history keeps none, since the newer value decides
 
 
 def metric_values(result: Result) -> dict[Key, MetricValue]:
     """Every row that can be compared across runs. Seconds yield to a ratio, if there is one."""
     # A slowdown is left out, because each has a version of its own to go by.
-    rows = [row for row in result.rows if (row.truth, row.metric) != (CLOCK, SLOWDOWN)]
+    rows = [row for row in result.rows if (row.truth, row.metric) != (CLOCK, SLOWDOWN.name)]
     scales, vectors = _largest(rows, lambda row: (row.case, row.unit)), _largest(rows, _vector)
     found = {}
     for row, scale, vector in zip(rows, scales, vectors, strict=True):
         key = Key(row.case, row.model, row.truth, row.metric)
         # A small component is no surer than its vector.
-        blur = min(_NEVER_A_SHIFT * vector, _most_allowed(key, row.value))
+        blur = min(_NEVER_A_SHIFT * vector, _most_allowed(row.better, row.value))
         noise = max(_noise(row, max(scale, _SMALLEST_SCALE)), blur)
-        found[key] = MetricValue(row.value, row.unit, row.passed, noise, _definition(row, result))
-    for key in [key for key in found if key.is_speed and key.metric == RELATIVE_TIME]:
-        found.pop(key._replace(metric=TIME), None)
+        found[key] = MetricValue(
+            row.value, row.unit, row.passed, noise, _definition(row, result), row.role, row.better
+        )
+    for key in [key for key in found if key.is_speed and key.metric == RELATIVE_TIME.name]:
+        found.pop(key._replace(metric=TIME.name), None)
     return found
 
 
@@ -95,31 +97,31 @@ def _shift(key: Key, old: MetricValue, new: MetricValue) -> Status:
         return Status.WORSE if new.value is None else Status.BETTER
     if abs(new.value - old.value) <= _allowance(key, old, new):
         return Status.SAME
-    if key.better is Better.HIGHER:
+    if new.better == Better.HIGHER:
         return Status.BETTER if new.value > old.value else Status.WORSE
-    if key.better is Better.LOWER and abs(new.value) > abs(old.value):
+    if new.better == Better.LOWER and abs(new.value) > abs(old.value):
         return Status.WORSE
     turned = new.value * old.value < 0 and abs(new.value) > old.noise
-    return Status.BETTER if key.better is Better.LOWER and not turned else Status.CHANGED
+    return Status.BETTER if new.better == Better.LOWER and not turned else Status.CHANGED
 
 
 def _allowance(key: Key, old: MetricValue, new: MetricValue) -> float:
     """For accuracy only the old noise counts, so that a truth gone bad cannot excuse itself."""
     size = abs(old.value or 0.0)
     if key.is_speed:
-        share = _RATIO_SHIFT if key.metric == RELATIVE_TIME else _TIME_SHIFT
+        share = _RATIO_SHIFT if key.metric == RELATIVE_TIME.name else _TIME_SHIFT
         return max(share * min(size, abs(new.value or 0.0)), old.noise + new.noise)
     if old.noise >= NOISE_SHARE * size:
         return old.noise
-    return min(old.noise, _most_allowed(key, old.value))
+    return min(old.noise, _most_allowed(new.better, old.value))
 
 
-def _most_allowed(key: Key, value: float | None) -> float:
-    return _ALWAYS_A_SHIFT * abs(value or 0.0) if key.better is Better.LOWER else math.inf
+def _most_allowed(better: Better | None, value: float | None) -> float:
+    return _ALWAYS_A_SHIFT * abs(value or 0.0) if better == Better.LOWER else math.inf
 
 
 def _vector(row: Row) -> Hashable:
-    return row.case, row.model, row.truth, _COMPONENT.sub(r"\1", row.metric)
+    return row.case, row.model, row.truth, (row.vector, row.unit) if row.vector else row.metric
 
 
 def _largest(rows: Sequence[Row], group_of: Callable[[Row], Hashable]) -> list[float]:
@@ -133,7 +135,7 @@ def _largest(rows: Sequence[Row], group_of: Callable[[Row], Hashable]) -> list[f
 def _noise(row: Row, scale: float) -> float:
     if row.noise is not None:
         return abs(row.noise)
-    if row.metric == CROSS_CHECK:  # it is itself noise, of which its limit is the bound
+    if row.role == Role.CROSS_CHECK:  # it is itself noise, of which its limit is the bound
         return abs(row.limit or 0.0)
     return _GATE_ROUNDING if row.truth == EXACT else _ROUNDING * scale
 

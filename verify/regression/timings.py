@@ -9,6 +9,7 @@ from cwverify.common.errors import InputError
 from cwverify.common.inputs.files import parse_json, read_bytes
 from cwverify.regression.stored import as_stored, describe, from_document, results_file
 from cwverify.results import Result, Row
+from cwverify.results.metrics import Metric
 from cwverify.results.rows import CLOCK
 from cwverify.results.timing import RELATIVE_TIME, TIME
 
@@ -45,10 +46,10 @@ class _Report(_Finite):
 
 
 def timing_row(
-    case: str, model: str, metric: str, value: float | None, noise: float | None = None
+    case: str, model: str, metric: Metric, value: float | None, noise: float | None = None
 ) -> Row:
     """A time in seconds, or a ratio of times."""
-    return Row(case, model, CLOCK, metric, value, "s" if metric == TIME else "", noise=noise)
+    return Row.of((case, model, CLOCK), metric, value, noise=noise)
 
 
 def yardstick_name(python: str) -> str:
@@ -79,7 +80,7 @@ def parse_any(content: bytes, label: str) -> Result:
     rows = [row for benchmark in report.benchmarks for row in _rows(benchmark)]
     # Seconds from another kind of machine are another measurement, not a change of speed.
     python = yardstick_name(str(report.machine_info.get("python_version", "")))
-    ratios = {row.case for row in rows if row.metric == RELATIVE_TIME}
+    ratios = {row.case for row in rows if row.metric == RELATIVE_TIME.name}
     machine = _machine(report.machine_info)
     commit = report.commit_info.get("id")
     provenance = {

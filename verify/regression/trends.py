@@ -11,7 +11,7 @@ from cwverify.regression.database import NotRecordedError, transaction
 from cwverify.regression.history import RUNS, as_verdict, run_from
 from cwverify.results.diff import Change, Key, Status, gravest_first
 from cwverify.results.history import Move, Point, Project, Run, Series, Trends, Version
-from cwverify.results.standing import SELF_CHECKS
+from cwverify.results.metrics import SELF_CHECKS, Role
 
 
 def projects(path: Path) -> list[Project]:
@@ -44,7 +44,9 @@ def trends(path: Path, project: str, last: int, only: str = "") -> Trends:
             "SELECT id, name, git_commit FROM versions WHERE project = ? ORDER BY id DESC LIMIT ?",
             (project, last),
         ).fetchall()[::-1]
-        query = "SELECT id, case_id, model, truth, metric, unit, noise, first_move, first_slip"
+        query = (
+            "SELECT id, case_id, model, truth, metric, unit, noise, first_move, first_slip, role"
+        )
         rows = db.execute(f"{query} FROM series WHERE project = ? ORDER BY id", (project,))
         wanted = [row for row in rows if only.lower() in " ".join(row[1:5]).lower()]
         keys = {row[0]: Key(*row[1:5]) for row in wanted}
@@ -62,6 +64,7 @@ def trends(path: Path, project: str, last: int, only: str = "") -> Trends:
                     points[row[0]],
                     runs[row[7]],
                     _was_compared(db, row[0]),
+                    row[9],
                 )
                 for row in wanted
                 if points[row[0]]
@@ -89,12 +92,11 @@ def _was_judged(db: sqlite3.Connection, version: int) -> bool:
     query = f"""
         SELECT 1 FROM points CROSS JOIN series ON series.id = points.series
         WHERE points.version = ? AND points.passed IS NOT NULL
-        AND metric NOT IN ({", ".join("?" * len(SELF_CHECKS))}) AND NOT EXISTS (
+        AND role NOT IN ({", ".join("?" * len(SELF_CHECKS))}) AND NOT EXISTS (
             SELECT 1 FROM series AS other WHERE other.project = series.project
-            AND other.case_id = series.case_id
-            AND other.metric IN ('largest_separation', 'largest_eccentricity', 'longest_duration'))
+            AND other.case_id = series.case_id AND other.role = ?)
         LIMIT 1"""
-    return db.execute(query, (version, *SELF_CHECKS)).fetchone() is not None
+    return db.execute(query, (version, *SELF_CHECKS, Role.VALIDITY_LIMIT)).fetchone() is not None
 
 
 def _require_project(db: sqlite3.Connection, name: str) -> Project:

@@ -15,7 +15,7 @@ from cwverify.reports.values import (
     standing_text,
     value_text,
 )
-from cwverify.reports.words import capital, metric_title, model_heading, truth_title
+from cwverify.reports.words import capital, model_heading, truth_title
 from cwverify.results import Row
 from cwverify.results.rows import all_passed, grouped
 from cwverify.results.standing import Standing, deciding_row
@@ -56,7 +56,7 @@ def metrics_table(
     body: list[list[Cell | str]] = [
         [
             *(getattr(row, key) for key in keys),
-            capital(metric_title(row.metric)),
+            capital(row.title),
             value_text(row, length_unit, max(_MORE_DIGITS, digits_for(row))),
             check_cell(row),
             requirement_text(row, length_unit),
@@ -74,7 +74,7 @@ def published_table(rows: Sequence[Row], *, with_case: bool = False) -> Table:
     body: list[list[Cell | str]] = [
         [
             row.case * with_case,
-            capital(metric_title(row.metric)),
+            capital(row.title),
             row.published_text or show(row.published, row.unit),
             as_published(row),
             Cell(row.agreement or "not compared", _TONES.get(row.agreement or "", "")),
@@ -99,7 +99,8 @@ def side_by_side(caption: str, rows: Sequence[Row]) -> Table:
     for names, group in groups:
         values = {row.metric: value_text(row, digits=DIGITS) for row in group}
         body.append([*names, *(values.get(metric, "") for metric in metrics), standing_cell(group)])
-    titles = [capital(metric_title(metric)) for metric in metrics]
+    title_of = {row.metric: row.title for row in rows}
+    titles = [capital(title_of[metric]) for metric in metrics]
     return Table(caption, ["Case", "Model", "Truth", *titles, "Result"], body, titles, keys=2)
 
 

@@ -10,7 +10,7 @@ from cwverify.common.numbers import show, significant
 from cwverify.reports.study_grid import Choice, Layout
 from cwverify.reports.tables import Cell, Table
 from cwverify.reports.values import table_text
-from cwverify.reports.words import capital, metric_title
+from cwverify.reports.words import capital
 from cwverify.results import Row
 from cwverify.results.study import (
     NO_POWER_LAW,
@@ -18,7 +18,7 @@ from cwverify.results.study import (
     UNDEFINED,
     StudyResult,
     holding_count,
-    slope_metric,
+    slope_name,
 )
 
 _LIMITS = {"separation": "Largest", "eccentricity": "Largest", "duration": "Longest"}
@@ -35,6 +35,7 @@ class StudyTables:
         self.down, *rest = self._layout.numeric or ["separation"]
         self.across, *self.others = [*self._layout.named, *rest] or ["model"]
         self._rows, self._tolerance = result.at(metric), result.study.tolerance
+        self._title = result.title_of(metric)
 
     @property
     def count(self) -> int:
@@ -54,7 +55,7 @@ class StudyTables:
         for choice in layout.choices(self.others):
             body = [self._line(choice | {self.down: k}, columns) for k in lines]
             marks = [*self._marks(body), *["Only some of the points are shown."] * thinned]
-            caption = f"{capital(metric_title(self._metric))} {layout.conditions(choice)}."
+            caption = f"{capital(self._title)} {layout.conditions(choice)}."
             body += self._slopes(choice, columns) if slopes else []
             yield Table(" ".join([caption, *marks]), headings, body, headings, fixed=True)
 
@@ -74,7 +75,7 @@ class StudyTables:
         headings = [layout.cell("model", k) + f" ({unit})" * bool(unit) for k in models]
         caption = (
             f"{_LIMITS[self.down]} {self.down} for a tolerance of {show(tolerance, 'm', 4)} on the "
-            f"{metric_title(self._metric)} {layout.conditions()}."
+            f"{self._title} {layout.conditions()}."
         )
         marks = {cell[:1] for line in body for cell in line}
         caption += " ≥ marks the last value of the grid that holds." * ("≥" in marks)
@@ -113,7 +114,9 @@ class StudyTables:
             yield "~ and < mark values near or below the numerical error."
 
     def _slopes(self, choice: Choice, columns: Sequence[int]) -> list[list[Cell | str]]:
-        fitted = slope_metric(self._metric, self.down)
+        fitted = slope_name(self._metric, self.down)
+        if self._metric not in self._result.study.headlines:  # only those are fitted
+            return []
         if self.down not in POWER_AXES or (self._layout.values(self.down) > 0).sum() < 2:
             return []
         rows = self._result.at(fitted)

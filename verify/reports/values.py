@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from cwverify.common.inputs.unit_table import from_table
 from cwverify.common.numbers import MOST_DIGITS, plain, show, significant
-from cwverify.reports.words import metric_title
-from cwverify.results.rows import CROSS_CHECK, EXACT, Row
+from cwverify.results.metrics import Role
+from cwverify.results.rows import EXACT, Row
 from cwverify.results.standing import Standing
 
 NO_ANSWER = "no answer"
@@ -49,7 +49,7 @@ def check_text(row: Row) -> str:
 def standing_text(row: Row) -> str:
     """A case's standing, from the row that decides it."""
     if (standing := Standing.of(row)) in (Standing.FAILED, Standing.MEETS):
-        return f"{_STANDINGS[standing]} on {metric_title(row.metric)}"
+        return f"{_STANDINGS[standing]} on {row.title}"
     return _STANDINGS[standing]
 
 
@@ -119,6 +119,6 @@ def _marked(row: Row, most_digits: int, spell: Callable[[float, int], str]) -> s
         return NO_ANSWER
     if row.noise and abs(row.value) < row.noise:
         return f"< {spell(row.noise, 2)}"
-    is_rounding = row.metric == CROSS_CHECK or row.truth == EXACT
+    is_rounding = row.role == Role.CROSS_CHECK or row.truth == EXACT
     digits = 2 if is_rounding else min(most_digits, significant_digits(row.value, row.noise))
     return "~" * row.noise_limited + spell(row.value, digits)

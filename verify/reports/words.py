@@ -1,6 +1,4 @@
-"""What models, truths, metrics and starts are called, for people."""
-
-import re
+"""What models, truths and starts are called, for people."""
 
 _TRUTHS = {
     **dict.fromkeys(("kepler", "numerical", "poliastro"), "two-body motion"),
@@ -16,22 +14,6 @@ _FAMILIES_OF_MODELS = {
 }
 _VARIANTS = {"second-order": "second order", "mean": "mean elements", "drag": "with drag"}
 _VARIANTS |= {"sunlight": "with sunlight", "curvilinear": "curvilinear", "plain": "plain"}
-# Applied in turn to a metric's name, once its underscores are spaces.
-_PHRASES = {
-    r"\bp100$": "(worst sample)",
-    r" p(\d[\d.]*)$": r" (percentile \1)",
-    r"\bmiss position\b": "miss distance",
-    r"\bmiss velocity\b": "velocity miss",
-    r"\btruth disagreement\b": "difference from the cross-check",
-    r"\bmax position error time\b": "time of the largest error",
-    r"\bmax\b": "largest",
-    r"\bmin\b": "least",
-    r"\bdv\b": "Δv",
-    r"\bzem zev\b": "ZEM/ZEV",
-    r"\bctvg\b": "CTVG",
-    r"(?<=.) j2$": " under J2",
-    r"\bj2\b": "J2",
-}
 
 
 def model_title(name: str) -> str:
@@ -52,17 +34,14 @@ def truth_title(name: str) -> str:
     return _TRUTHS.get(name, name)
 
 
-def metric_title(name: str) -> str:
-    """Such as "largest position error"."""
-    words = name.replace("_", " ")
-    for pattern, phrase in _PHRASES.items():
-        words = re.sub(pattern, phrase, words)
-    return words
-
-
 def start_title(family: str) -> str:
     """Such as "a football start"."""
     return "the worst start" if family == "any" else f"a {family} start"
+
+
+def with_unit(heading: str, unit: str) -> str:
+    """Such as "Separation (m)". A pure number has no brackets."""
+    return f"{heading} ({unit})" if unit else heading
 
 
 def capital(text: str) -> str:

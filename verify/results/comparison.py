@@ -9,8 +9,9 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError, suggest
 from cwverify.frames import Orbit
+from cwverify.results.metrics import STATE_NAMES
 from cwverify.results.result import Result
-from cwverify.results.rows import STATE_NAMES, Row
+from cwverify.results.rows import Row
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from cwverify.results.metrics import Better, direction_of
 from cwverify.results.rows import CLOCK
 from cwverify.results.shown import Shown
 from cwverify.results.verdict import Verdict
@@ -43,11 +42,6 @@ class Key(NamedTuple):
     def is_speed(self) -> bool:
         """Whether it is a timing."""
         return self.truth == CLOCK
-
-    @property
-    def better(self) -> Better:
-        """Which way it should move."""
-        return direction_of(self.metric, self.truth)
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,8 @@ from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 from cwverify.results.diff import Change, Key
+from cwverify.results.metrics import Role
 from cwverify.results.rows import EXACT
-
-_HEADLINES = ("max_position_error", "miss_position")
-
 
 _OTHERS = 12
 
@@ -71,13 +69,12 @@ class Series:
     points: list[Point]
     first_move: Run | None
     compared: bool
+    role: str
 
     @property
     def is_headline(self) -> bool:
         """Whether it is shown unasked."""
-        return (
-            self.key.is_speed or self.key.metric in _HEADLINES or self.key[2:] == (EXACT, "entries")
-        )
+        return self.key.is_speed or self.role == Role.HEADLINE or self.key[2:] == (EXACT, "entries")
 
 
 class Move(NamedTuple):

@@ -2,12 +2,12 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from cwverify.common.errors import InputError, suggest
 from cwverify.results.data import DataTable
-from cwverify.results.rows import Row, all_passed, grouped
+from cwverify.results.rows import COLUMNS, Row, all_passed, cells_of, grouped
 from cwverify.results.shown import Shown
 from cwverify.results.standing import Standing, deciding_row
 from cwverify.results.verdict import Verdict
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from cwverify.results.diff import Diff
 
 SCHEMA = 1
-COLUMNS = tuple(column.name for column in fields(Row))
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,9 @@ class Result(Shown):
         """The one verdict, which every format and the exit code show."""
         if self.baseline is None:
             return self.own_verdict
-        return Verdict.gravest([self.baseline.verdict, *[self.own_verdict] * bool(self.checks)])
+        if not self.checks:
+            return self.baseline.verdict
+        return Verdict.gravest([self.baseline.verdict, self.own_verdict])
 
     @property
     def standings(self) -> dict[str, Standing]:
@@ -125,7 +126,7 @@ class Result(Shown):
         """The rows as a pandas table."""
         import pandas as pd
 
-        frame = pd.DataFrame([asdict(row) for row in self.rows], columns=list(COLUMNS))
+        frame = pd.DataFrame([cells_of(row) for row in self.rows], columns=list(COLUMNS))
         numbers = ("value", "published", "reference", "tolerance", "limit", "noise")
         return frame.astype(dict.fromkeys(numbers, "float64"))
 

@@ -2,17 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
-from typing import Literal, TypeAlias, TypeVar
+from dataclasses import dataclass, field, fields, replace
+from operator import attrgetter
+from typing import Any, Literal, Self, TypeAlias, TypeVar
+
+from cwverify.results.metrics import STATE_NAMES as STATE_NAMES
+from cwverify.results.metrics import Better, Metric, Role
+from cwverify.results.undeclared import metric_named
 
 Agreement: TypeAlias = Literal["reproduced", "near", "differs"]
+Names: TypeAlias = tuple[str, str, str]  # a case, a model and a truth
 _Key = TypeVar("_Key", bound=Hashable)
 
 # The `truth` of a row that holds a timing, and of one that holds the gate's error against exact CW.
 CLOCK, EXACT = "clock", "exact"
-# The metric that compares a truth with the second propagator that cross-checks it.
-CROSS_CHECK = "truth_disagreement"
-STATE_NAMES = ("x", "y", "z", "vx", "vy", "vz")
 
 # A truth whose noise is this share of a value cannot be said to measure it.
 NOISE_SHARE = 0.01
@@ -29,7 +32,7 @@ class Row:
 
     `passed` is the verdict against `reference` (within `tolerance`) and `limit`, or None with
     nothing to check. `agreement` compares with `published`, and never affects `passed`. `noise`
-    bounds the truth's own error in `value`.
+    bounds the truth's own error in `value`. The last four fields are what its `Metric` declares.
     """
 
     case: str
@@ -48,6 +51,41 @@ class Row:
     noise: float | None = None
     noise_limited: bool = False
     note: str = ""
+    title: str = field(default="", kw_only=True)
+    better: Better | None = field(default=None, kw_only=True)
+    role: str = field(default=Role.VALUE, kw_only=True)  # a later release may store other roles
+    vector: str = field(default="", kw_only=True)
+
+    def __post_init__(self) -> None:
+        """A row that does not say which way is better has the meaning that its name once had."""
+        if self.better is None:
+            guess = metric_named(self.metric, always_lower=self.truth in (CLOCK, EXACT))
+            for key, value in (_meaning(guess) | {"title": self.title or guess.title}).items():
+                object.__setattr__(self, key, value)
+
+    @classmethod
+    def of(cls, names: Names, metric: Metric, value: float | None, **more: Any) -> Self:
+        """A value of a declared metric. `more` are any other fields."""
+        case, model, truth = names
+        return cls(case, model, truth, metric.name, value, metric.unit, **_meaning(metric), **more)
+
+    def with_noise(self, noise: float | None) -> Self:
+        """With a bound on the truth's own error in the value, and the mark if that matters."""
+        return replace(self, noise=noise, noise_limited=is_noise_limited(self.value, noise))
+
+
+# The columns of a table of rows, and one row's cells in them.
+COLUMNS = tuple(column.name for column in fields(Row) if not column.kw_only)
+cells_of: Callable[[Row], tuple[Any, ...]] = attrgetter(*COLUMNS)
+
+
+def _meaning(metric: Metric) -> dict[str, Any]:
+    return {
+        "title": metric.title,
+        "better": metric.better,
+        "role": metric.role,
+        "vector": metric.vector,
+    }
 
 
 def all_passed(rows: Iterable[Row]) -> bool | None:

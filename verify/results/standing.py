@@ -3,11 +3,8 @@
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
 
-from cwverify.results.rows import CROSS_CHECK, Row
-
-# These say that the numbers can be trusted, and nothing of whether they are good.
-SELF_CHECKS = (CROSS_CHECK, "interpolation_error", "metrics_with_no_answer")
-_HEADLINES = ("miss_position", "max_position_error")
+from cwverify.results.metrics import SELF_CHECKS, Role
+from cwverify.results.rows import Row
 
 
 class Standing(StrEnum):
@@ -23,7 +20,7 @@ class Standing(StrEnum):
         """That of one metric."""
         if row.passed is False:
             return cls.FAILED
-        if row.passed is None or row.metric in SELF_CHECKS:
+        if row.passed is None or row.role in SELF_CHECKS:
             return cls.NO_REQUIREMENT
         return cls.MATCHES if row.limit is None and row.reference is not None else cls.MEETS
 
@@ -35,7 +32,7 @@ class Standing(StrEnum):
 
 def headline_of(rows: Sequence[Row]) -> Row:
     """The row that says best what the model costs in one case."""
-    return next((row for name in _HEADLINES for row in rows if row.metric == name), rows[0])
+    return next((row for row in rows if row.role == Role.HEADLINE), rows[0])
 
 
 def deciding_row(rows: Sequence[Row]) -> Row:

@@ -10,6 +10,7 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError, suggest
+from cwverify.results.metrics import Role, error
 from cwverify.results.rows import Row
 from cwverify.results.validity import Survey
 
@@ -29,9 +30,10 @@ _COORDINATES = (
     "family",
     "separation",
 )
-EMPTY = "metrics_with_no_answer"
+EMPTY = error("metrics_with_no_answer", "", role=Role.SELF_CHECK)
+UNDEFINED_FLIGHTS = error("undefined_flights", "")
+UNANSWERED_FLIGHTS = error("unanswered_flights", "")
 NO_POWER_LAW = "It is no single power."
-DRIFT, MISS = "max_position_error", "miss_position"
 UNDEFINED = "The truth is undefined: a spacecraft meets the surface, or the integrator fails."
 
 
@@ -69,11 +71,12 @@ class StudyResult(Survey):
     def __repr__(self) -> str:
         """Without the report, which takes long to make for a large grid."""
         past = self.past_tolerance().get(self.study.headlines[0])
-        counts = f"{self.points:,} points" + f", {past or 0:,} past the tolerance" * (
-            past is not None
-        )
-        failed = ", FAIL" * (not self.passed)
-        return f"<StudyResult {self.study.id[:80]!r}: {counts}{failed}>"
+        parts = [f"{self.points:,} points"]
+        if past is not None:
+            parts.append(f"{past:,} past the tolerance")
+        if not self.passed:
+            parts.append("FAIL")
+        return f"<StudyResult {self.study.id[:80]!r}: {', '.join(parts)}>"
 
     @property
     def points(self) -> int:
@@ -110,10 +113,14 @@ class StudyResult(Survey):
             raise InputError(f'This study has no metric "{metric}". {suggest(metric, known)}')
         return rows
 
+    def title_of(self, metric: str) -> str:
+        """What one metric is called, for people."""
+        return next(row.title for row in self.rows if row.metric == metric)
+
     @property
     def coordinate_names(self) -> tuple[str, ...]:
         """The first columns of the tidy table."""
-        return (*_COORDINATES, *["phase"] * ("phase" in self.axes))
+        return (*_COORDINATES, "phase") if "phase" in self.axes else _COORDINATES
 
     def coordinates(self) -> Iterator[tuple[Any, ...]]:
         """Each row's coordinates in SI, with None for what the row spans."""
@@ -166,7 +173,7 @@ def holding_count(errors: Iterable[float], tolerance: float) -> int:
     return sum(1 for _ in takewhile(lambda error: error <= tolerance, errors))
 
 
-def slope_metric(metric: str, axis: str) -> str:
+def slope_name(metric: str, axis: str) -> str:
     """Such as `max_position_error_slope_with_separation`."""
     return f"{metric}_slope_with_{axis}"
 

@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass
 
+from cwverify.results.metrics import error
 from cwverify.results.result import Result
 from cwverify.results.verdict import Verdict
 
 # Seconds, and their ratios to a yardstick and to another version of the same code.
-TIME, RELATIVE_TIME, SLOWDOWN = "time", "relative_time", "slowdown"
+TIME, RELATIVE_TIME, SLOWDOWN = (
+    error("time", "s"),
+    error("relative_time", ""),
+    error("slowdown", ""),
+)
 
 
 @dataclass(frozen=True, repr=False)

@@ -36,9 +36,9 @@ from cwverify.flight.planners import planner_for
 from cwverify.flight.records import record
 from cwverify.models import Model
 from cwverify.results import Result, Row
-from cwverify.results.metrics import Better, direction_of
+from cwverify.results.metrics import CROSS_CHECK, Better
 from cwverify.results.provenance import environment, of_cases
-from cwverify.results.rows import CROSS_CHECK, is_noise_limited
+from cwverify.results.rows import is_noise_limited
 from cwverify.truth import Truth
 
 CaseLike: TypeAlias = str | os.PathLike[str] | Case
@@ -125,7 +125,7 @@ def _measure(case: Case, model: Model, trial: Trial, other: Truth | None) -> lis
     if other:
         second = Trial(trial.planner, other)
         measurements.append(_disagreement(trial, second))
-        limits[CROSS_CHECK] = trial.length_noise + second.length_noise
+        limits[CROSS_CHECK.name] = trial.length_noise + second.length_noise
     return judge(case, model.name, trial.truth, measurements, limits)
 
 
@@ -144,8 +144,8 @@ def _caveats(case: Case, model: Model, trial: Trial, rows: Sequence[Row]) -> Ite
     angles = [key for key in _ORIENTATION if key in case.orbit_table.model_fields_set]
     if angles and truth.two_body:
         yield f"The {listed(angles)} given can have no effect on two-body motion."
-    lengths = [row for row in rows if row.unit == "m" and direction_of(row.metric) is Better.LOWER]
-    limits = [row.limit for row in lengths if row.limit and row.metric != CROSS_CHECK]
+    lengths = [row for row in rows if row.unit == "m" and row.better == Better.LOWER]
+    limits = [row.limit for row in lengths if row.limit and row.metric != CROSS_CHECK.name]
     error, reach = (float(norm(x[:, POSITION]).max()) for x in (trial.errors, trial.states))
     yield from caveats_on(Extent(orbit, reach, duration), truth, min(limits, default=error))
 
@@ -158,7 +158,7 @@ def _disagreement(trial: Trial, other: Trial) -> Measurement:
             f"The cross-check by {other.truth.name} is good only to {other.length_noise:.2g} m, so "
             f"it cannot confirm the model's error of {error:.2g} m to 1%."
         )
-    return Measurement(CROSS_CHECK, gap, "m", note=note)
+    return Measurement(CROSS_CHECK.name, gap, "m", note=note)
 
 
 def _flag_impact(case: Case, trial: Trial, item: Measurement) -> Measurement:

@@ -19,16 +19,17 @@ from cwverify.reports.formats import html
 from cwverify.results import Result
 from cwverify.results.comparison import Comparison, Source
 from cwverify.results.gate import GateResult, TargetReport
-from cwverify.results.rows import EXACT
+from cwverify.results.metrics import Role
+from cwverify.results.rows import CLOCK, EXACT
 from cwverify.results.study import (
-    DRIFT,
-    MISS,
     POWER_AXES,
     PlaceNames,
     StudyDescription,
     StudyResult,
+    slope_name,
 )
 from cwverify.results.timing import SLOWDOWN, TimingResult
+from cwverify.results.undeclared import study_headlines
 from cwverify.results.validity import BudgetResult, LimitResult, LimitTable
 
 _NONSENSE = (CwverifyError, ValueError, LookupError, ArithmeticError, TypeError, AttributeError)
@@ -44,11 +45,14 @@ def render(stored: StoredResult, site: html.Site) -> str:
 
 
 def _restorer(stored: StoredResult) -> Callable[[StoredResult], Result]:
-    study, metrics = stored.provenance.get("study", {}), {row.metric for row in stored.rows}
+    study, metrics = (
+        stored.provenance.get("study", {}),
+        {(row.truth, row.metric) for row in stored.rows},
+    )
     kinds: dict[Callable[[StoredResult], Result], bool] = {
         partial(_as_plain, LimitTable): "limits" in study,
-        partial(_as_plain, BudgetResult): "curvature_error" in metrics,
-        partial(_as_plain, TimingResult): SLOWDOWN in metrics,
+        partial(_as_plain, BudgetResult): any(row.role == Role.EFFECT for row in stored.rows),
+        partial(_as_plain, TimingResult): (CLOCK, SLOWDOWN.name) in metrics,
         _gate: "targets" in stored.document,
         _comparison: "comparison" in stored.document,
         _limit: "question" in stored.provenance,
@@ -105,9 +109,10 @@ def _study(stored: StoredResult) -> Result:
     for axis in ("", *POWER_AXES):
         spans = [[None] if key == axis else span for key, span in zip(axes, whole, strict=True)]
         places |= {(axis, names.of(place)): place for place in product(*spans)}
-    keys = (
-        (r.metric.partition("_slope_with_")[2], (r.case, r.model, r.truth)) for r in stored.rows
-    )
+    lengths = (row.metric for row in stored.rows if row.unit == "m")
+    headlines = [*map(str, about.get("headlines") or study_headlines(lengths))]
+    spanned = {slope_name(metric, axis): axis for metric in headlines for axis in POWER_AXES}
+    keys = ((spanned.get(r.metric, ""), (r.case, r.model, r.truth)) for r in stored.rows)
     sampling = about.get("samples", 0), about.get("seed", 0)
     study = StudyDescription(
         name,
@@ -116,18 +121,9 @@ def _study(stored: StoredResult) -> Result:
         axes,
         names.time_unit,
         {},
-        _mapped(stored),
+        headlines,
         *sampling,
     )
     limits = tuple(stored.document.get("limits", ()))
     found = tuple(places.get(key, (None,) * len(axes)) for key in keys)
     return StudyResult(stored.rows, stored.provenance, study=study, places=found, limits=limits)
-
-
-def _mapped(stored: StoredResult) -> list[str]:
-    """Those that it names; or, from release 0.1.0, the highest percentile below the maximum."""
-    if named := stored.provenance["study"].get("headlines"):
-        return list(map(str, named))
-    metrics = dict.fromkeys(row.metric for row in stored.rows if row.unit == "m")
-    families = ([name for name in metrics if name.startswith(base)] for base in (DRIFT, MISS))
-    return [family[-2:][0] for family in families if family]

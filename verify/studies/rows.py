@@ -2,14 +2,13 @@
 
 import hashlib
 import json
-from typing import Any
 
 import numpy as np
 
 from cwverify import truth as truths
 from cwverify.cases.case import rounded_for_hashing
 from cwverify.results import Row
-from cwverify.results.rows import CROSS_CHECK, is_noise_limited
+from cwverify.results.metrics import CROSS_CHECK
 from cwverify.studies.effects import Coast
 from cwverify.truth import Truth
 
@@ -18,14 +17,6 @@ _ADDITIONS = {
     *("epoch", "gravity_degree", "sunlight", "mean_elements", "frame_roll", "turning"),
     *("phase", "own_models"),
 }
-
-
-def length_row(
-    names: tuple[str, str, str], metric: str, value: float, noise: float, **more: Any
-) -> Row:
-    """A length that was measured under a truth. `names` are the case, the model and the truth."""
-    limited = is_noise_limited(value, noise)
-    return Row(*names, metric, value, "m", noise=noise, noise_limited=limited, **more)
 
 
 def cross_check(case: str, model: str, exact: Truth, coast: Coast) -> Row:
@@ -37,7 +28,7 @@ def cross_check(case: str, model: str, exact: Truth, coast: Coast) -> Row:
         coast.noise(exact) + coast.noise(witness),
     )
     names = case, model, exact.name
-    return Row(*names, CROSS_CHECK, gap, "m", passed=gap <= allowed, limit=allowed)
+    return Row.of(names, CROSS_CHECK, gap, passed=gap <= allowed, limit=allowed)
 
 
 def digest(definition: object) -> str:

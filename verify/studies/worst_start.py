@@ -18,12 +18,14 @@ from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.forces import DRAG, J2
 from cwverify.frames.orbit import Orbit
 from cwverify.models import Model
+from cwverify.results.metrics import Metric
 from cwverify.studies.effects import Coast
 from cwverify.studies.families import start_states
 from cwverify.studies.peak_error import PeakError, Peaks
 from cwverify.truth import Truth
 
 ANOMALY, PERIAPSIS, INCLINATION = "true_anomaly", "argument_of_periapsis", "inclination"
+ANGLE_METRICS = {name: Metric(name, "rad") for name in (ANOMALY, PERIAPSIS, INCLINATION)}
 ANGLE_NOISE = 2e-3  # rad. A top is flat, so its place has half the digits of its height
 _ALIKE = 0.8  # the cosine between two directions that would climb the same hill
 _NEAR = 0.5  # rad, between two angles that would
@@ -62,11 +64,10 @@ class _NoAnswerError(Exception):
 def angles_that_matter(model: Model, truth: Truth, is_eccentric: bool) -> list[str]:
     """Those of the orbit on which the error can depend. A circle's phase is its true anomaly."""
     is_perturbed = not (model.two_body and truth.two_body)
-    has_phase = (
-        is_eccentric or is_perturbed or getattr(model, "knows_the_phase", not is_built_in(model))
-    )
-    others = [*[PERIAPSIS] * is_eccentric, INCLINATION] * is_perturbed
-    return [ANOMALY] * has_phase + others
+    has_phase = is_eccentric or getattr(model, "knows_the_phase", not is_built_in(model))
+    if is_perturbed:
+        return [ANOMALY, PERIAPSIS, INCLINATION] if is_eccentric else [ANOMALY, INCLINATION]
+    return [ANOMALY] if has_phase else []
 
 
 @dataclass(frozen=True)

@@ -120,7 +120,7 @@ def execute(statement):
     ("damage", "cause"),
     [
         *((cut(length), "cut short") for length in (1, 16, 100, 4096, 20000, -4096, -1)),
-        (execute("PRAGMA user_version = 2"), "Upgrade cwverify"),
+        (execute("PRAGMA user_version = 3"), "Upgrade cwverify"),
         (execute("PRAGMA application_id = 0"), "not a cwverify history"),
         (saved, "no history"),
     ],

@@ -30,11 +30,9 @@ def _lines(result: Result, commit: str) -> Iterator[str]:
     yield f"{'timed':<32}{'a call':>12}{'yardsticks':>13}" + f"   against {commit}" * bool(commit)
     for (case, model), group in groupby(result.rows, lambda row: (row.case, row.model)):
         rows = {row.metric: row for row in group}
-        time, ratio = (
-            amount(rows[name].value, rows[name].unit, 3) for name in (TIME, RELATIVE_TIME)
-        )
+        time, ratio = (amount(rows[one.name].value, one.unit, 3) for one in (TIME, RELATIVE_TIME))
         line = f"{model if case == IMPLEMENTATION else case:<32}{time:>12}{ratio:>13}"
-        if row := rows.get(SLOWDOWN):
+        if row := rows.get(SLOWDOWN.name):
             line += f"   {row.value:.2f} ± {row.noise:.2f} times  {check_text(row)}"
         yield line
         yield from (f"  {one.note}" for one in rows.values() if one.note)

@@ -11,14 +11,16 @@ from cwverify.reports.figures.dots import Dot, overview
 from cwverify.reports.tables import Table
 from cwverify.reports.values import DIGITS, table_text, value_text
 from cwverify.reports.words import truth_title
-from cwverify.results import Result, Row
-from cwverify.results.validity import CHOICE, EFFECTS, ERROR
+from cwverify.results import Row
+from cwverify.results.metrics import MAX_POSITION_ERROR
+from cwverify.results.validity import EFFECTS, BudgetResult, EffectMetrics
 
 
-def build(result: Result) -> Document:
+def build(result: BudgetResult) -> Document:
     """Two tables, and a figure of each."""
     rows = {row.metric: row for row in result.rows if row.model == "cw"}
-    total, errors = rows[ERROR], [row for row in result.rows if row.metric == ERROR]
+    total = rows[MAX_POSITION_ERROR.name]
+    errors = [row for row in result.rows if row.metric == total.metric]
     against = f"in {total.case}, against {truth_title(total.truth)}"
     opening = f"CW errs by up to {value_text(total, 'm', DIGITS)} {against}. {total.note}"
     effects, models = _tables(rows, errors, partial(value_text, digits=DIGITS), "")
@@ -34,8 +36,8 @@ def build(result: Result) -> Document:
     return replace(document, blocks=lambda: [document.headline, opening, effects, models])
 
 
-def _choice(result: Result) -> str:
-    choice = next((row for row in result.rows if row.metric == CHOICE), None)
+def _choice(result: BudgetResult) -> str:
+    choice = result.choice
     if choice is None:
         return "No accuracy requirement was set. With --tolerance, the simplest model is named."
     tolerance = show(choice.limit or 0.0, "m", 6)
@@ -63,19 +65,28 @@ def _tables(
 
 def _effects(rows: Mapping[str, Row], spell: Callable[..., str]) -> Iterator[list[str]]:
     for name, title in EFFECTS.items():
-        if row := rows.get(f"{name}_error"):
-            share = round(100 * (rows[f"{name}_share"].value or 0.0), 1) + 0.0
+        metrics = EffectMetrics.of(name)
+        if row := rows.get(metrics.alone.name):
+            share = round(100 * (rows[metrics.share.name].value or 0.0), 1) + 0.0
             note = "no inclination given, so equatorial" * bool(row.note)
             yield [title, spell(row), f"{share:.1f}%", note]
-        elif guess := rows.get(f"{name}_estimate"):
+        elif guess := rows.get(metrics.estimate.name):
             yield [title, f"~{spell(guess, digits=1)}", "not included", ""]
 
 
-def _pictures(result: Result, rows: Mapping[str, Row], first: str, second: str) -> list[Picture]:
-    tolerance = next((row.limit for row in result.rows if row.metric == CHOICE), None)
-    found = ((title, rows.get(f"{name}_error")) for name, title in EFFECTS.items())
+def _pictures(
+    result: BudgetResult, rows: Mapping[str, Row], first: str, second: str
+) -> list[Picture]:
+    tolerance = result.choice.limit if result.choice else None
+    found = (
+        (title, rows.get(EffectMetrics.of(name).alone.name)) for name, title in EFFECTS.items()
+    )
     effects = (Dot(title, row.value, tolerance) for title, row in found if row and row.value)
-    models = (Dot(row.model, row.value, tolerance) for row in result.rows if row.metric == ERROR)
+    models = (
+        Dot(row.model, row.value, tolerance)
+        for row in result.rows
+        if row.metric == MAX_POSITION_ERROR.name
+    )
     quantity = "Largest position error (m)"
     return overview("effects", first, quantity, effects) + overview(
         "models", second, quantity, models

@@ -15,22 +15,28 @@ from cwverify.reports.tables import Table
 from cwverify.reports.values import table_text, value_text
 from cwverify.reports.words import (
     capital,
-    metric_title,
     model_heading,
     model_title,
     start_title,
     truth_title,
+    with_unit,
 )
 from cwverify.results import Row
-from cwverify.results.validity import ERROR, START_METRICS, UNDER_J2, LimitResult
+from cwverify.results.metrics import (
+    MAX_POSITION_ERROR,
+    MAX_POSITION_ERROR_TIME,
+    MAX_SEPARATION,
+    Role,
+)
+from cwverify.results.validity import START_METRICS, UNDER_J2, LimitResult
 
 _ANGLES = ("inclination", "argument_of_periapsis", "true_anomaly", "raan")
 
 
 def build(result: LimitResult) -> Document:
     """A limit that holds needs no conclusion, since the answer is its first line."""
-    answers, conclusion = _answers(result), ""
-    limits, lines = [next(iter(rows.values())) for rows in answers], [*_lines(result, answers)]
+    limits = [row for row in result.rows if row.role == Role.VALIDITY_LIMIT]
+    lines, conclusion = [*_lines(result, limits)], ""
     if result.safe_value is None:
         where = " under J2" * (result.value is not None)
         conclusion = f"the model does not hold at all{where}."
@@ -52,27 +58,17 @@ def build(result: LimitResult) -> Document:
 
 
 def _table(limits: list[Row], caption: str) -> Table:
-    heading = capital(metric_title(limits[0].metric)) + f" ({limits[0].unit})" * bool(
-        limits[0].unit
-    )
+    heading = with_unit(capital(limits[0].title), limits[0].unit)
     body = [[capital(truth_title(row.truth)), table_text(row), row.note] for row in limits]
     return Table(caption, ["Against", heading, "Note"], body, [heading])
 
 
-def _answers(result: LimitResult) -> list[dict[str, Row]]:
-    """The rows against each truth, by metric."""
-    found: dict[str, dict[str, Row]] = {}
-    for row in result.rows:
-        found.setdefault(row.truth, {})[row.metric.removesuffix(UNDER_J2)] = row
-    return list(found.values())
-
-
-def _lines(result: LimitResult, answers: list[dict[str, Row]]) -> Iterator[str]:
+def _lines(result: LimitResult, limits: list[Row]) -> Iterator[str]:
     asked, first = result.provenance["question"], result.rows[0]
-    values = [_value(rows[first.metric], asked["period"]) for rows in answers]
+    values = [_value(row, asked["period"]) for row in limits]
     both = f" in two-body motion, and {values[-1]} under J2. Use the smaller." * (len(values) > 1)
     alone = f", against {truth_title(first.truth)}"
-    yield f"{first.metric.replace('_', ' ').capitalize()}: {values[0]}{both or alone}"
+    yield f"{capital(first.title)}: {values[0]}{both or alone}"
     if larger := result.provenance.get("left_out"):
         yield f"  What was left out may pass the tolerance by itself: {listed(larger)}."
     start = start_title(asked["family"])
@@ -80,8 +76,9 @@ def _lines(result: LimitResult, answers: list[dict[str, Row]]) -> Iterator[str]:
         f"  For {model_title(first.model)} to stay within {show(asked['tolerance'], 'm', 6)}, from "
         f"{start}, with {listed(_conditions(asked))}."
     )
-    for rows in answers:
-        yield from _flight(rows, rows[first.metric], asked)
+    rows = {row.metric: row for row in result.rows}
+    for limit, suffix in zip(limits, ("", UNDER_J2), strict=False):
+        yield from _flight(rows, suffix, limit, asked)
 
 
 def _value(row: Row, period: float) -> str:
@@ -109,13 +106,16 @@ def duration_text(span: Mapping[str, Any]) -> str:
     return f"{show(span['value'], span['unit'], 6)}{plural}"
 
 
-def _flight(rows: Mapping[str, Row], limit: Row, asked: Mapping[str, Any]) -> Iterator[str]:
+def _flight(
+    rows: Mapping[str, Row], suffix: str, limit: Row, asked: Mapping[str, Any]
+) -> Iterator[str]:
+    """The flight that sets one limit. The names of its rows end in `suffix`."""
     against = f"  Against {truth_title(limit.truth)}"
     if limit.value is None:
         yield f"{against}: {limit.note}"
         return
     yield f"{against}, this start sets the limit (rtn, {asked['coordinates']}). {limit.note}"
-    start = [rows[metric].value or 0.0 for metric in START_METRICS]
+    start = [rows[metric.name + suffix].value or 0.0 for metric in START_METRICS]
     size = max(map(abs, start[:3])) + max(map(abs, start[3:])) * asked["period"] or 1.0
     for name, part, unit, scale in (
         ("position", start[:3], "m", size),
@@ -123,8 +123,14 @@ def _flight(rows: Mapping[str, Row], limit: Row, asked: Mapping[str, Any]) -> It
     ):
         numbers = " ".join(plain(value * (abs(value) > 1e-6 * scale), 6) for value in part)
         yield f'    {name} = "{numbers} {unit}"'
-    for angle in (angle for angle in _ANGLES if angle in rows):
-        degrees = round(math.degrees(rows[angle].value or 0.0), 1) % 360
+    for angle in (angle for angle in _ANGLES if angle + suffix in rows):
+        degrees = round(math.degrees(rows[angle + suffix].value or 0.0), 1) % 360
         yield f'    orbit.{angle} = "{plain(degrees, 4)} deg"  # the worst'
-    reach, when = (value_text(rows[m], digits=4) for m in ("max_separation", f"{ERROR}_time"))
-    yield f"    They get {reach} apart. The error peaks after {when}. {rows[ERROR].note}"
+    reach, peak, error = (
+        rows[metric.name + suffix]
+        for metric in (MAX_SEPARATION, MAX_POSITION_ERROR_TIME, MAX_POSITION_ERROR)
+    )
+    yield (
+        f"    They get {value_text(reach, digits=4)} apart. "
+        f"The error peaks after {value_text(peak, digits=4)}. {error.note}"
+    )

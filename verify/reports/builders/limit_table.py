@@ -6,6 +6,7 @@ from typing import Any
 
 from cwverify.common.numbers import show
 from cwverify.common.text import listed
+from cwverify.frames.forces import ON_SURFACES
 from cwverify.frames.named_orbits import NAMED_ORBITS
 from cwverify.reports.builders.limit import duration_text
 from cwverify.reports.builders.rows import disagreements, from_rows
@@ -15,7 +16,13 @@ from cwverify.reports.tables import Table
 from cwverify.reports.values import value_text
 from cwverify.reports.words import start_title, truth_title
 from cwverify.results import Result, Row
-from cwverify.results.validity import ESTIMATE, case_of
+from cwverify.results.validity import (
+    ESTIMATE,
+    LARGEST_SEPARATION,
+    ROUGH_LIMIT,
+    EffectMetrics,
+    case_of,
+)
 
 _SHORTER = {
     "curvature of the coordinates": "curvature",
@@ -58,7 +65,10 @@ def build(result: Result) -> Document:
 
 def _table(result: Result, study: Mapping[str, Any], orbit: str) -> Table:
     tolerances = study["limits"]["tolerance"]
-    found = {(r.case, r.model): r for r in result.rows if r.metric.startswith("largest_separation")}
+    limits = (
+        row for row in result.rows if row.metric in (LARGEST_SEPARATION.name, ROUGH_LIMIT.name)
+    )
+    found = {(row.case, row.model): row for row in limits}
     body = []
     for model in (*study["limits"]["model"], ESTIMATE):
         rows = [found.get((case_of(study["id"], orbit, size), model)) for size in tolerances]
@@ -77,7 +87,7 @@ def _picture(result: Result, study: Mapping[str, Any], orbit: str) -> list[Pictu
     """At the middle tolerance."""
     sizes = study["limits"]["tolerance"]
     case, within = case_of(study["id"], orbit, size := sizes[len(sizes) // 2]), show(size, "m", 3)
-    rows = (r for r in result.rows if (r.case, r.metric) == (case, "largest_separation"))
+    rows = (r for r in result.rows if (r.case, r.metric) == (case, LARGEST_SEPARATION.name))
     caption = f"{NAMED_ORBITS[orbit].title}: how far each model stays within {within}"
     dots = (Dot(row.model, row.value) for row in rows)
     return overview(f"limits-{orbit}", caption, "Largest separation (m)", dots)
@@ -90,9 +100,10 @@ def _cells(row: Row) -> tuple[str, str]:
 
 
 def _surface_forces(result: Result, study: Mapping[str, Any], orbit: str) -> Iterator[str]:
-    rows = [r for r in result.rows if (r.case, r.model) == (f"{study['id']}/{orbit}", ESTIMATE)]
+    rows = {row.metric: row for row in result.rows if row.case == f"{study['id']}/{orbit}"}
+    found = {force: rows.get(EffectMetrics.of(force).estimate.name) for force in ON_SURFACES}
     if sizes := [
-        f"{r.metric.partition('_')[0]} adds roughly {value_text(r, digits=1)}" for r in rows
+        f"{force} adds roughly {value_text(row, digits=1)}" for force, row in found.items() if row
     ]:
         yield (
             "At any separation, if the spacecraft's area-to-mass ratios differ by 10%, "

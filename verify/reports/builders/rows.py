@@ -2,18 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import astuple
 
 from cwverify.common.numbers import show
 from cwverify.reports.document import Document, Line, Picture, Section, Word
 from cwverify.reports.figures.dots import Dot, overview
 from cwverify.reports.row_tables import case_tables, metrics_table, published_table, side_by_side
 from cwverify.reports.tables import Table
-from cwverify.reports.words import metric_title
 from cwverify.results import Result, Row
-from cwverify.results.result import COLUMNS
-from cwverify.results.rows import CROSS_CHECK
-from cwverify.results.standing import SELF_CHECKS
+from cwverify.results.metrics import SELF_CHECKS, Role
+from cwverify.results.rows import COLUMNS, cells_of
 
 CONFIRMED = "A second propagator confirmed the reference trajectories."
 
@@ -37,7 +34,7 @@ def from_rows(
         lines=list(lines),
         caveats=result.caveats,
         blocks=lambda: [document.headline, summary, *case_tables(result.rows)],
-        records=lambda: (COLUMNS, map(astuple, result.rows)),
+        records=lambda: (COLUMNS, map(cells_of, result.rows)),
         json=result.to_json,
         summary=summary,
         sections=sections,
@@ -55,10 +52,10 @@ def findings(result: Result, lines: Sequence[Line], pictures: Sequence[Picture])
 
 def dots_of(rows: Sequence[Row]) -> list[Picture]:
     """An overview of the values in the commonest unit, named by whatever tells them apart."""
-    rows = [row for row in rows if row.metric not in SELF_CHECKS and row.value is not None]
+    rows = [row for row in rows if row.role not in SELF_CHECKS and row.value is not None]
     unit = max(units := [row.unit for row in rows] or [""], key=Counter(units).__getitem__)
     rows = [row for row in rows if row.unit == unit]
-    parts = [(row.case, row.model, metric_title(row.metric)) for row in rows]
+    parts = [(row.case, row.model, row.title) for row in rows]
     varying = [k for k in range(3) if len({part[k] for part in parts}) > 1] or [2]
     dots = (
         Dot(", ".join(part[k] for k in varying), row.value, row.limit, row.passed is False)
@@ -70,9 +67,9 @@ def dots_of(rows: Sequence[Row]) -> list[Picture]:
 def disagreements(result: Result) -> Iterator[str]:
     """A sentence for each cross-check that failed."""
     for row in result.checks:
-        if row.metric == CROSS_CHECK and row.value is None:
+        if row.role == Role.CROSS_CHECK and row.value is None:
             yield f"{row.truth}: {row.note}"
-        elif row.metric == CROSS_CHECK and not row.passed:
+        elif row.role == Role.CROSS_CHECK and not row.passed:
             yield (
                 f"{row.truth} and its cross-check differ by {show(row.value or 0.0, 'm', 2)}, "
                 f"where {show(row.limit or 0.0, 'm', 2)} is expected. Do not trust these values."

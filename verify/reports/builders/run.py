@@ -13,7 +13,8 @@ from cwverify.reports.builders.rows import CONFIRMED, from_rows
 from cwverify.reports.document import WIDTH, Document, Records
 from cwverify.results import Result
 from cwverify.results.data import DataTable
-from cwverify.results.rows import CROSS_CHECK, grouped
+from cwverify.results.metrics import Role
+from cwverify.results.rows import grouped
 from cwverify.results.standing import Standing
 
 _COUNTED = {
@@ -52,8 +53,9 @@ def _conclusion(result: Result) -> str:
         return textwrap.shorten(line, WIDTH - len("FAIL  "), placeholder=" ...")
     if not result.own_verdict.passed:
         return "the checks do not support a pass."
-    confirmed = f" {CONFIRMED}" * any(row.metric == CROSS_CHECK for row in result.checks)
-    return f"{_counts(result.standings)}.{confirmed}"
+    if any(row.role == Role.CROSS_CHECK for row in result.checks):
+        return f"{_counts(result.standings)}. {CONFIRMED}"
+    return f"{_counts(result.standings)}."
 
 
 def _counts(standings: Mapping[str, Standing]) -> str:

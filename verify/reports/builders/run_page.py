@@ -1,7 +1,6 @@
 """A run for a page: one summary line and one section a case."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
@@ -16,18 +15,19 @@ from cwverify.reports.tables import Cell, Table
 from cwverify.reports.values import cell_text, table_text
 from cwverify.reports.words import model_heading, truth_title
 from cwverify.results import Row
+from cwverify.results.metrics import MAX_POSITION_ERROR, MISS_POSITION, TOTAL_DV, Role
 from cwverify.results.result import CaseRecord
 from cwverify.results.standing import Standing, deciding_row, headline_of
 
-_BURN = re.compile(r"(corrected_)?dv_.*")
+_SUMMED_UP = (MAX_POSITION_ERROR, TOTAL_DV, MISS_POSITION)
 
 
 def summary(by_case: Mapping[str, Sequence[Row]]) -> Table:
     """For each case, what linearization costs."""
     body: list[list[Cell | str]] = []
     for number, (name, rows) in enumerate(by_case.items(), len(by_case) > 1):
-        values = {row.metric: table_text(row) for row in rows}
-        shown = (values.get(key, "") for key in ("max_position_error", "total_dv", "miss_position"))
+        values = {row.metric: table_text(row) for row in rows if row.role != Role.READING}
+        shown = (values.get(metric.name, "") for metric in _SUMMED_UP)
         model = model_heading(rows[0].model)
         body.append([Cell(name, section=number), model, *shown, standing_cell(rows)])
     truths = dict.fromkeys(truth_title(rows[0].truth) for rows in by_case.values())
@@ -73,19 +73,19 @@ def _pictures(name: str, record: CaseRecord, rows: Sequence[Row]) -> Iterator[Pi
         draw = partial(figures.trajectory, record, rows[0].model, rows[0].truth)
         yield Picture(f"{name}-trajectory", f"The chaser's path{burns}: {setting}", draw)
     if len(record.time) == len(record.position_error) > 0:
-        noise = next((row.noise for row in rows if row.metric == "max_position_error"), None)
+        noise = next((row.noise for row in rows if row.metric == MAX_POSITION_ERROR.name), None)
         draw = partial(figures.error_history, record, noise or 0.0)
         burns = "; dotted lines mark the burns" * bool(record.burns)
         yield Picture(f"{name}-error", f"Position error of {setting}{burns}", draw)
 
 
 def _tables(name: str, record: CaseRecord, rows: Sequence[Row]) -> Iterator[Table]:
-    residuals = [row for row in rows if row.metric.startswith("residual_")]
+    residuals = [row for row in rows if row.role == Role.RESIDUAL]
     # A burn's rows give way to the table of burns, unless one has something of its own to say.
     tabled = [
         row
         for row in rows
-        if record.burns and _BURN.fullmatch(row.metric) and row.passed is not False
+        if record.burns and row.role == Role.BURN and row.passed is not False
         if not row.note or row.published is not None
     ]
     yield published_table(rows)

@@ -1,7 +1,8 @@
 """A run for a terminal: a summary of several cases, or each in turn."""
 
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 from cwverify.common.numbers import plain, readable_unit, show
 from cwverify.reports.document import Line, Verbatim
@@ -15,17 +16,16 @@ from cwverify.reports.values import (
     requirement_text,
     value_text,
 )
-from cwverify.reports.words import metric_title, truth_title
+from cwverify.reports.words import truth_title
 from cwverify.results import Result, Row
 from cwverify.results.data import DataTable
+from cwverify.results.metrics import MAX_POSITION_ERROR, Role
 from cwverify.results.result import CaseRecord
 from cwverify.results.standing import headline_of
 
 MOST_SHOWN_ROWS = 16
 _COLUMNS_A_LINE = 6
-_BURNS = ("dv_", "corrected_dv_")
-_MATRICES = ("A", "B")
-_SHORT_TITLES = {"max_position_error": "largest error"}
+_PLANNED = (Role.BURN, Role.RESIDUAL)
 
 
 def summary(by_case: Mapping[str, Sequence[Row]]) -> Iterator[Line]:
@@ -33,7 +33,7 @@ def summary(by_case: Mapping[str, Sequence[Row]]) -> Iterator[Line]:
     body: list[list[Cell | str]] = []
     for name, rows in by_case.items():
         row = headline_of(rows)
-        title = _SHORT_TITLES.get(row.metric, metric_title(row.metric))
+        title = "largest error" if row.metric == MAX_POSITION_ERROR.name else row.title
         body.append(
             [name, title, value_text(row, "m", DIGITS), standing_cell(rows), agreements(rows)]
         )
@@ -58,13 +58,16 @@ def details(result: Result, by_case: Mapping[str, Sequence[Row]]) -> Iterator[Li
 def _case_block(record: CaseRecord, rows: Sequence[Row]) -> Iterator[str]:
     title = f": {record.title}" if record.title else ""
     yield f"{rows[0].case}{title}  [{rows[0].model} against {truth_title(rows[0].truth)}]"
-    components = {row.metric: _components(row, rows) for row in rows}
-    folded = {part.metric for parts in components.values() for part in parts}
-    folded |= {row.metric for row in rows if _is_shown_in_a_matrix(row, record)}
+    by_name = {row.metric: row for row in rows}
+    components = {row.metric: _components(row, by_name) for row in rows}
+    folded = {part.metric for parts in components.values() for part in parts.values()}
+    folded |= {row.metric for row in rows if _is_shown_in_a_matrix(row)}
     shown = [row for row in rows if row.metric not in folded]
     width = max(24, *(len(row.metric) for row in shown if len(row.metric) <= 44), 0)
+    paired = {row.metric for row, after in pairwise(rows) if after.role == Role.TRUE_VALUE}
     for row in shown:
-        in_source_units = _is_in_source_units(row, components)
+        is_paired = row.metric in paired or row.role == Role.TRUE_VALUE
+        in_source_units = is_paired or row.role in _PLANNED or row.published is not None
         unit = record.display_unit if in_source_units else "m"
         yield from _row_lines(row, components[row.metric], unit, width)
     for name, table in record.tables.items():
@@ -75,29 +78,24 @@ def _case_block(record: CaseRecord, rows: Sequence[Row]) -> Iterator[str]:
         yield "  ~ marks a value whose numerical error may be 1% or more."
 
 
-def _components(row: Row, rows: Sequence[Row]) -> list[Row]:
+def _components(row: Row, rows: Mapping[str, Row]) -> dict[str, Row]:
     """A burn's components share its line, unless one of them has something of its own to say."""
-    if not row.metric.startswith(_BURNS):
-        return []
-    parts = [part for part in rows if part.metric in {f"{row.metric}_{axis}" for axis in "xyz"}]
-    return [] if any(p.published is not None or p.passed is False for p in parts) else parts
+    if row.role != Role.BURN:
+        return {}
+    found = {axis: rows.get(f"{row.metric}_{axis}") for axis in "xyz"}
+    parts = {axis: part for axis, part in found.items() if part and part.vector == row.metric}
+    has_more = any(part.published is not None or part.passed is False for part in parts.values())
+    return {} if has_more else parts
 
 
-def _is_shown_in_a_matrix(row: Row, record: CaseRecord) -> bool:
+def _is_shown_in_a_matrix(row: Row) -> bool:
     """An entry gets a line of its own only if it fails, or is not the published one."""
-    is_entry = any(row.metric.startswith(f"{name}_") for name in record.tables if name in _MATRICES)
+    is_entry = row.role == Role.MATRIX_ENTRY
     return is_entry and row.passed is not False and row.agreement in (None, "reproduced")
 
 
-def _is_in_source_units(row: Row, metrics: Container[str]) -> bool:
-    """Burns, residuals, published values, and a model's value beside the true one."""
-    is_paired = f"true_{row.metric}" in metrics
-    has_prefix = row.metric.startswith((*_BURNS, "residual_", "true_"))
-    return has_prefix or is_paired or row.published is not None
-
-
-def _row_lines(row: Row, parts: Sequence[Row], unit: str, width: int) -> Iterator[str]:
-    judged = next((one for one in (row, *parts) if one.passed is not None), row)
+def _row_lines(row: Row, parts: Mapping[str, Row], unit: str, width: int) -> Iterator[str]:
+    judged = next((one for one in (row, *parts.values()) if one.passed is not None), row)
     remark = _vector(row, parts, unit) if parts and row.published is None else _remark(row, unit)
     value, check = value_text(row, unit, digits_for(row)), check_text(judged)
     yield Verbatim(f"  {row.metric:<{width}} {value:<16} {check:<21} {remark}")
@@ -107,11 +105,11 @@ def _row_lines(row: Row, parts: Sequence[Row], unit: str, width: int) -> Iterato
         yield f"      {row.note}"
 
 
-def _vector(row: Row, parts: Sequence[Row], length_unit: str) -> str:
+def _vector(row: Row, parts: Mapping[str, Row], length_unit: str) -> str:
     if row.value is None:
         return ""
     size = readable_unit(row.value, row.unit, length_unit)[1]
-    values = {part.metric[-1]: round((part.value or 0.0) / size, 3) for part in parts}
+    values = {axis: round((part.value or 0.0) / size, 3) for axis, part in parts.items()}
     return "  ".join(f"{axis} {plain(value, DIGITS)}" for axis, value in values.items())
 
 

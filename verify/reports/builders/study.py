@@ -1,7 +1,7 @@
 """The document of `study`: each model's limit, the grid's tables, and the figures."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 
@@ -11,9 +11,9 @@ from cwverify.reports.document import Document, Line, Records, Section
 from cwverify.reports.figures.study import pictures
 from cwverify.reports.study_tables import StudyTables
 from cwverify.reports.tables import Table
-from cwverify.reports.words import metric_title
-from cwverify.results.result import COLUMNS
-from cwverify.results.study import DRIFT, EMPTY, MISS, StudyResult, causes
+from cwverify.results.metrics import SELF_CHECKS
+from cwverify.results.rows import COLUMNS, cells_of
+from cwverify.results.study import EMPTY, UNANSWERED_FLIGHTS, UNDEFINED_FLIGHTS, StudyResult, causes
 
 # Rows and columns of a table, and tables of a metric.
 _IN_A_TERMINAL, _TABLES_IN_A_TERMINAL, _LIMITS_IN_A_TERMINAL = (7, 4), 2, 20
@@ -25,7 +25,7 @@ def build(result: StudyResult) -> Document:
 
     def tidy() -> Records:
         pairs = zip(result.coordinates(), result.rows, strict=True)
-        return result.coordinate_names + COLUMNS, (place + astuple(row) for place, row in pairs)
+        return result.coordinate_names + COLUMNS, (place + cells_of(row) for place, row in pairs)
 
     def blocks() -> Iterator[Line]:
         yield from (document.headline, *_gaps(result))
@@ -56,8 +56,8 @@ def _numbered(stem: str, tables: Sequence[Table]) -> list[tuple[str, Table]]:
 
 
 def _of_every_metric(result: StudyResult) -> Iterator[StudyTables]:
-    metrics = dict.fromkeys(row.metric for row in result.rows if row.unit == "m")
-    return (StudyTables(result, name) for name in metrics if name.startswith((DRIFT, MISS)))
+    errors = (row for row in result.rows if row.unit == "m" and row.role not in SELF_CHECKS)
+    return (StudyTables(result, name) for name in dict.fromkeys(row.metric for row in errors))
 
 
 def _conclusion(result: StudyResult) -> str:
@@ -67,7 +67,7 @@ def _conclusion(result: StudyResult) -> str:
     if not counts:
         return f"{total} points. No accuracy requirement was set. {CONFIRMED}"
     first, *others = counts
-    rest = "".join(f", and {counts[name]:,} in {metric_title(name)}" for name in others)
+    rest = "".join(f", and {counts[name]:,} in {result.title_of(name)}" for name in others)
     lost = " or have no answer" * any(_gaps(result))
     tolerance = show(result.study.tolerance or 0.0, "m", 4)
     return f"{counts[first]:,} of {total} points are past the tolerance of {tolerance}{lost}{rest}."
@@ -95,8 +95,8 @@ def _details(result: StudyResult, main: Sequence[StudyTables]) -> Iterator[Line]
 
 def _gaps(result: StudyResult) -> Iterator[str]:
     undefined, unanswered = (
-        round(sum(row.value or 0 for row in result.rows if row.metric == f"{kind}_flights"))
-        for kind in ("undefined", "unanswered")
+        round(sum(row.value or 0 for row in result.rows if row.metric == total.name))
+        for total in (UNDEFINED_FLIGHTS, UNANSWERED_FLIGHTS)
     )
     if undefined or unanswered:
         yield f"Flights with undefined truth: {undefined:,}. With no model answer: {unanswered:,}."
@@ -106,7 +106,7 @@ def _gaps(result: StudyResult) -> Iterator[str]:
 
 def _failures(result: StudyResult) -> Iterator[str]:
     for row in result.checks:
-        if row.metric == EMPTY and not row.passed:
+        if row.metric == EMPTY.name and not row.passed:
             pair = f"{row.model} against {row.truth}"
             yield f"{pair} leaves a metric with no answer at all. {row.note}"
     yield from disagreements(result)

@@ -14,8 +14,8 @@ from cwverify.reports.figures.error_map import Scale, draw_map
 from cwverify.reports.figures.style import is_narrow, literal, new_figure
 from cwverify.reports.study_grid import Choice, Layout
 from cwverify.reports.study_tables import slope_text
-from cwverify.reports.words import capital, metric_title
-from cwverify.results.study import POWER_AXES, StudyResult, slope_metric
+from cwverify.reports.words import capital
+from cwverify.results.study import POWER_AXES, StudyResult, slope_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +31,7 @@ def pictures(result: StudyResult) -> list[Picture]:
     found = []
     for metric in result.study.headlines:
         drawing, stem = _Drawing(result, metric), metric.replace("_", "-").replace(".", "-")
-        layout, title = drawing.layout, capital(metric_title(metric))
+        layout, title = drawing.layout, capital(result.title_of(metric))
         if len(layout.numeric) > 1:
             caption = f"{title} {layout.conditions()}."
             if tolerance := result.study.tolerance:
@@ -64,7 +64,7 @@ class _Drawing:
     def __init__(self, result: StudyResult, metric: str) -> None:
         self.result, self.metric, self.layout = result, metric, Layout(result)
         self.values, self.tolerance = result.values(metric), result.study.tolerance
-        self.quantity = f"{capital(metric_title(metric))} (m)"
+        self.quantity = f"{capital(result.title_of(metric))} (m)"
 
     def maps(self, page: list[Choice], width: float) -> "Figure":
         up, across = self.layout.numeric[:2]
@@ -120,7 +120,7 @@ class _Drawing:
     ) -> None:
         (x, is_log), layout = self._scale(axis), self.layout
         has_slopes = axis in POWER_AXES and (x > 0).sum() > 1
-        slopes = self.result.at(slope_metric(self.metric, axis)) if has_slopes else {}
+        slopes = self.result.at(slope_name(self.metric, axis)) if has_slopes else {}
         axes.set_xscale("log" if has_slopes or is_log else "linear")
         axes.set_yscale("log", nonpositive="mask")
         shown = x > 0 if has_slopes else np.full(len(x), True)

@@ -18,8 +18,9 @@ from cwverify.frames.bodies import body_with_mu
 from cwverify.frames.forces import DRAG, J2, stated_forces
 from cwverify.frames.orbit import Orbit
 from cwverify.results import Row
+from cwverify.results.metrics import MAX_POSITION_ERROR
 from cwverify.results.provenance import environment, of_cases
-from cwverify.results.validity import CHOICE, ERROR, BudgetResult
+from cwverify.results.validity import CHOICE, BudgetResult, EffectMetrics
 from cwverify.studies import rows as shared
 from cwverify.studies.effects import Coast, Effect, main_effect, split
 from cwverify.truth import Truth
@@ -58,12 +59,13 @@ def budget(
 
 
 def _case_limit(case: DriftCase) -> float | None:
-    if ERROR not in case.limits:
+    name = MAX_POSITION_ERROR.name
+    if name not in case.limits:
         return None
     try:
-        return case.limits[ERROR].value.require("m")[0]
+        return case.limits[name].value.require("m")[0]
     except InputError as error:
-        raise InputError(f"{case.label}: limits.{ERROR} {error}") from None
+        raise InputError(f"{case.label}: limits.{name} {error}") from None
 
 
 def _fullest_truth(orbit: Orbit) -> Truth:
@@ -86,10 +88,13 @@ def _measure(case: DriftCase, exact: Truth, tolerance: float | None) -> tuple[li
         if is_all
         else "What was left out may be larger. Of the rest, the main cause"
     )
-    errors[0] = replace(errors[0], note=f"{cause} is {effect}." * bool(effect))
+    if effect:
+        errors[0] = replace(errors[0], note=f"{cause} is {effect}.")
     rows = [*_effect_rows(case, names, effects, noise)]
     rows += [
-        Row(*names, f"{force}_estimate", size, "m") for force, size in left_out.items() if size
+        Row.of(names, EffectMetrics.of(force).estimate, size)
+        for force, size in left_out.items()
+        if size
     ]
     rows += errors
     if tolerance is not None:
@@ -106,9 +111,9 @@ def _effect_rows(
     for name, effect in effects.items():
         note = "The case gives no inclination, so this is for an equatorial orbit."
         note = note if name == J2 and is_flat else ""
-        bound = noise if effect.peak else 0.0
-        yield shared.length_row(names, f"{name}_error", effect.peak, bound, note=note)
-        yield Row(*names, f"{name}_share", effect.share, "")
+        metrics, bound = EffectMetrics.of(name), noise if effect.peak else 0.0
+        yield Row.of(names, metrics.alone, effect.peak, note=note).with_noise(bound)
+        yield Row.of(names, metrics.share, effect.share)
 
 
 def _model_rows(case: str, coast: Coast, exact: Truth, noise: float) -> Iterator[Row]:
@@ -119,9 +124,9 @@ def _model_rows(case: str, coast: Coast, exact: Truth, noise: float) -> Iterator
         try:
             peak = coast.largest_gap(model, exact)[0]
         except PropagationError as error:
-            yield Row(*names, ERROR, None, "m", note=str(error))
+            yield Row.of(names, MAX_POSITION_ERROR, None, note=str(error))
         else:
-            yield shared.length_row(names, ERROR, peak, noise)
+            yield Row.of(names, MAX_POSITION_ERROR, peak).with_noise(noise)
 
 
 def _choice(errors: list[Row], tolerance: float, doubt: float) -> Row:
@@ -132,6 +137,8 @@ def _choice(errors: list[Row], tolerance: float, doubt: float) -> Row:
     bounds = [(row.value + (row.noise or 0.0), row) for row in errors if row.value is not None]
     within = [row for bound, row in bounds if bound + doubt <= tolerance]
     bound, row = (0.0, within[0]) if within else min(bounds, key=lambda pair: pair[0])
-    note = "A force that the case states was left out." * (not within and bound <= tolerance)
+    note = "A force that the case states was left out." if not within and bound <= tolerance else ""
     names, check = (row.case, row.model, row.truth), bool(within)
-    return Row(*names, CHOICE, row.value, "m", check, limit=tolerance, noise=row.noise, note=note)
+    return Row.of(
+        names, CHOICE, row.value, passed=check, limit=tolerance, noise=row.noise, note=note
+    )

@@ -1,10 +1,10 @@
 """One limit against one truth, and the flight that sets it, as rows."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cwverify.cases.fields import ORBITS
 from cwverify.common.arrays import Array, state_units
@@ -14,13 +14,24 @@ from cwverify.fidelity.model_choice import is_built_in
 from cwverify.fidelity.omissions import Extent
 from cwverify.frames import Orbit
 from cwverify.results import Row
+from cwverify.results.metrics import (
+    MAX_POSITION_ERROR,
+    MAX_POSITION_ERROR_TIME,
+    MAX_SEPARATION,
+    Metric,
+)
 from cwverify.results.rows import NOISE_SHARE
-from cwverify.results.validity import ERROR, START_METRICS
+from cwverify.results.validity import (
+    LARGEST_ECCENTRICITY,
+    LARGEST_SEPARATION,
+    LONGEST_DURATION,
+    START_METRICS,
+    under_j2,
+)
 from cwverify.studies.durations import Duration
 from cwverify.studies.effects import main_effect, split
 from cwverify.studies.limit_search import FINE, Found, Search
-from cwverify.studies.rows import length_row
-from cwverify.studies.worst_start import ANGLE_NOISE, Setting, Starts
+from cwverify.studies.worst_start import ANGLE_METRICS, ANGLE_NOISE, Setting, Starts
 
 _SHARES = [10 ** (k / 4) for k in (-8, -6, -4, -3, -2, -1, 0, 1, 2)]
 _ECCENTRICITIES = [0.0, *(10.0**k for k in range(-8, -1)), *(k / 20 for k in range(1, 20))]
@@ -29,8 +40,7 @@ _ECCENTRICITIES = [0.0, *(10.0**k for k in range(-8, -1)), *(k / 20 for k in ran
 class Question(NamedTuple):
     """`setting` turns the unknown into a flight, and `ladder` holds the values to try in turn."""
 
-    metric: str
-    unit: str
+    metric: Metric
     setting: Callable[[float], Setting]
     ladder: list[float]
 
@@ -43,13 +53,13 @@ class Question(NamedTuple):
                 other = replace(orbit, semi_major_axis=orbit.periapsis / (1 - e), eccentricity=e)
                 return Setting(other, size, span.seconds(other))
 
-            return cls("largest_eccentricity", "", stretched, _ECCENTRICITIES)
+            return cls(LARGEST_ECCENTRICITY, stretched, _ECCENTRICITIES)
         if span:
             seconds, ladder = span.seconds(orbit), _doublings(1.0, orbit.periapsis)
-            return cls("largest_separation", "m", lambda s: Setting(orbit, s, seconds), ladder)
+            return cls(LARGEST_SEPARATION, lambda s: Setting(orbit, s, seconds), ladder)
         if size:
             ladder = _doublings(orbit.period / 16, ORBITS.value * orbit.period)
-            return cls("longest_duration", "s", lambda t: Setting(orbit, size, t), ladder)
+            return cls(LONGEST_DURATION, lambda t: Setting(orbit, size, t), ladder)
         raise InputError(
             "Give a duration to find the largest separation, a separation to find the longest "
             "time, or both to find the largest eccentricity."
@@ -65,8 +75,13 @@ class Answer(NamedTuple):
     effect: str = ""
 
 
-def answer(case: str, question: Question, starts: Starts, tolerance: float) -> Answer:
-    """The limiting flight is measured again, as a drift case would be. That is the check."""
+def answer(
+    case: str, question: Question, starts: Starts, tolerance: float, is_under_j2: bool = False
+) -> Answer:
+    """The limiting flight is measured again, as a drift case would be. That is the check.
+
+    An answer that `is_under_j2` follows one in two-body motion, so its metrics have other names.
+    """
     search = Search(starts, tolerance, question.setting, question.ladder)
     found, names = search.solve(), (case, starts.model.name, starts.truth.name)
     setting = question.setting(found.value or 0.0)
@@ -76,26 +91,27 @@ def answer(case: str, question: Question, starts: Starts, tolerance: float) -> A
             f"The noise of {starts.truth.name} here, {show(noise, 'm', 2)}, is 1% or more of the "
             "tolerance. Raise the tolerance, or use a quieter truth, such as kepler or j2."
         )
+
+    def row(metric: Metric, value: float | None, **more: Any) -> Row:
+        return Row.of(names, under_j2(metric) if is_under_j2 else metric, value, **more)
+
     blur = (found.value or 0.0) * (FINE.margin + noise / tolerance)
-    limit = Row(
-        *names, question.metric, found.value, question.unit, noise=blur, note=_note(found, starts)
-    )
+    limit = row(question.metric, found.value, noise=blur, note=_note(found, starts))
     if found.value is None:
         return Answer([replace(limit, passed=False)], Extent(*setting), found.place)
     coast, effect = starts.coast(setting, found.place), ""
     if starts.model.two_body or is_built_in(starts.model):  # others cannot have J2 switched off
         effect = main_effect(split(coast, starts.model, starts.truth), coast.orbit)
     (peak, time), extent = coast.largest_gap(starts.model, starts.truth), coast.extent(starts.truth)
-    check = {"limit": tolerance, "passed": peak <= tolerance}
+    start = setting.separation * found.place[:6] * state_units(setting.orbit.mean_motion)
+    error = row(MAX_POSITION_ERROR, peak, note=f"The main cause is {effect}." if effect else "")
     rows = [
         limit,
-        length_row(
-            names, ERROR, peak, noise, note=f"The main cause is {effect}." * bool(effect), **check
-        ),
-        Row(*names, f"{ERROR}_time", time, "s", noise=1e-4 / coast.orbit.mean_motion),
-        *_start_rows(names, setting, found),
-        length_row(names, "max_separation", extent.reach, noise + FINE.margin * extent.reach),
-        *(Row(*names, a, getattr(coast.orbit, a), "rad", noise=ANGLE_NOISE) for a in starts.angles),
+        replace(error.with_noise(noise), limit=tolerance, passed=peak <= tolerance),
+        row(MAX_POSITION_ERROR_TIME, time, noise=1e-4 / coast.orbit.mean_motion),
+        *map(row, START_METRICS, start.tolist()),
+        row(MAX_SEPARATION, extent.reach).with_noise(noise + FINE.margin * extent.reach),
+        *(row(ANGLE_METRICS[a], getattr(coast.orbit, a), noise=ANGLE_NOISE) for a in starts.angles),
     ]
     return Answer(rows, extent, found.place, effect)
 
@@ -106,14 +122,9 @@ def error_curve(question: Question, starts: Starts, found: Answer) -> list[tuple
     with suppress(CwverifyError):  # past its limit, the user's own model may give up
         for value in sorted({min(middle * share, question.ladder[-1]) for share in _SHARES}):
             error = float(starts.peaks(question.setting(value), found.place[None]).error[0])
-            curve += [(value, error)] * math.isfinite(error)
+            if math.isfinite(error):
+                curve.append((value, error))
     return curve
-
-
-def _start_rows(names: tuple[str, str, str], setting: Setting, found: Found) -> Iterator[Row]:
-    state = setting.separation * found.place[:6] * state_units(setting.orbit.mean_motion)
-    for metric, value, unit in zip(START_METRICS, state, ["m"] * 3 + ["m/s"] * 3, strict=True):
-        yield Row(*names, metric, float(value), unit)
 
 
 def _doublings(first: float, last: float) -> list[float]:

@@ -1,7 +1,7 @@
 """`limit`: how far, how long or how eccentric a flight can be before a model is too wrong."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Annotated, Any
 
 from cwverify import truth as truths
@@ -26,7 +26,7 @@ from cwverify.frames.forces import FORCES, THIRD_BODIES
 from cwverify.frames.named_orbits import NAMED_ORBITS
 from cwverify.models import Model
 from cwverify.results.provenance import environment, of_cases
-from cwverify.results.validity import UNDER_J2, LimitResult
+from cwverify.results.validity import LARGEST_ECCENTRICITY, LimitResult
 from cwverify.studies.durations import read_duration
 from cwverify.studies.families import FAMILIES
 from cwverify.studies.limit.answer import Answer, Question, answer, error_curve
@@ -112,6 +112,7 @@ def limit(
     system = look_up({one.value: one for one in Coordinates}, coordinates, "coordinate system")
     dynamics, is_eccentric = model_for(model, signature, model_options), bool(span and size)
     exact = truth_for(target, truth, dynamics)
+    against = [exact, truths.get("j2")] if truth is None and exact.two_body else [exact]
     every = [
         Starts(
             dynamics,
@@ -120,7 +121,7 @@ def limit(
             direction,
             _open_angles(dynamics, one, target, is_eccentric, given),
         )
-        for one in [exact, *[truths.get("j2")] * (truth is None and exact.two_body)]
+        for one in against
     ]
     asked: dict[str, Any] = {"family": family, "coordinates": system.value, "tolerance": allowed}
     asked |= {"separation": size, "duration": span and span._asdict()}
@@ -132,7 +133,7 @@ def _open_angles(
     model: Model, truth: Truth, orbit: Orbit, is_eccentric: bool, given: Mapping[str, Any]
 ) -> tuple[str, ...]:
     """A true anomaly fixes the whole phase, so periapsis is then at the node unless it is given."""
-    fixed = {*given, *[PERIAPSIS] * (ANOMALY in given)}
+    fixed = {*given, PERIAPSIS} if ANOMALY in given else {*given}
     matter = angles_that_matter(model, truth, is_eccentric or orbit.eccentricity > 0)
     return tuple(angle for angle in matter if angle not in fixed)
 
@@ -149,8 +150,8 @@ def _result(
     rows, curves = list(last.rows), {starts.truth.name: error_curve(question, starts, last)}
     for other in every[1:]:
         try:
-            last, starts = answer(case, question, other, tolerance), other
-            rows += [replace(row, metric=row.metric + UNDER_J2) for row in last.rows]
+            last, starts = answer(case, question, other, tolerance, is_under_j2=True), other
+            rows += last.rows
             curves[starts.truth.name] = error_curve(question, starts, last)
         except PropagationError as error:
             caveats.append(f"The limit under J2 was not found. {error}")
@@ -177,12 +178,14 @@ def _on_the_orbit(
     starts: Starts, found: Answer, question: Question, given: Mapping[str, Any]
 ) -> Iterator[str]:
     """What was neither given nor searched, and what was given in vain."""
-    orbit, finds_shape = found.extent.orbit, question.metric == "largest_eccentricity"
+    orbit, finds_shape = found.extent.orbit, question.metric is LARGEST_ECCENTRICITY
     matter = angles_that_matter(starts.model, starts.truth, finds_shape or orbit.eccentricity > 0)
-    matter += ["raan"] * (THIRD_BODIES in starts.truth.forces)
+    if THIRD_BODIES in starts.truth.forces:
+        matter.append("raan")
     if zeros := [angle for angle in matter if angle not in (*given, *starts.angles)]:
         yield f"This holds only with the {listed(zeros).replace('_', ' ')} at zero."
-    matter += [PERIAPSIS] * (not starts.truth.two_body)  # on a circle it is a part of the phase
+    if not starts.truth.two_body:
+        matter.append(PERIAPSIS)  # on a circle it is a part of the phase
     if idle := [a for a in ANGLES if a in given and a not in matter and "orbit" not in given]:
         yield (
             f"The {listed(idle).replace('_', ' ')} given can have no effect under "

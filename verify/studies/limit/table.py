@@ -17,7 +17,7 @@ from cwverify.frames.forces import ON_SURFACES
 from cwverify.frames.named_orbits import NAMED_ORBITS
 from cwverify.results import Row
 from cwverify.results.provenance import environment
-from cwverify.results.validity import ESTIMATE, ROUGH_LIMIT, LimitTable, case_of
+from cwverify.results.validity import ESTIMATE, ROUGH_LIMIT, EffectMetrics, LimitTable, case_of
 from cwverify.studies.durations import Duration
 from cwverify.studies.effects import Coast
 from cwverify.studies.families import ANY, FAMILIES, start_states
@@ -97,9 +97,9 @@ def _about_the_orbit(study: LimitStudy, name: str, orbit: Orbit) -> Iterator[Row
     yield cross_check(f"{study.id}/{name}", study.limits.model[0], starts.truth, coast)
     sizes = estimates(coast.extent(starts.truth), starts.truth)
     for force in (force for force in ON_SURFACES if sizes.get(force)):
-        yield Row(f"{study.id}/{name}", *names, f"{force}_estimate", sizes[force], "m")
+        yield Row.of((f"{study.id}/{name}", *names), EffectMetrics.of(force).estimate, sizes[force])
     gradients = {force: size for force, size in sizes.items() if size and force not in ON_SURFACES}
     for tolerance in study.limits.tolerance if gradients else ():
         force = max(gradients, key=gradients.__getitem__)
         reach, case = _SAMPLE * tolerance / gradients[force], case_of(study.id, name, tolerance)
-        yield Row(case, *names, ROUGH_LIMIT, reach, "m", note=title_of(force, orbit))
+        yield Row.of((case, *names), ROUGH_LIMIT, reach, note=title_of(force, orbit))

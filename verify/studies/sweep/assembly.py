@@ -9,34 +9,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cwverify.results import Row
+from cwverify.results.metrics import MAX_POSITION_ERROR, MISS_POSITION, Metric
 from cwverify.results.provenance import environment
-from cwverify.results.rows import is_noise_limited
+from cwverify.results.rows import Names, is_noise_limited
 from cwverify.results.study import (
-    DRIFT,
     EMPTY,
-    MISS,
     NO_POWER_LAW,
     POWER_AXES,
+    UNANSWERED_FLIGHTS,
     UNDEFINED,
+    UNDEFINED_FLIGHTS,
     Place,
     PlaceNames,
     StudyDescription,
     StudyResult,
     causes,
-    slope_metric,
+    slope_name,
 )
-from cwverify.studies.sweep.checkpoint import PointValue, percentile_metric
+from cwverify.studies.sweep.checkpoint import PointValue
 from cwverify.studies.sweep.definition import Study
+from cwverify.studies.sweep.point_metrics import headlines, point_metrics, unanswered, undefined
 
 _BENT = 0.25  # the largest residual, in natural logarithms, of a line that is still straight
-
-
-def headlines(study: Study) -> list[str]:
-    """The metrics that are mapped and fitted. Of percentiles, that is the highest one asked for."""
-    if not (draws := study.monte_carlo):
-        return [DRIFT]
-    metrics = [DRIFT, MISS] if draws.transfer_time else [DRIFT]
-    return [percentile_metric(metric, draws.percentiles[-1]) for metric in metrics]
 
 
 def assemble(study: Study, points: list[list[PointValue]], checks: list[Row]) -> StudyResult:
@@ -44,14 +38,17 @@ def assemble(study: Study, points: list[list[PointValue]], checks: list[Row]) ->
     names, shape = PlaceNames(study.id, study.grid.axes, study.grid.time_unit), study.grid.shape
     places: list[Place] = []
     rows: list[Row] = []
+    metrics = {metric.name: metric for metric in point_metrics(study)}
     points.reverse()
     for place in product(*map(range, shape)):
         whose, values = names.of(place), points.pop()
         places += [place] * len(values)
-        rows += [_row(whose, value) for value in values]
+        rows += [_row(whose, metrics[value.metric], value) for value in values]
     checks = [*_answer_checks(study, rows), *checks]
     for metric in headlines(study):
-        found = np.fromiter((row for row in rows if row.metric == metric), object).reshape(shape)
+        found = np.fromiter((row for row in rows if row.metric == metric.name), object).reshape(
+            shape
+        )
         for line, row in chain(*(_slopes(names, found, axis) for axis in POWER_AXES)):
             places.append(line)
             rows.append(row)
@@ -64,7 +61,7 @@ def assemble(study: Study, points: list[list[PointValue]], checks: list[Row]) ->
             "tolerance": study.tolerance,
             "grid": names.axes,
             "time_unit": names.time_unit,
-            "headlines": headlines(study),
+            "headlines": [metric.name for metric in headlines(study)],
             "model_names": [study.model(name).name for name in study.grid.model],
             "coordinates": study.coordinates.value,
             "true_anomaly": study.planet.true_anomaly,
@@ -82,16 +79,17 @@ def _describe(study: Study) -> StudyDescription:
     return StudyDescription(
         *(study.id, study.title, study.tolerance, grid.axes, grid.time_unit),
         periods={size: study.orbit(*size, 0.0).period for size in sizes},
-        headlines=headlines(study),
+        headlines=[metric.name for metric in headlines(study)],
         samples=draws.samples if draws else 0,
         seed=draws.seed if draws else 0,
     )
 
 
-def _row(names: tuple[str, str, str], point: PointValue) -> Row:
-    metric, value, unit, noise, note = point
-    limited = is_noise_limited(value, noise)
-    return Row(*names, metric, value, unit, noise=noise, noise_limited=limited, note=note)
+def _row(names: Names, metric: Metric, point: PointValue) -> Row:
+    """It is made in one step, since a grid may have millions."""
+    _, value, noise, note = point
+    is_limited = is_noise_limited(value, noise)
+    return Row.of(names, metric, value, noise=noise, noise_limited=is_limited, note=note)
 
 
 def _slopes(names: PlaceNames, rows: NDArray[Any], axis: str) -> Iterator[tuple[Place, Row]]:
@@ -99,7 +97,8 @@ def _slopes(names: PlaceNames, rows: NDArray[Any], axis: str) -> Iterator[tuple[
     values, dimension = names.axes[axis], list(names.axes).index(axis)
     if sum(value > 0 for value in values) < 2:
         return
-    lines, metric = np.moveaxis(rows, dimension, -1), rows.flat[0].metric
+    lines, fitted = np.moveaxis(rows, dimension, -1), rows.flat[0]
+    metric = Metric(slope_name(fitted.metric, axis), "", f"{fitted.title} slope with {axis}")
     for others in np.ndindex(lines.shape[:-1]):
         place, line = (*others[:dimension], None, *others[dimension:]), lines[others]
         pairs = zip(values, line, strict=True)
@@ -110,11 +109,9 @@ def _slopes(names: PlaceNames, rows: NDArray[Any], axis: str) -> Iterator[tuple[
         if len(usable) > 1:
             x, y = (logs - logs.mean() for logs in np.log(usable).T)
             slope = float((x * y).sum() / (x * x).sum())
-            notes += [NO_POWER_LAW] * bool(np.abs(y - slope * x).max() > _BENT)
-        yield (
-            place,
-            Row(*names.of(place), slope_metric(metric, axis), slope, "", note=" ".join(notes)),
-        )
+            if np.abs(y - slope * x).max() > _BENT:
+                notes.append(NO_POWER_LAW)
+        yield place, Row.of(names.of(place), metric, slope, note=" ".join(notes))
 
 
 def _answer_checks(study: Study, points: list[Row]) -> Iterator[Row]:
@@ -126,17 +123,26 @@ def _answer_checks(study: Study, points: list[Row]) -> Iterator[Row]:
         empty = [name for name, rows in metrics.items() if all(r.value is None for r in rows)]
         why = causes(row for name in empty for row in metrics[name])
         note = " ".join([f"No point has {', '.join(empty)}.", *why]) if empty else ""
-        yield Row(study.id, *pair, EMPTY, float(len(empty)), "", not empty, limit=0.0, note=note)
+        yield Row.of(
+            (study.id, *pair), EMPTY, float(len(empty)), passed=not empty, limit=0.0, note=note
+        )
 
 
 def _counts(study: Study, rows: list[Row]) -> Iterator[Row]:
     """For each model and truth, how many flights have no answer."""
-    counts = {pair: [0.0, 0.0] for pair in product(study.grid.model, study.grid.truth)}
+    totals = {
+        tally(metric).name: total
+        for tally, total in ((undefined, UNDEFINED_FLIGHTS), (unanswered, UNANSWERED_FLIGHTS))
+        for metric in (MAX_POSITION_ERROR, MISS_POSITION)
+    }
+    counts = dict.fromkeys(
+        product(study.grid.model, study.grid.truth, (UNDEFINED_FLIGHTS, UNANSWERED_FLIGHTS)), 0.0
+    )
     for row in rows:
-        if row.metric == DRIFT and row.value is None:
-            counts[row.model, row.truth][row.note != UNDEFINED] += 1
-        elif row.metric.endswith(("_undefined", "_unanswered")):
-            counts[row.model, row.truth][row.metric.endswith("_unanswered")] += row.value or 0
-    for pair, (undefined, unanswered) in counts.items():
-        yield Row(study.id, *pair, "undefined_flights", undefined, "")
-        yield Row(study.id, *pair, "unanswered_flights", unanswered, "")
+        if row.metric == MAX_POSITION_ERROR.name and row.value is None:
+            total = UNDEFINED_FLIGHTS if row.note == UNDEFINED else UNANSWERED_FLIGHTS
+            counts[row.model, row.truth, total] += 1
+        elif row.metric in totals:
+            counts[row.model, row.truth, totals[row.metric]] += row.value or 0
+    for (model, truth, total), count in counts.items():
+        yield Row.of((study.id, model, truth), total, count)

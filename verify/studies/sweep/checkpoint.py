@@ -5,6 +5,7 @@ import logging
 import math
 import os
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -14,14 +15,23 @@ from cwverify.cases.fields import names_code
 from cwverify.common.errors import InputError
 from cwverify.common.writing import write_whole
 from cwverify.models import LinearModel
-from cwverify.results.study import DRIFT, UNDEFINED
+from cwverify.results.metrics import MAX_POSITION_ERROR, Metric
+from cwverify.results.study import UNDEFINED
 from cwverify.studies.rows import digest
-from cwverify.studies.sweep.definition import Study
+from cwverify.studies.sweep.definition import MonteCarlo, Study
 from cwverify.studies.sweep.percentiles import Histogram
+from cwverify.studies.sweep.point_metrics import (
+    levels,
+    percentile,
+    sampled,
+    share_within,
+    unanswered,
+    undefined,
+)
 from cwverify.studies.sweep.tasks import Swept
 from cwverify.studies.worst_start import ANGLE_NOISE
 
-_SCHEMA = 1
+_SCHEMA = 2
 _LEAST_INTERVAL = 1.0  # seconds between saves
 _SAVING_SHARE = 0.02  # of the run's time, at most
 _NO_ANSWER = "The model has no answer."
@@ -32,18 +42,12 @@ _log = logging.getLogger(__name__)
 
 
 class PointValue(NamedTuple):
-    """One metric at one point. `note` says why if there is no value."""
+    """One metric, by name, at one point. `note` says why if there is no value."""
 
     metric: str
     value: float | None
-    unit: str
     noise: float | None = None
     note: str = ""
-
-
-def percentile_metric(metric: str, percent: float) -> str:
-    """Such as `miss_position_p99.9`."""
-    return f"{metric}_p{percent:.12g}"
 
 
 class Progress:
@@ -58,9 +62,7 @@ class Progress:
         """Take in the answer to the next task."""
         if isinstance(answer, Swept):
             for k, pair in enumerate(zip(*answer.peaks, strict=True)):
-                angles = (
-                    PointValue(a, at[k], "rad", ANGLE_NOISE) for a, at in answer.angles.items()
-                )
+                angles = (PointValue(a, at[k], ANGLE_NOISE) for a, at in answer.angles.items())
                 self.points.append([_point_value(*pair), *angles])
         else:
             self._add_histograms(answer)
@@ -69,30 +71,30 @@ class Progress:
     def _add_histograms(self, histograms: dict[str, Histogram]) -> None:
         for metric, histogram in histograms.items():
             self.histograms.setdefault(metric, Histogram()).add(histogram)
-        if (draws := self.study.monte_carlo) and self.histograms[DRIFT].total == draws.samples:
-            levels = sorted({*draws.percentiles, 100.0})
-            self.points.append([r for name in histograms for r in self._summary(name, levels)])
+        draws = self.study.monte_carlo
+        if draws and self.histograms[MAX_POSITION_ERROR.name].total == draws.samples:
+            self.points.append(
+                [v for metric in sampled(draws) for v in self._summary(metric, draws)]
+            )
             self.histograms = {}
 
-    def _summary(self, metric: str, levels: list[float]) -> list[PointValue]:
-        histogram, values = self.histograms[metric], []
-        causes = [UNDEFINED] * bool(histogram.undefined)
-        why = " ".join(causes + [self._why_unanswered(metric)] * bool(histogram.unanswered))
-        for level in levels:
-            value, name = histogram.percentile(level), percentile_metric(metric, level)
-            values.append(
-                PointValue(name, value, "m", histogram.noise, why if value is None else "")
-            )
+    def _summary(self, metric: Metric, draws: MonteCarlo) -> Iterator[PointValue]:
+        histogram = self.histograms[metric.name]
+        causes = [UNDEFINED] if histogram.undefined else []
+        if histogram.unanswered:
+            causes.append(self._why_unanswered(metric))
+        for level in levels(draws):
+            value = histogram.percentile(level)
+            note = " ".join(causes) if value is None else ""
+            yield PointValue(percentile(metric, level).name, value, histogram.noise, note)
         if self.study.tolerance:
-            values.append(
-                PointValue(f"{metric}_share_within", histogram.within / histogram.total, "")
-            )
-        values.append(PointValue(f"{metric}_undefined", float(histogram.undefined), ""))
-        return [*values, PointValue(f"{metric}_unanswered", float(histogram.unanswered), "")]
+            yield PointValue(share_within(metric).name, histogram.within / histogram.total)
+        yield PointValue(undefined(metric).name, float(histogram.undefined))
+        yield PointValue(unanswered(metric).name, float(histogram.unanswered))
 
-    def _why_unanswered(self, metric: str) -> str:
+    def _why_unanswered(self, metric: Metric) -> str:
         """For the point in hand. Models are the grid's last axis but for separation."""
-        if metric == DRIFT:
+        if metric is MAX_POSITION_ERROR:
             return _NO_ANSWER
         grid = self.study.grid
         name = grid.model[len(self.points) // len(grid.separation) % len(grid.model)]
@@ -101,8 +103,10 @@ class Progress:
 
 def _point_value(error: float, noise: float) -> PointValue:
     if math.isfinite(error):
-        return PointValue(DRIFT, float(error), "m", float(noise))
-    return PointValue(DRIFT, None, "m", note=UNDEFINED if math.isnan(error) else _NO_ANSWER)
+        return PointValue(MAX_POSITION_ERROR.name, float(error), float(noise))
+    return PointValue(
+        MAX_POSITION_ERROR.name, None, note=UNDEFINED if math.isnan(error) else _NO_ANSWER
+    )
 
 
 class Checkpoint:

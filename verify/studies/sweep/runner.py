@@ -17,7 +17,7 @@ from cwverify.common.progress import tracked
 from cwverify.fidelity.model_choice import model_caveats
 from cwverify.fidelity.omissions import caveats_on
 from cwverify.results import Row
-from cwverify.results.rows import CROSS_CHECK
+from cwverify.results.metrics import CROSS_CHECK
 from cwverify.results.study import StudyResult
 from cwverify.studies.effects import Coast
 from cwverify.studies.families import FAMILIES, start_states
@@ -109,4 +109,4 @@ def _cross_check(definition: Study, name: str) -> tuple[Row, Coast | None]:
                 coast = Coast(cell.orbit, start, cell.duration)
                 return cross_check(definition.id, model, exact, coast), coast
     note = "No flight that was tried has an answer, so nothing confirms this truth."
-    return Row(definition.id, model, name, CROSS_CHECK, None, "m", False, note=note), None
+    return Row.of((definition.id, model, name), CROSS_CHECK, None, passed=False, note=note), None

@@ -13,7 +13,7 @@ from cwverify.common.arrays import Array, norm, state_size, state_units
 from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
 from cwverify.models import LinearModel, Model
-from cwverify.results.study import DRIFT, MISS
+from cwverify.results.metrics import MAX_POSITION_ERROR, MISS_POSITION
 from cwverify.studies.families import ANY, FAMILIES, start_states
 from cwverify.studies.grid import WORST
 from cwverify.studies.peak_error import PeakError, Peaks
@@ -91,9 +91,9 @@ class Draw(NamedTuple):
     def run(self) -> dict[str, Histogram]:
         """The histogram of each metric."""
         peak_error, starts = self.cell.peak_error(), self._starts()
-        found = {DRIFT: peak_error.peaks(starts)}
+        found = {MAX_POSITION_ERROR.name: peak_error.peaks(starts)}
         if span := self.settings.transfer_time:
-            found[MISS] = _misses(peak_error, starts, span.seconds(peak_error.orbit))
+            found[MISS_POSITION.name] = _misses(peak_error, starts, span.seconds(peak_error.orbit))
         return {
             metric: Histogram.of(errors, float(noise.max()), self.tolerance)
             for metric, (errors, noise) in found.items()
