@@ -42,5 +42,6 @@ def significant(number: float, digits: int) -> str:
     text = f"{number:.{digits - 1}e}"
     power = int(text.partition("e")[2])
     if not number or -4 <= power < 6:
-        return f"{float(text) + 0.0:.{max(0, digits - 1 - power) * bool(number)}f}"
+        decimals = max(0, digits - 1 - power) if number else 0
+        return f"{float(text) + 0.0:.{decimals}f}"
     return text

@@ -8,7 +8,7 @@ _EXCERPT = 120
 
 def count(number: int, noun: str) -> str:
     """Such as "1 case" or "8 cases"."""
-    return f"{number} {noun}{'s' * (number != 1)}"
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def printable(text: str) -> str:

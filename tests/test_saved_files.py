@@ -150,7 +150,7 @@ def test_the_size_limit(read, monkeypatch, kind):
 @pytest.mark.parametrize("kind", ["case", "study", "config", "baseline"])
 def test_the_nesting_limit(read, kind):
     with pytest.raises(LimitError, match="CWVERIFY_MAX_NESTING="):
-        read(kind, b"a = " * (kind != "baseline") + b"[" * 40 + b"]" * 40)
+        read(kind, (b"" if kind == "baseline" else b"a = ") + b"[" * 40 + b"]" * 40)
 
 
 @pytest.mark.parametrize(

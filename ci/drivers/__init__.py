@@ -61,8 +61,12 @@ def _wrapped(one: Variable, opening: str, pattern: str, closing: str, first: int
     return f"{opening}{items}{closing}" if one.shape else items
 
 
+def _fortran_span(one: Variable) -> str:
+    return f"{one.start + 1}:{one.start + one.size}" if one.shape else f"{one.start + 1}"
+
+
 def _fortran_shape(one: Variable) -> str:
-    return f"({', '.join(map(str, one.shape))})" * bool(one.shape)
+    return f"({', '.join(map(str, one.shape))})" if one.shape else ""
 
 
 LANGUAGES = {
@@ -82,10 +86,7 @@ LANGUAGES = {
     ),
     "fortran": Language(
         "driver.f90",
-        lambda v: (
-            f"real(dp) :: {v.name}{_fortran_shape(v)}\n"
-            f"{v.name} = given({v.start + 1}{f':{v.start + v.size}' * bool(v.shape)})"
-        ),
+        lambda v: f"real(dp) :: {v.name}{_fortran_shape(v)}\n{v.name} = given({_fortran_span(v)})",
         lambda v: f"real(dp) :: {v.name}{_fortran_shape(v)}\n{v.name} = blank",
         lambda v: f"call put([{f'transpose({v.name})' if len(v.shape) > 1 else v.name}])",
         "write (*, '(a)', advance='no') ','",
@@ -154,4 +155,4 @@ def _outputs(declaration: Declaration) -> Iterator[Variable]:
     """Fortran cannot tell A from a, and r may be both an argument and an output."""
     taken = [item.name.lower() for item in declaration.signature.inputs]
     for part in declaration.parts:
-        yield Variable(part.name + "_out" * (part.name.lower() in taken), part.shape)
+        yield Variable(f"{part.name}_out" if part.name.lower() in taken else part.name, part.shape)

@@ -63,11 +63,13 @@ def _installing(home: Path) -> str:
 
 def _programs(host: str, targets: Sequence[str]) -> list[str]:
     """GitHub's machines have node, and its jobs do not run as root."""
-    files, sudo = [split_target(target)[0] for target in targets], "sudo " * (host == "github")
-    packages = ["octave"] * any(file.endswith(".m") for file in files)
-    packages += ["nodejs"] * (not sudo and any(file.endswith(JAVASCRIPT) for file in files))
+    files = [split_target(target)[0] for target in targets]
+    sudo = "sudo " if host == "github" else ""
+    packages = ["octave"] if any(file.endswith(".m") for file in files) else []
+    if host != "github" and any(file.endswith(JAVASCRIPT) for file in files):
+        packages.append("nodejs")
     install = f"{sudo}apt-get install -y --no-install-recommends {' '.join(packages)}"
-    return [f"{sudo}apt-get update", install] * bool(packages)
+    return [f"{sudo}apt-get update", install] if packages else []
 
 
 def _installed_from() -> str:

@@ -48,7 +48,7 @@ def proposals_for(
 
 def _proposal(job: Job, given: Mapping[str, Any], home: Path, is_alone: bool) -> Proposal:
     options, (where, name) = job.options, split_target(job.options.target)
-    target = _from(home, where) + f":{name}" * bool(name)
+    target = f"{_from(home, where)}:{name}" if name else _from(home, where)
     kept = {key: value for key, value in given.items() if getattr(options, key)}
     kept |= {key: _from(home, kept[key]) for key in ("python", "interpreter") if key in kept}
     kept |= {"range": [one.text for one in options.range.values()]} if options.range else {}

@@ -32,7 +32,8 @@ class Settings:
     def append(self, proposals: Sequence[Proposal]) -> None:
         """InputError is raised, with the text to add by hand, where appending would do harm."""
         text = "\n".join(line for one in proposals for line in ("", *self._table(one))) + "\n"
-        added = "\n" * (not self._old.endswith(b"\n")) + text if self._old else text[1:]
+        line_end = "" if self._old.endswith(b"\n") else "\n"
+        added = line_end + text if self._old else text[1:]
         data = added.replace("\n", "\r\n" if b"\r\n" in self._old else "\n").encode()
         if obstacle := self._obstacle(self._old + data):
             raise InputError(f"{self.path.name} was left as it is: {obstacle}, and run this again.")
@@ -59,7 +60,7 @@ class Settings:
             yield f"[tool.cwverify.targets.{name}]"
         yield from _lines(proposal.settings)
         for question, answer in proposal.questions:
-            advice = " To confirm, remove the # below." * bool(answer)
+            advice = " To confirm, remove the # below." if answer else ""
             yield from (f"# {line}" for line in textwrap.wrap(printable(question + advice), 96))
             yield from (f"# {line}" for line in _lines(answer))
 

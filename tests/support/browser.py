@@ -92,7 +92,7 @@ def chromium():
     options = webdriver.ChromeOptions()
     options.binary_location = program
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in _FLAGS + ["--no-sandbox"] * is_root:
+    for flag in [*_FLAGS, "--no-sandbox"] if is_root else _FLAGS:
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "WARNING", "performance": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(helper)) as driver:

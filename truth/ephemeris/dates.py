@@ -98,7 +98,9 @@ def _reading(match: re.Match[str], day: int) -> tuple[int, int, float]:
     hour, minute, second = int(hours or 0), int(minutes or 0), int(seconds or 0)
     if hour > (12 if half else 23) or minute > 59 or second > 60:
         _refuse(match[0])
-    minute += 60 * (hour % 12 + 12 * (half == "PM") if half else hour)
+    if half:
+        hour = hour % 12 + 12 if half == "PM" else hour % 12
+    minute += 60 * hour
     if zone[:1] in ("+", "-"):
         minute -= int(f"{zone[0]}1") * (60 * int(zone[1:3]) + int(zone[3:].lstrip(":") or 0))
     carry, minute = divmod(minute, 1440)

@@ -83,7 +83,9 @@ def _chosen(entries: Sequence[Entry], name: str | None, role: str) -> Entry:
     if len(found) == 1:
         return found[0]
     known = [" or ".join(one.names[:2]) for one in found or entries if one.names]
-    shown = ", ".join(map(excerpt, known[:_SHOWN])) + ", and others" * (len(known) > _SHOWN)
+    shown = ", ".join(map(excerpt, known[:_SHOWN]))
+    if len(known) > _SHOWN:
+        shown += ", and others"
     if name and not known:
         raise InputError(f"this does not name its spacecraft. Drop --{role}-name.")
     problem = f'named "{name[:40]}"' if name else "in it"
@@ -99,7 +101,7 @@ def _read(entry: Entry, entries: Sequence[Entry], label: str) -> Ephemeris:
     if len(entries) > 1 and not name:
         others = count(len(entries) - 1, "other set")
         found = replace(found, notes=[*found.notes, f"It has {others} of state columns, not used."])
-    return replace(found, file=label, name=name * (len(entries) > 1))
+    return replace(found, file=label, name=name if len(entries) > 1 else "")
 
 
 def _folded(name: str) -> str:

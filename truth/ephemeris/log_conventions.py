@@ -65,8 +65,9 @@ class Trial:
                 "Give the flags that are right for it."
             )
         self._require_rates(taken, other, own)
+        better_fit = f", but it is with {fitting}" if fitting else ""
         yield (
-            f"it is not free flight with {taken}{f', but it is with {fitting}' * bool(fitting)}. "
+            f"it is not free flight with {taken}{better_fit}. "
             "Unless that is thrust, drag or noise, check those, its units and the chief's orbit."
         )
 

@@ -118,7 +118,8 @@ def _units(stated: Reading, first_time: float | None) -> Iterator[tuple[Reading,
 def _centres(stated: Reading) -> Iterator[tuple[Reading, str]]:
     for body in (EARTH, MOON, MARS):
         flag = f"--center {body.name.removeprefix('the ')}"
-        flag += ", and no --mu" * (stated.mu not in (EARTH.mu, MOON.mu, MARS.mu))
+        if stated.mu not in (EARTH.mu, MOON.mu, MARS.mu):
+            flag += ", and no --mu"
         yield stated._replace(mu=body.mu), f"It looks like an orbit about {body.name}: give {flag}."
 
 

@@ -58,7 +58,7 @@ def examine(craft: Ephemeris, mu: float) -> list[str]:
 
 
 def _as_stated(table: Tabulated, mu: float) -> Reading:
-    spin = EARTH.spin * (table.frame in EARTH_FIXED)
+    spin = EARTH.spin if table.frame in EARTH_FIXED else 0.0
     return Reading(mu, (spin, spin))
 
 

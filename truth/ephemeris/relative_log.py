@@ -89,9 +89,9 @@ def _convention(log: Ephemeris, axes: str, velocity: str) -> tuple[Convention, l
     kinds = {kind: kind for kind in (ROTATING, INERTIAL)}
     usual = ROTATING if found else INERTIAL
     kind = look_up(kinds, velocity.strip().lower() or usual, "velocity frame")
-    assumed = ["--axes"] * (not axes and not own) + ["--velocity-frame"] * bool(
-        found and not velocity
-    )
+    assumed = [] if axes or own else ["--axes"]
+    if found and not velocity:
+        assumed.append("--velocity-frame")
     return Convention(found, kind), assumed
 
 

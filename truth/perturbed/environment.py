@@ -61,7 +61,7 @@ class Environment(NamedTuple):
     @property
     def floor(self) -> float:
         """The distance from the centre at which a flight ends."""
-        return EARTH.radius + LOWEST_AIR * (DRAG in self.forces)
+        return EARTH.radius + LOWEST_AIR if DRAG in self.forces else EARTH.radius
 
 
 @cache

@@ -45,7 +45,7 @@ class Arc:
             )
         self.pair = pair.without_holes(gravity)
         self.start, late = start_after(self.pair, gravity, skip)
-        self._notes = [late] * bool(late)
+        self._notes = [late] if late else []
         self.orbit = self.pair.orbit_at(self.start, gravity)
         period = self.orbit.period
         asked = None if duration is None else read_positive("--duration", duration, "s", period)
@@ -147,7 +147,7 @@ def start_after(pair: Pair, mu: float, skip: Any) -> tuple[float, str]:
     start = pair.first_from(pair.first_common + later)
     late = round(start - pair.first_common - later, 3)
     note = f"--skip ends where a file has no state; the arc starts {plain(late, 6)} s later."
-    return start, note * (late > 0)
+    return start, note if late > 0 else ""
 
 
 def halves(states: Array) -> Array:

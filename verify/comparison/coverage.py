@@ -46,7 +46,7 @@ class Coverage:
         """What is missing, and the remedy."""
         if count := len(self._missed):
             first, last = self._missed[np.diff(self._missed).argmax()].tolist()
-            others = f", the longest of {count:,} holes" * (count > 1)
+            others = f", the longest of {count:,} holes" if count > 1 else ""
             yield (
                 f"Nothing was compared from {plain(first, 6)} s to {plain(last, 6)} s{others}: "
                 "a file's states are over an eighth of an orbit apart, so a larger error or range "

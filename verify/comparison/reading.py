@@ -106,10 +106,10 @@ def _orbit(given: Given, defaults: Defaults) -> tuple[Orbit, list[str]]:
             raise InputError("--mu is not that of the centre. Give --center, or the chief's file.")
         size = size_for_period(orbit.period, defaults.mu) if "period" in asked else None
         orbit = replace(orbit, mu=defaults.mu, semi_major_axis=size or orbit.semi_major_axis)
-    phase = ["true_anomaly"] * bool(orbit.eccentricity or orbit.inclination)
+    phase = ["true_anomaly"] if orbit.eccentricity or orbit.inclination else []
     zeros = [key for key in ("eccentricity", "inclination", *phase) if key not in asked]
     flags = _flags(dict.fromkeys(zeros), _ORBIT)
-    return orbit, [f"The chief's orbit is taken to have {flags} zero."] * bool(zeros)
+    return orbit, [f"The chief's orbit is taken to have {flags} zero."] if zeros else []
 
 
 def _flags(given: Given, keys: tuple[str, ...]) -> str:

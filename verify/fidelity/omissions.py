@@ -113,12 +113,18 @@ def _sized(force: str, size: float | None, orbit: Orbit) -> str:
 
 def _remedy(forces: list[str], orbit: Orbit, truth: Truth) -> str:
     if body_with_mu(orbit.mu) is not EARTH:
-        return " The truth j2 has J2." * (J2 in forces)
+        return " The truth j2 has J2." if J2 in forces else ""
     if {*forces} <= {*truth.forces}:
         return " It was not given the spacecraft's areas."
     name = simplest_with(forces).name
-    data = ", given both spacecraft's areas" * any(force in ON_SURFACES for force in forces)
-    extra = ' It needs pip install "cwverify[forces]".' * (name == FULL_FORCE and not has_brahe())
+    data = (
+        ", given both spacecraft's areas" if any(force in ON_SURFACES for force in forces) else ""
+    )
+    extra = (
+        ' It needs pip install "cwverify[forces]".'
+        if name == FULL_FORCE and not has_brahe()
+        else ""
+    )
     return f" The truth {name} has {'them' if len(forces) > 1 else 'that'}{data}.{extra}"
 
 

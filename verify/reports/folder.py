@@ -27,7 +27,9 @@ def publish(result: Result, folder: str | os.PathLike[str]) -> Path:
     for picture in tracked(document.pictures, "Drawing", len(document.pictures)):
         stem = file_stem(picture.name)
         for columns, width in {1: "one-column", 2: "two-column"}.items():
-            drawn = draw(picture, ["pdf", *["svg"] * (columns <= picture.columns)], columns)
+            drawn = draw(
+                picture, ["pdf", "svg"] if columns <= picture.columns else ["pdf"], columns
+            )
             drawings[picture.name, columns] = drawn.get("svg", b"")
             write_whole(root / "figures" / f"{stem}-{width}.pdf", drawn["pdf"])
             for suffix, content in drawn.items() if columns == picture.columns else ():

@@ -32,7 +32,7 @@ def one_line(result: Any) -> str:
     document = document_of(result)
     text = ": ".join([document.headline, *causes[: not result.passed]])
     line = textwrap.shorten(printable(text), _LONGEST_LINE, placeholder=" ...")
-    notes = f" ({count(len(document.caveats), 'note')})" * bool(document.caveats)
+    notes = f" ({count(len(document.caveats), 'note')})" if document.caveats else ""
     return f"<{type(result).__name__} {line}{notes}>"
 
 

@@ -73,7 +73,7 @@ def published_table(rows: Sequence[Row], *, with_case: bool = False) -> Table:
     """Each printed value beside the computed one, in the unit that it was printed in."""
     body: list[list[Cell | str]] = [
         [
-            row.case * with_case,
+            row.case if with_case else "",
             capital(row.title),
             row.published_text or show(row.published, row.unit),
             as_published(row),

@@ -11,7 +11,7 @@ from cwverify.common.arrays import Array
 from cwverify.common.numbers import MOST_DIGITS, plain, show
 from cwverify.common.text import listed
 from cwverify.frames.bodies import EARTH, body_with_mu
-from cwverify.reports.words import capital, model_heading, start_title, truth_title
+from cwverify.reports.words import capital, model_heading, start_title, truth_title, with_unit
 from cwverify.results.study import NUMERIC_AXES, Place, StudyResult
 
 Choice = dict[str, int]  # an index on some of the axes
@@ -63,7 +63,7 @@ class Layout:
     def heading(self, axis: str) -> str:
         """Such as "Separation (m)"."""
         name = "start" if axis == "family" else axis
-        return capital(name) + f" ({self.unit(axis)})" * bool(self.unit(axis))
+        return with_unit(capital(name), self.unit(axis))
 
     def cell(self, axis: str, index: int) -> str:
         """One value, under that heading."""

@@ -10,7 +10,7 @@ from cwverify.common.numbers import show, significant
 from cwverify.reports.study_grid import Choice, Layout
 from cwverify.reports.tables import Cell, Table
 from cwverify.reports.values import table_text
-from cwverify.reports.words import capital
+from cwverify.reports.words import capital, with_unit
 from cwverify.results import Row
 from cwverify.results.study import (
     NO_POWER_LAW,
@@ -54,7 +54,9 @@ class StudyTables:
         thinned = len(lines) * len(columns) < math.prod(sizes)
         for choice in layout.choices(self.others):
             body = [self._line(choice | {self.down: k}, columns) for k in lines]
-            marks = [*self._marks(body), *["Only some of the points are shown."] * thinned]
+            marks = [*self._marks(body)]
+            if thinned:
+                marks.append("Only some of the points are shown.")
             caption = f"{capital(self._title)} {layout.conditions(choice)}."
             body += self._slopes(choice, columns) if slopes else []
             yield Table(" ".join([caption, *marks]), headings, body, headings, fixed=True)
@@ -72,15 +74,18 @@ class StudyTables:
             + [self._limit(values, choice | {"model": k}) for k in models]
             for choice in (choices[k] for k in _spread(len(choices), most or len(choices)))
         ]
-        headings = [layout.cell("model", k) + f" ({unit})" * bool(unit) for k in models]
+        headings = [with_unit(layout.cell("model", k), unit) for k in models]
         caption = (
             f"{_LIMITS[self.down]} {self.down} for a tolerance of {show(tolerance, 'm', 4)} on the "
             f"{self._title} {layout.conditions()}."
         )
         marks = {cell[:1] for line in body for cell in line}
-        caption += " ≥ marks the last value of the grid that holds." * ("≥" in marks)
-        caption += " < marks that even the grid's first value fails." * ("<" in marks)
-        caption += " Only some of the rows are shown." * (len(body) < len(choices))
+        if "≥" in marks:
+            caption += " ≥ marks the last value of the grid that holds."
+        if "<" in marks:
+            caption += " < marks that even the grid's first value fails."
+        if len(body) < len(choices):
+            caption += " Only some of the rows are shown."
         numeric = [*(layout.heading(axis) for axis in keys if axis in layout.numeric), *headings]
         return Table(
             caption, [*map(layout.heading, keys), *headings], body, numeric, keys=len(keys)
@@ -104,7 +109,8 @@ class StudyTables:
     def _cell(self, row: Row) -> str:
         if row.value is None and row.note == UNDEFINED:
             return "undefined"
-        return table_text(row) + "*" * ((row.value or 0.0) > (self._tolerance or math.inf))
+        is_past = (row.value or 0.0) > (self._tolerance or math.inf)
+        return f"{table_text(row)}*" if is_past else table_text(row)
 
     def _marks(self, body: list[list[Cell | str]]) -> Iterator[str]:
         text = " ".join(str(cell) for line in body for cell in line)

@@ -42,7 +42,7 @@ def check_text(row: Row) -> str:
     """What became of a row's check, if it has one."""
     standing = Standing.of(row)
     if standing is Standing.NO_REQUIREMENT:
-        return "confirmed" * bool(row.passed)
+        return "confirmed" if row.passed else ""
     return _STANDINGS[standing]
 
 
@@ -87,7 +87,7 @@ def requirement_text(row: Row, length_unit: str = "m") -> str:
     """The reference and the limit that a row is held to."""
     wanted, digits = [], digits_for(row)
     if row.reference is not None:
-        within = f" ± {show(row.tolerance or 0.0, row.unit, 2, length_unit)}" * (not row.passed)
+        within = "" if row.passed else f" ± {show(row.tolerance or 0.0, row.unit, 2, length_unit)}"
         wanted.append(f"{show(row.reference, row.unit, digits, length_unit)}{within}")
     if row.limit is not None:
         wanted.append(f"≤ {show(row.limit, row.unit, 3 if row.passed else digits, length_unit)}")
@@ -121,4 +121,5 @@ def _marked(row: Row, most_digits: int, spell: Callable[[float, int], str]) -> s
         return f"< {spell(row.noise, 2)}"
     is_rounding = row.role == Role.CROSS_CHECK or row.truth == EXACT
     digits = 2 if is_rounding else min(most_digits, significant_digits(row.value, row.noise))
-    return "~" * row.noise_limited + spell(row.value, digits)
+    text = spell(row.value, digits)
+    return f"~{text}" if row.noise_limited else text

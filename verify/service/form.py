@@ -69,7 +69,9 @@ async def form(
 def answer(question: Question) -> Answer:
     """Find the largest separation, and hold the visitor's own against it."""
     own = read_positive("separation", question.separation, "m") if question.separation else None
-    given = question.model_dump(exclude={"separation", *["altitude"] * bool(question.orbit)})
+    given = question.model_dump(
+        exclude={"separation", "altitude"} if question.orbit else {"separation"}
+    )
     result = limit(**{key: value for key, value in given.items() if value or key == "tolerance"})
     document = document_of(result)
     (picture,) = document.pictures

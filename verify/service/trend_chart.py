@@ -74,7 +74,7 @@ def _scale(series: Series) -> tuple[Callable[[float], float], list[float]]:
     even = math.log10 if is_log else float
     spare = max(0.0, _bounded(least_span(series, max(-low, high))) - (high - low)) / 2
     low, high = (even(low), even(high)) if is_log else (low - min(spare, abs(low)), high + spare)
-    step = max(_round_step((high - low) / 3), 1.0 * is_log)
+    step = max(_round_step((high - low) / 3), 1.0 if is_log else 0.0)
     first, last = math.floor(low / step), math.ceil(high / step)
 
     def height(value: float) -> float:

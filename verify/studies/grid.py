@@ -118,7 +118,7 @@ def _phases(written: object) -> tuple[float | str, ...]:
         return Duration(parse_quantity(angle).require("rad")[0], "rad")
 
     found = [span.value for span in _spans(given, read)] if angles else []
-    return (*found, *[WORST] * (len(angles) < len(items)))
+    return (*found, WORST) if len(angles) < len(items) else tuple(found)
 
 
 def model_names(written: object) -> tuple[str, ...]:

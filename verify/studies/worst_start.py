@@ -190,7 +190,9 @@ class Starts:
         if tops is None:
             return np.vstack([starts, starts * opposite])
         half = next((a for a in (PERIAPSIS, ANOMALY) if a in self.angles), "")
-        later = tops[0] + np.append(np.zeros(6), [math.pi * (a == half) for a in self.angles])
+        later = tops[0] + np.append(
+            np.zeros(6), [math.pi if a == half else 0.0 for a in self.angles]
+        )
         known = np.vstack([tops, tops[0] * opposite, later, later * opposite])
         return np.vstack([known, *(one for one in starts if not _are_alike(known, one).any())])
 

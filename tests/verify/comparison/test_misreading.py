@@ -150,8 +150,8 @@ def disguises(draw):
     length, is_fixed = draw(st.sampled_from(list(LENGTHS))), draw(st.booleans())
     speed, said = (draw(st.sampled_from([length] * 6 + list(LENGTHS))) for _ in range(2))
     clock = draw(st.sampled_from(["time [s]", "date", *CLOCKS]))
-    frame = "_ecef" * (is_fixed != draw(sometimes))
-    units = [f" [{said}{'/s' * (k > 2)}]" for k in range(6)] if draw(st.booleans()) else [""] * 6
+    frame = "_ecef" if is_fixed != draw(sometimes) else ""
+    units = [f" [{said}]"] * 3 + [f" [{said}/s]"] * 3 if draw(st.booleans()) else [""] * 6
     order = draw(st.permutations(range(6)))
     labels = draw(st.permutations(range(6))) if draw(sometimes) and draw(sometimes) else order
     header = ",".join([clock, *(NAMES[k] + frame + units[k] for k in labels)])

@@ -21,7 +21,7 @@ def read(text: str, _defaults: Defaults) -> list[Entry]:
 
 def _ephemeris(shared: Block, block: Block) -> Ephemeris:
     centre = centre_named(block.text("ORBIT_CENTER", "EARTH"))
-    notes = [_NOT_THE_RELATIVE_STATE] * ("RELATIVE_VELOCITY_R" in shared)
+    notes = [_NOT_THE_RELATIVE_STATE] if "RELATIVE_VELOCITY_R" in shared else []
     return Ephemeris(
         "CDM", centre, "UTC", one_state(block, shared.text("TCA"), centre, "UTC"), notes
     )

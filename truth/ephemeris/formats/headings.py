@@ -82,7 +82,7 @@ def read_heading(text: str) -> Heading | None:
     named = next((word for word in words if frame_named(word) is not None), None)
     scale = next((word for word in words if scale_named(word)), "")
     rest = " ".join(word for word in words if word not in (named, scale, "iso"))
-    found = _of_a_state(rest) or _of_a_time(rest or "time" * bool(scale))
+    found = _of_a_state(rest) or _of_a_time("time" if scale and not rest else rest)
     return found and replace(found, frame=named or found.frame, scale=scale_named(scale) or "")
 
 
@@ -112,7 +112,9 @@ def _of_a_state(text: str) -> Heading | None:
     if others[-1:] == ["d"] and unit and unit["rate"]:  # dx [km/s]
         others, is_velocity = others[:-1], True
     frame = None if word == name else "rtn"
-    return Heading("v" * is_velocity + name, _spelled(unit), frame, owner=" ".join(others))
+    return Heading(
+        f"v{name}" if is_velocity else name, _spelled(unit), frame, owner=" ".join(others)
+    )
 
 
 def _spelled(unit: re.Match[str] | None) -> str:
@@ -127,10 +129,11 @@ def _of_a_time(text: str) -> Heading | None:
         for role, names in _TIMES.items():
             if other and role in CALENDAR:
                 continue
-            after = r"(?: (?P<after>\d|chief|deputy|target|chaser))?" * bool(other)
+            after = r"(?: (?P<after>\d|chief|deputy|target|chaser))?" if other else ""
             match = re.fullmatch(rf"{other}(?:{names}){after}(?: (?P<unit>{_TIME_UNIT}))?", text)
             if match:
                 owner = other and (match["owner"] or match["after"] or "")
-                unit = match["unit"] or "d" * bool(re.search(r"\bfr", text) and role == "part")
+                is_day_fraction = role == "part" and re.search(r"\bfr", text)
+                unit = match["unit"] or ("d" if is_day_fraction else "")
                 return Heading(role, unit, owner=owner)
     return None

@@ -48,7 +48,7 @@ def read(text: str, _defaults: Defaults) -> list[Entry]:
         raise InputError("it needs one table, from $$SOE to $$EOE. Check that the file is whole.")
     require_few_rows(parts[1], "the ephemeris", rf"^[ \t]*({_JULIAN}|A\.D\.)")
     name = re.sub(r"\s*\(.*", "", _setting(parts[0], "Target body name", ""))
-    return [Entry((name,) * bool(name), partial(_ephemeris, *parts[:2]))]
+    return [Entry((name,) if name else (), partial(_ephemeris, *parts[:2]))]
 
 
 def _setting(header: str, name: str, default: str | None = None) -> str:

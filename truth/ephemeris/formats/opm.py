@@ -18,6 +18,6 @@ def read(text: str, _defaults: Defaults) -> list[Entry]:
 
 def _ephemeris(block: Block) -> Ephemeris:
     centre, scale = centre_named(block.text("CENTER_NAME")), block.text("TIME_SYSTEM").upper()
-    notes = ["Its manoeuvres are left out."] * ("MAN_EPOCH_IGNITION" in block)
+    notes = ["Its manoeuvres are left out."] if "MAN_EPOCH_IGNITION" in block else []
     state = one_state(block, block.text("EPOCH"), centre, scale)
     return Ephemeris("OPM", centre, scale, state, notes)

@@ -101,7 +101,9 @@ def _header(text: str, epochs: int) -> tuple[str, str, list[str]]:
     label = first[46:51].strip().upper().replace("EME00", "EME2000")
     frame = frame_named(label) if label else None
     scale = "UTC" if (is_glonass := scale == "GLO") else require_scale(scale)
-    return "ITRF" if frame is None else frame, scale, notes + [_GLONASS] * is_glonass
+    if is_glonass:
+        notes = [*notes, _GLONASS]
+    return "ITRF" if frame is None else frame, scale, notes
 
 
 def _ephemeris(

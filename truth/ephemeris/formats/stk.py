@@ -48,7 +48,7 @@ def read(text: str, _defaults: Defaults) -> list[Entry]:
 def _ephemeris(text: str) -> Ephemeris:
     keys, table, rows = _parse(text)
     name, unit, body = (keys.get(key) or value for key, value in _DEFAULTS.items())
-    notes = [_FIXED_BY_DEFAULT] * (not keys.get("COORDINATESYSTEM"))
+    notes = [] if keys.get("COORDINATESYSTEM") else [_FIXED_BY_DEFAULT]
     notes += _on_the_count(keys.get("NUMBEROFEPHEMERISPOINTS", ""), len(rows))
     centre, width = centre_named(body), _TABLES[table]
     frame, size = require_frame(name, centre), _size_of(unit)
@@ -70,7 +70,8 @@ def _parse(text: str) -> tuple[dict[str, str], str, Rows]:
         if not (words := line.partition("#")[0].split()):
             continue
         if not (key := words[0].upper())[0].isalpha():
-            rows += [(number, words)] * is_in_table
+            if is_in_table:
+                rows.append((number, words))
         elif is_in_table := key.startswith("EPHEMERIS"):
             if table or key not in _TABLES:
                 raise InputError(
@@ -79,13 +80,18 @@ def _parse(text: str) -> tuple[dict[str, str], str, Rows]:
                 )
             table = key
         elif key not in ("BEGIN", "END"):
-            if keys.setdefault(key, " ".join(words[1:])) != " ".join(words[1:]):
-                raise InputError(f"{words[0][:40]} is given twice. Keep one.")
+            _add_keyword(keys, words)
             if rows and not re.match("COVARIANCE|STATEERROR|NUMBEROF", key):
                 raise InputError(f'line {number} is no state: "{line.strip()[:60]}". Delete it.')
     if not rows:
         raise InputError("it has no EphemerisTimePosVel table. Check that the file is whole.")
     return keys, table, rows
+
+
+def _add_keyword(keys: dict[str, str], words: list[str]) -> None:
+    value = " ".join(words[1:])
+    if keys.setdefault(words[0].upper(), value) != value:
+        raise InputError(f"{words[0][:40]} is given twice. Keep one.")
 
 
 def _on_the_count(stated: str, count: int) -> Iterator[str]:

@@ -88,7 +88,8 @@ def _calendar(sheet: Sheet, roles: dict[str, Column]) -> list[str]:
     if any((values != values.round()).any() for values in parts.values()):
         raise InputError("a year, month, day, hour or minute is no whole number. Export dates.")
     style = "{0:.0f}-{3:03.0f}" if "doy" in roles else "{0:.0f}-{1:02.0f}-{2:02.0f}"
-    style += "T{4:02.0f}:{5:02.0f}" * ("hour" in roles)
+    if "hour" in roles:
+        style += "T{4:02.0f}:{5:02.0f}"
     return [style.format(*row) for row in zip(*parts.values(), strict=True)]
 
 

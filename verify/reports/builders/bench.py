@@ -27,7 +27,8 @@ def _conclusion(result: Result, commit: str) -> str:
 
 
 def _lines(result: Result, commit: str) -> Iterator[str]:
-    yield f"{'timed':<32}{'a call':>12}{'yardsticks':>13}" + f"   against {commit}" * bool(commit)
+    against = f"   against {commit}" if commit else ""
+    yield f"{'timed':<32}{'a call':>12}{'yardsticks':>13}{against}"
     for (case, model), group in groupby(result.rows, lambda row: (row.case, row.model)):
         rows = {row.metric: row for row in group}
         time, ratio = (amount(rows[one.name].value, one.unit, 3) for one in (TIME, RELATIVE_TIME))

@@ -44,9 +44,9 @@ def _choice(result: BudgetResult) -> str:
     if choice.passed:
         return f"the simplest model within {tolerance} is {choice.model}"
     closest = f"The closest is {choice.model}, at {value_text(choice, digits=4)}."
-    return (
-        f"no model is {'shown ' * bool(choice.note)}within {tolerance}. {closest} {choice.note}"
-    ).strip()
+    if choice.note:
+        return f"no model is shown within {tolerance}. {closest} {choice.note}"
+    return f"no model is within {tolerance}. {closest}"
 
 
 def _tables(
@@ -68,7 +68,7 @@ def _effects(rows: Mapping[str, Row], spell: Callable[..., str]) -> Iterator[lis
         metrics = EffectMetrics.of(name)
         if row := rows.get(metrics.alone.name):
             share = round(100 * (rows[metrics.share.name].value or 0.0), 1) + 0.0
-            note = "no inclination given, so equatorial" * bool(row.note)
+            note = "no inclination given, so equatorial" if row.note else ""
             yield [title, spell(row), f"{share:.1f}%", note]
         elif guess := rows.get(metrics.estimate.name):
             yield [title, f"~{spell(guess, digits=1)}", "not included", ""]

@@ -60,7 +60,8 @@ def _conclusion(result: Comparison) -> str:
     failed, limit = [row for row in judged if not row.passed], show(judged[0].limit or 0.0, "m", 6)
     names = ", ".join(row.model for row in failed or judged)
     verb = "is" if len(failed or judged) == 1 else "are"
-    return f"{names} {verb} {'not shown to be ' * bool(failed)}within {limit} of the ephemerides."
+    within = "not shown to be within" if failed else "within"
+    return f"{names} {verb} {within} {limit} of the ephemerides."
 
 
 def _by_model(result: Comparison) -> Iterator[tuple[str, list[Row]]]:
@@ -119,7 +120,7 @@ def _sources(result: Comparison) -> Iterator[str]:
     if not blur.value:
         tables = covered and any(source.states for source in result.sources)
         how = "compared at the files' own times" if tables else "nothing is interpolated"
-    where = " where compared" * (covered < span)
+    where = " where compared" if covered < span else ""
     farthest = value_text(result.row(EPHEMERIS, "max_separation"), digits=DIGITS)
     yield f"range    up to {farthest}{where}; {how}"
 
@@ -127,7 +128,7 @@ def _sources(result: Comparison) -> Iterator[str]:
 def _described(source: Source) -> str:
     parts = [source.format, source.frame, source.time_system]
     if source.states:
-        segments = f" in {source.segments} segments" * (source.segments > 1)
+        segments = f" in {source.segments} segments" if source.segments > 1 else ""
         parts += [f"{source.states:,} states{segments}", source.interpolation]
     return ", ".join(filter(None, parts))
 

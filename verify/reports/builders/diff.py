@@ -31,7 +31,7 @@ def build(found: Diff) -> Document:
         title="Against the baseline",
         word=_word(found),
         conclusion=conclusion,
-        lines=[*change_lines(moved), *[""] * bool(moved)],
+        lines=[*change_lines(moved), ""] if moved else [],
         blocks=lambda: [document.verdict_line, _full_table(moved)],
         records=lambda: ([column.name for column in fields(Change)], map(astuple, moved)),
         json=found.to_json,
@@ -66,7 +66,7 @@ def with_baseline(own: Document, result: Result) -> Document:
     elif result.own_verdict.passed and not result.passed:
         conclusion = f"{added.conclusion.removesuffix('.')}. Its own checks passed."
     test = Test("baseline", "" if result.baseline.passed else "failure", added.conclusion)
-    errors = [added.conclusion] * bool(test.outcome)
+    errors = [added.conclusion] if test.outcome else []
     changes = [line for line in added.lines if isinstance(line, str)]
     return replace(
         own,
@@ -86,7 +86,9 @@ def change_table(changes: Sequence[Change], most: int) -> Table:
         [_status_cell(change.status), label(change.key), *_numbers(change), change.reason]
         for change in changes[:most]
     ]
-    caption = "What moved" + f": the first {most} of {len(changes)}" * (len(changes) > most)
+    caption = "What moved"
+    if len(changes) > most:
+        caption += f": the first {most} of {len(changes)}"
     numeric = ["Old", "New", "Shift"]
     return Table(caption, ["Status", "Metric", *numeric, "Reason"], body, numeric)
 
@@ -146,4 +148,6 @@ def _numbers(change: Change) -> list[str]:
 
 
 def _status_cell(status: Status) -> Cell:
-    return Cell(status, "bad" if status.fails else "good" * (status is Status.BETTER))
+    if status is Status.BETTER:
+        return Cell(status, "good")
+    return Cell(status, "bad" if status.fails else "")

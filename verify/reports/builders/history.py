@@ -110,7 +110,8 @@ def _trend(trends: Trends, series: Series) -> str:
     bars = "".join("?" if h is None else _BARS[round(h * 7)] for h in _heights(series))
     width, last = min(len(trends.versions), _LONGEST_SPARKLINE), series.points[-1].place
     notes = [f"moved at {series.first_move.version}"] if series.first_move else []
-    notes += [f"last seen at {trends.versions[last].name}"] * (last < len(trends.versions) - 1)
+    if last < len(trends.versions) - 1:
+        notes.append(f"last seen at {trends.versions[last].name}")
     return (
         f"{bars[-width:]:<{width}}  {ends(series)[1]:>11}  {', '.join([label(series.key), *notes])}"
     )

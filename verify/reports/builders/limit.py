@@ -38,7 +38,7 @@ def build(result: LimitResult) -> Document:
     limits = [row for row in result.rows if row.role == Role.VALIDITY_LIMIT]
     lines, conclusion = [*_lines(result, limits)], ""
     if result.safe_value is None:
-        where = " under J2" * (result.value is not None)
+        where = " under J2" if result.value is not None else ""
         conclusion = f"the model does not hold at all{where}."
     elif not result.own_verdict.passed:
         conclusion = "run again, that start exceeds the tolerance. Do not trust this limit."
@@ -48,7 +48,7 @@ def build(result: LimitResult) -> Document:
         f"Largest position error of {subject}, {setting}. "
         "Each curve keeps the direction and the orbit's angles that set its limit"
     )
-    pictures = [Picture("error-growth", caption, partial(growth, result))] * bool(result.curves)
+    pictures = [Picture("error-growth", caption, partial(growth, result))] if result.curves else []
     table = _table(
         limits, f"How far {subject} stays within {show(asked['tolerance'], 'm', 6)}, {setting}"
     )
@@ -66,9 +66,11 @@ def _table(limits: list[Row], caption: str) -> Table:
 def _lines(result: LimitResult, limits: list[Row]) -> Iterator[str]:
     asked, first = result.provenance["question"], result.rows[0]
     values = [_value(row, asked["period"]) for row in limits]
-    both = f" in two-body motion, and {values[-1]} under J2. Use the smaller." * (len(values) > 1)
-    alone = f", against {truth_title(first.truth)}"
-    yield f"{capital(first.title)}: {values[0]}{both or alone}"
+    answer = f"{capital(first.title)}: {values[0]}"
+    if len(values) > 1:
+        yield f"{answer} in two-body motion, and {values[-1]} under J2. Use the smaller."
+    else:
+        yield f"{answer}, against {truth_title(first.truth)}"
     if larger := result.provenance.get("left_out"):
         yield f"  What was left out may pass the tolerance by itself: {listed(larger)}."
     start = start_title(asked["family"])
@@ -84,7 +86,7 @@ def _lines(result: LimitResult, limits: list[Row]) -> Iterator[str]:
 def _value(row: Row, period: float) -> str:
     if row.value is None:
         return "none"
-    orbits = f" ({plain(row.value / period, 4)} orbits)" * (row.unit == "s")
+    orbits = f" ({plain(row.value / period, 4)} orbits)" if row.unit == "s" else ""
     return value_text(row, digits=4) + orbits
 
 
@@ -102,7 +104,7 @@ def _conditions(asked: Mapping[str, Any]) -> Iterator[str]:
 
 def duration_text(span: Mapping[str, Any]) -> str:
     """Such as "2 orbits"."""
-    plural = "s" * (span["unit"] == "orbit" and span["value"] != 1)
+    plural = "s" if span["unit"] == "orbit" and span["value"] != 1 else ""
     return f"{show(span['value'], span['unit'], 6)}{plural}"
 
 
@@ -121,7 +123,7 @@ def _flight(
         ("position", start[:3], "m", size),
         ("velocity", start[3:], "m/s", size / asked["period"]),
     ):
-        numbers = " ".join(plain(value * (abs(value) > 1e-6 * scale), 6) for value in part)
+        numbers = " ".join(plain(value if abs(value) > 1e-6 * scale else 0.0, 6) for value in part)
         yield f'    {name} = "{numbers} {unit}"'
     for angle in (angle for angle in _ANGLES if angle + suffix in rows):
         degrees = round(math.degrees(rows[angle + suffix].value or 0.0), 1) % 360

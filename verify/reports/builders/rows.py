@@ -8,6 +8,7 @@ from cwverify.reports.document import Document, Line, Picture, Section, Word
 from cwverify.reports.figures.dots import Dot, overview
 from cwverify.reports.row_tables import case_tables, metrics_table, published_table, side_by_side
 from cwverify.reports.tables import Table
+from cwverify.reports.words import with_unit
 from cwverify.results import Result, Row
 from cwverify.results.metrics import SELF_CHECKS, Role
 from cwverify.results.rows import COLUMNS, cells_of
@@ -61,7 +62,7 @@ def dots_of(rows: Sequence[Row]) -> list[Picture]:
         Dot(", ".join(part[k] for k in varying), row.value, row.limit, row.passed is False)
         for part, row in zip(parts, rows, strict=True)
     )
-    return overview("values", "The main values", "Value" + f" ({unit})" * bool(unit), dots)
+    return overview("values", "The main values", with_unit("Value", unit), dots)
 
 
 def disagreements(result: Result) -> Iterator[str]:

@@ -44,13 +44,13 @@ def overview_of(by_case: Mapping[str, Sequence[Row]]) -> list[Section]:
     dots = (Dot(r.case, r.value, r.limit, r.passed is False) for r in rows if r.unit == "m")
     caption = "The miss of each plan, and the largest position error of each coast"
     pictures = overview("overview", caption, "Model error (m)", dots)
-    return [Section("Overview", pictures=pictures)] * (len(rows) > 1)
+    return [Section("Overview", pictures=pictures)] if len(rows) > 1 else []
 
 
 def section(name: str, record: CaseRecord, rows: Sequence[Row]) -> Section:
     """The paths, the error, the numbers and the source of one case."""
     frame = f"Axes {record.axes}, {record.coordinates} coordinates."
-    published = f" Published values: {agreements(rows)}." * bool(agreements(rows))
+    published = f" Published values: {agreements(rows)}." if agreements(rows) else ""
     return Section(
         f"{name}: {record.title}" if record.title else name,
         Word.of(Standing.of(deciding_row(rows))),
@@ -69,13 +69,13 @@ def _pictures(name: str, record: CaseRecord, rows: Sequence[Row]) -> Iterator[Pi
     period = plain(record.period / 60, 4)
     setting = f"{_pair(rows[0])} in the case {name}, on an orbit of {period} min"
     if len(record.time) == len(record.model_position) == len(record.truth_position) > 0:
-        burns = ", with the planned burns" * bool(record.burns)
+        burns = ", with the planned burns" if record.burns else ""
         draw = partial(figures.trajectory, record, rows[0].model, rows[0].truth)
         yield Picture(f"{name}-trajectory", f"The chaser's path{burns}: {setting}", draw)
     if len(record.time) == len(record.position_error) > 0:
         noise = next((row.noise for row in rows if row.metric == MAX_POSITION_ERROR.name), None)
         draw = partial(figures.error_history, record, noise or 0.0)
-        burns = "; dotted lines mark the burns" * bool(record.burns)
+        burns = "; dotted lines mark the burns" if record.burns else ""
         yield Picture(f"{name}-error", f"Position error of {setting}{burns}", draw)
 
 

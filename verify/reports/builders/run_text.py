@@ -41,7 +41,7 @@ def summary(by_case: Mapping[str, Sequence[Row]]) -> Iterator[Line]:
     yield ""
     failed = [row for rows in by_case.values() for row in rows if row.passed is False]
     for row in failed:
-        wanted = f", and should be {requirement_text(row)}" * bool(requirement_text(row))
+        wanted = f", and should be {requirement_text(row)}" if requirement_text(row) else ""
         value = value_text(row, "m", digits_for(row))
         yield f"{row.case}: {row.metric} is {value}{wanted}. {row.note}"
     yield "For every value, name one case or add -v."

@@ -37,11 +37,12 @@ def build(result: StudyResult) -> Document:
     limits = [table for one in main if (table := one.limits(_ON_A_PAGE[0])).body]
     summary, *others = [*limits, *grids]
     left_out = sum(one.count for one in main) - len(grids)
-    notes = [*_gaps(result), *[f"results.md has {left_out:,} more tables."] * bool(left_out)]
-    sections = [
-        Section("Figures", pictures=pictures(result) or dots_of(result.rows)),
-        *[Section("The grid", paragraphs=notes, tables=others)] * bool(others or notes),
-    ]
+    notes = [*_gaps(result)]
+    if left_out:
+        notes.append(f"results.md has {left_out:,} more tables.")
+    sections = [Section("Figures", pictures=pictures(result) or dots_of(result.rows))]
+    if others or notes:
+        sections.append(Section("The grid", paragraphs=notes, tables=others))
     title, lines = result.study.title or result.study.id, _digest(result, main)
     document = from_rows(result, title, _conclusion(result), lines, (summary, sections))
     files = [*document.files, *_numbered("limits", limits), *_numbered("grid", grids)]
@@ -68,7 +69,7 @@ def _conclusion(result: StudyResult) -> str:
         return f"{total} points. No accuracy requirement was set. {CONFIRMED}"
     first, *others = counts
     rest = "".join(f", and {counts[name]:,} in {result.title_of(name)}" for name in others)
-    lost = " or have no answer" * any(_gaps(result))
+    lost = " or have no answer" if any(_gaps(result)) else ""
     tolerance = show(result.study.tolerance or 0.0, "m", 4)
     return f"{counts[first]:,} of {total} points are past the tolerance of {tolerance}{lost}{rest}."
 
@@ -78,7 +79,7 @@ def _digest(result: StudyResult, main: Sequence[StudyTables]) -> Iterator[Line]:
     yield f"{result.study.id}: {result.study.title}".removesuffix(": ")
     for one in main:
         limits = [table] if (table := one.limits(_LIMITS_IN_A_TERMINAL)).body else []
-        count = _TABLES_IN_A_TERMINAL // len(main) * (not limits or one.count == 1)
+        count = _TABLES_IN_A_TERMINAL // len(main) if not limits or one.count == 1 else 0
         for table in chain(limits, islice(one.grids(_IN_A_TERMINAL, slopes=True), count)):
             yield from ("", table)
     yield from ("", "For every point add -v or --format csv, and for the figures --out DIR.")
@@ -89,7 +90,8 @@ def _details(result: StudyResult, main: Sequence[StudyTables]) -> Iterator[Line]
     yield f"{result.study.id}: {result.study.title}".removesuffix(": ")
     grids = (table for one in _of_every_metric(result) for table in one.grids(slopes=True))
     for table in chain((one.limits() for one in main), grids):
-        yield from ("", table) * bool(table.body)
+        if table.body:
+            yield from ("", table)
     yield from ("", *_gaps(result))
 
 

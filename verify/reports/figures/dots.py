@@ -29,7 +29,7 @@ def overview(name: str, caption: str, quantity: str, dots: Iterable[Dot]) -> lis
     if len(found) > _MOST:
         caption += f". Only {_MOST} of {len(found):,} are drawn"
         found = sorted(found, key=lambda dot: not dot.failed)[:_MOST]
-    return [Picture(name, caption, partial(_draw, found, quantity))] * bool(found)
+    return [Picture(name, caption, partial(_draw, found, quantity))] if found else []
 
 
 def _draw(dots: Sequence[Dot], quantity: str, width: float) -> "Figure":

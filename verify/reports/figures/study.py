@@ -105,7 +105,8 @@ class _Drawing:
             is_lowest, is_leftmost = k + columns >= count, k % columns == 0
             axes.tick_params(which="both", labelbottom=is_lowest, labelleft=is_leftmost)
             axes.tick_params(which="minor", labelbottom=False, labelleft=False)
-            axes.set(xlabel=x * is_lowest, ylabel=literal(y, int(15 * height)) * is_leftmost)
+            axes.set_xlabel(x if is_lowest else "")
+            axes.set_ylabel(literal(y, int(15 * height)) if is_leftmost else "")
         return figure
 
     def _scale(self, axis: str) -> Scale:
@@ -131,9 +132,8 @@ class _Drawing:
         for k in range(len(layout.axes[lines])):
             errors = layout.cut(self.values, choice | {lines: k}, axis)
             name = capital(layout.label(lines, k)) if lines != "model" else layout.cell(lines, k)
-            if slope := with_slopes * slope_text(
-                slopes.get(layout.place(choice | {lines: k}, axis))
-            ):
+            slope = slope_text(slopes.get(layout.place(choice | {lines: k}, axis)))
+            if with_slopes and slope:
                 name += f", slope {slope}" if slope[-1].isdigit() else f", {slope}"
             if missing := int(np.isnan(errors).sum()):
                 name += f", {missing} with no answer"

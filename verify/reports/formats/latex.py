@@ -70,7 +70,7 @@ class _Column:
             return latex_number(text) if self.is_numeric else latex_text(text)
         whole, rest = split_at_point(text)
         spare = (self.width - _GAP - self._body) / 2 + self._sides[0] - _width(whole)
-        indent = rf"\hspace{{{spare:.0f}pt}}" * (is_first and self.width - _GAP > self._body)
+        indent = rf"\hspace{{{spare:.0f}pt}}" if is_first and self.width - _GAP > self._body else ""
         return f"{indent}{latex_number(whole)}&{latex_number(rest)}"
 
     def lines(self, row: int) -> int:
@@ -91,11 +91,9 @@ def _file(blocks: Sequence[Line]) -> str:
     comments = [f"% {latex_text(block)}\n" for block in blocks if isinstance(block, str)]
     floats = [one for block in blocks if isinstance(block, Table) for one in _floats(block)]
     # LaTeX can hold only so many floats that it has not yet placed.
-    spaced = (
-        "\\ifinner\\else\\clearpage\\fi\n" * (k > 0 and k % _FLOATS_A_BATCH == 0) + one
-        for k, one in enumerate(floats)
-    )
-    return "".join([*comments, _OPENING, *spaced, "\\endgroup\n"])
+    for k in range(_FLOATS_A_BATCH, len(floats), _FLOATS_A_BATCH):
+        floats[k] = "\\ifinner\\else\\clearpage\\fi\n" + floats[k]
+    return "".join([*comments, _OPENING, *floats, "\\endgroup\n"])
 
 
 def _floats(content: Table) -> Iterator[str]:

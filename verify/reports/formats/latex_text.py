@@ -63,7 +63,9 @@ def latex_number(text: str) -> str:
     lead, digits, power, star, unit = match.groups("")
     scale = rf"{{\times}}10^{{{int(power)}}}" if power else ""
     upright = re.sub(r"(?<=[ms])([23])\b", r"$^\1$", latex_text(unit))
-    return f"${_LEADS[lead]}{digits}{scale}{'{}^*' * bool(star)}$" + rf"\,{upright}" * bool(unit)
+    mark = "{}^*" if star else ""
+    number = f"${_LEADS[lead]}{digits}{scale}{mark}$"
+    return rf"{number}\,{upright}" if unit else number
 
 
 def _character(char: str) -> str:

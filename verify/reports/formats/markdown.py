@@ -19,8 +19,10 @@ def table(content: Table) -> str:
     rule = ["--:" if heading in content.numeric else "---" for heading in headings]
     body = ([_escaped(cell.text) for cell in line] for line in cells)
     lines = (f"| {' | '.join(line)} |\n" for line in (map(_escaped, headings), rule, *body))
-    caption = f"Table: {_escaped(content.caption.removesuffix('.'))}.\n\n" * bool(content.caption)
-    return "".join([caption, *lines]) * bool(cells)
+    caption = (
+        f"Table: {_escaped(content.caption.removesuffix('.'))}.\n\n" if content.caption else ""
+    )
+    return "".join([caption, *lines]) if cells else ""
 
 
 def _escaped(text: str) -> str:
