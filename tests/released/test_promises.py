@@ -16,7 +16,7 @@ from pathlib import Path
 
 import pytest
 
-from cwverify.regression import history
+from cwverify.regression import database, history, trends
 from cwverify.regression.stored import read_result
 from cwverify.service.app import create_app
 
@@ -97,3 +97,18 @@ def test_a_history_opens_whole_and_takes_a_new_run(cli):
     cli("run", "drift.toml", "--record", "history.db", "--project", "gnc", "--version", "new")
     assert [history.fetch(Path("history.db"), run) for run in runs] == before
     assert "gnc: 4 runs" in cli("history", "history.db").out
+
+
+@every_release
+def test_a_history_is_migrated_by_a_writer_and_never_by_a_reader():
+    path = Path("history.db")
+    content, before = path.read_bytes(), trends.trends(path, "gnc", 20)
+    assert path.read_bytes() == content
+    assert before.project.judged
+    assert "max_position_error" in {one.key.metric for one in before.series if one.is_headline}
+    with pytest.raises(KeyboardInterrupt), database.transaction(path, write=True):
+        raise KeyboardInterrupt
+    assert path.read_bytes() == content
+    with database.transaction(path, write=True) as db:
+        assert db.execute("PRAGMA user_version").fetchone() == (database.SCHEMA,)
+    assert trends.trends(path, "gnc", 20) == before

@@ -1,7 +1,7 @@
 """Hold measurements against a case's references and limits, and against its paper."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -9,17 +9,11 @@ from cwverify.cases import Case
 from cwverify.cases.expectations import Figure, Reference
 from cwverify.common.errors import InputError, suggest
 from cwverify.flight.measurement import Measurement
-from cwverify.results.metrics import Better, direction_of
-from cwverify.results.rows import Agreement, Row, is_noise_limited
+from cwverify.results.metrics import Better
+from cwverify.results.rows import Agreement, Names, Row
 from cwverify.truth import Truth
 
 _NEAR = 0.05
-_LIMITED_INSTEAD = {
-    "min_distance": "keep_out_depth",
-    "min_sampled_distance": "keep_out_depth",
-    "stays_inside": "max_distance_after_docking",
-    "final_mass": "propellant_mass",
-}
 _Figure = TypeVar("_Figure", bound=Figure)
 
 
@@ -28,26 +22,24 @@ def judge(
     model: str,
     truth: Truth,
     measurements: Sequence[Measurement],
-    default_limits: Mapping[str, float],
 ) -> list[Row]:
     """One row a measurement. References and published values need the case's own physics."""
     _require_matching_metrics(case, measurements)
-    own_limits, references, published = (
+    limits, references, published = (
         _by_metric(measurements, case.limits),
         _by_metric(measurements, case.reference),
         _by_metric(measurements, case.published),
     )
-    limits = {**default_limits, **{name: limit.number for name, limit in own_limits.items()}}
     as_published = model == case.default_model and truth.two_body
     rows = []
     for measurement in measurements:
-        row = _unjudged(case.id, model, truth.name, measurement)
+        if own_limit := limits.get(measurement.metric.name):
+            measurement = replace(measurement, limit=own_limit.number)
+        row = as_row((case.id, model, truth.name), measurement)
         if measurement.required and row.value is None:
             row = _with_verdict(row, False)
         if measurement.breach and not case.allow_breaches:
             row = _with_verdict(row, False)
-        if row.metric in limits:
-            row = _against_limit(row, limits[row.metric])
         if as_published and row.metric in references:
             row = _against_reference(row, references[row.metric])
         if as_published and row.metric in published:
@@ -56,22 +48,36 @@ def judge(
     return rows
 
 
+def as_row(names: Names, item: Measurement) -> Row:
+    """A measurement that is held to its limit, if it has one."""
+    row = Row.of(names, item.metric, item.value, note=item.note).with_noise(item.noise)
+    return row if item.limit is None else _against_limit(row, item.limit)
+
+
+def advice_on_limits(case: Case, measurements: Sequence[Measurement]) -> Iterator[str]:
+    """A sentence for each limit of the case that may not say what its author meant."""
+    limits = _by_metric(measurements, case.limits)
+    for metric in (item.metric for item in measurements):
+        if metric.advice and metric.name in limits:
+            yield f"limits.{metric.name} is an upper bound. {metric.advice}"
+
+
 def _by_metric(
     measurements: Sequence[Measurement], figures: Mapping[str, _Figure]
 ) -> dict[str, _Figure]:
     """A file's keys are read in lower case, but a metric keeps the capitals of a burn's name."""
     folded = {key.lower(): figure for key, figure in figures.items()}
-    names = (item.metric for item in measurements)
+    names = (item.metric.name for item in measurements)
     return {name: folded[name.lower()] for name in names if name.lower() in folded}
 
 
 def _require_matching_metrics(case: Case, measurements: Sequence[Measurement]) -> None:
     """A check on a metric that does not exist would never fail, so it is an error."""
-    for name, count in Counter(item.metric for item in measurements).items():
+    for name, count in Counter(item.metric.name for item in measurements).items():
         if count > 1:
             raise InputError(f"two results would be called {name}. Rename a burn or constraint.")
-    _require_limits_that_can_fail(case)
-    units = {item.metric.lower(): item.unit for item in measurements}
+    _require_limits_that_can_fail(case, measurements)
+    units = {item.metric.name.lower(): item.metric.unit for item in measurements}
     for section in ("limits", "reference", "published"):
         for name, figure in getattr(case, section).items():
             if name.lower() not in units:
@@ -84,23 +90,14 @@ def _require_matching_metrics(case: Case, measurements: Sequence[Measurement]) -
                 raise InputError(f'{section}.{name} = "{figure.value.text}" {error}') from None
 
 
-def _require_limits_that_can_fail(case: Case) -> None:
-    for name in case.limits:
-        if direction_of(name.lower()) is Better.HIGHER:
-            others = [
-                other for end, other in _LIMITED_INSTEAD.items() if name.lower().endswith(end)
-            ]
+def _require_limits_that_can_fail(case: Case, measurements: Sequence[Measurement]) -> None:
+    limits = _by_metric(measurements, case.limits)
+    for metric in (item.metric for item in measurements):
+        if metric.better is Better.HIGHER and metric.name in limits:
             raise InputError(
-                f"limits.{name} would pass a bad flight: a limit is an upper bound, and here "
-                f"more is better. Limit {next(iter(others), 'another metric')} instead."
+                f"limits.{metric.name} would pass a bad flight: a limit is an upper bound, and "
+                f"here more is better. {metric.advice or 'Limit another metric instead.'}"
             )
-
-
-def _unjudged(case: str, model: str, truth: str, item: Measurement) -> Row:
-    row = Row(
-        case, model, truth, item.metric, item.value, item.unit, noise=item.noise, note=item.note
-    )
-    return replace(row, noise_limited=is_noise_limited(item.value, item.noise))
 
 
 def _against_limit(row: Row, limit: float) -> Row:

@@ -13,6 +13,7 @@ from cwverify.flight.sampling import sample_times
 from cwverify.flight.true_flight import TrueFlight
 from cwverify.models import Model
 from cwverify.results.data import DataTable
+from cwverify.results.metrics import MAX_POSITION_ERROR
 from cwverify.truth import Truth
 
 
@@ -68,5 +69,5 @@ class Trial(TrueFlight):
 
     def error_and_separation(self) -> Iterator[Measurement]:
         """How far the model's path ever is from the true one, and the chaser from the target."""
-        yield self.length("max_position_error", self.largest_error(POSITION)[0])
+        yield self.length(MAX_POSITION_ERROR, self.largest_error(POSITION)[0])
         yield self.max_separation()

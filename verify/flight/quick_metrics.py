@@ -11,6 +11,12 @@ from cwverify.flight.planner import Trial
 from cwverify.flight.planners import planner_for
 from cwverify.flight.true_flight import TrueFlight
 from cwverify.models import Model
+from cwverify.results.metrics import (
+    FINAL_POSITION_ERROR,
+    MAX_POSITION_ERROR,
+    MAX_VELOCITY_ERROR,
+    TOTAL_DV,
+)
 from cwverify.truth import Truth
 
 
@@ -19,16 +25,16 @@ def errors_at(plan: Plan, truth: Truth, times: Array, predicted: Array) -> list[
     true = TrueFlight(plan, truth, times)
     errors = predicted - true.states
     return [
-        true.length("max_position_error", norm(errors[:, POSITION]).max()),
-        true.length("final_position_error", norm(errors[-1, POSITION])),
-        true.speed("max_velocity_error", norm(errors[:, VELOCITY]).max()),
+        true.length(MAX_POSITION_ERROR, norm(errors[:, POSITION]).max()),
+        true.length(FINAL_POSITION_ERROR, norm(errors[-1, POSITION])),
+        true.speed(MAX_VELOCITY_ERROR, norm(errors[:, VELOCITY]).max()),
     ]
 
 
 def cost_and_miss(plan: Plan, truth: Truth, goal: Array) -> list[Measurement]:
     """The plan's Δv, and how far from the `goal` state it ends."""
     true = TrueFlight(plan, truth, np.array([plan.begin, *(step.end for step in plan.steps)]))
-    cost = Measurement("total_dv", float(true.flight.dv), "m/s")
+    cost = Measurement(TOTAL_DV, float(true.flight.dv))
     return [cost, *true.misses(true.flight.final - goal)]
 
 

@@ -14,11 +14,12 @@ from cwverify.flight.dense_path import DensePath
 from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
 from cwverify.frames.propagator import Propagator
 from cwverify.models.polar import to_polar
-from cwverify.results.rows import STATE_NAMES
+from cwverify.results.metrics import STATE_NAMES, Metric, Role
 
 _ROUNDING = 1e-12  # of the size of the motion: what a path is good to, even the model's
 _STENCIL = np.array([-1, 9, -45, 0, 45, -9, 1]) / 60  # a sixth-order first derivative
 _STENCIL_ANGLE = 0.02
+_CLOSEST = "This is a closest approach, so it passes however near the chaser comes."
 
 
 @dataclass(frozen=True)
@@ -36,24 +37,24 @@ class PathReader:
         """One measurement for each reading, in the file's order."""
         taken: dict[str, Measurement] = {}
         for name, reading in self.case.measure.items():
-            item = self._take(name, reading)
+            item = self._take(_metric_of(name, reading), reading)
             taken[name] = _ratio(item, taken[reading.per]) if reading.per else item
             yield taken[name]
 
-    def _take(self, name: str, reading: MeasureTable) -> Measurement:
-        unit, (time, blur) = UNITS[reading.of], self._instant(reading)
+    def _take(self, metric: Metric, reading: MeasureTable) -> Measurement:
+        time, blur = self._instant(reading)
         if time is None:
-            return Measurement(name, None, unit, note=f"{reading.zero} never changes sign.")
+            return Measurement(metric, None, note=f"{reading.zero} never changes sign.")
         value = self._value(reading.of, time)
         if value is None:
-            return Measurement(name, None, unit, note=f"There is no {reading.of} at that instant.")
+            return Measurement(metric, None, note=f"There is no {reading.of} at that instant.")
         noise = None
         if self.noise is not None:
             noise = self._noise_in(reading.of, time, self.noise)
             if blur:
                 nearby = max(time - blur, 0.0), min(time + blur, self.case.duration)
                 noise += max(abs((self._value(reading.of, t) or 0.0) - value) for t in nearby)
-        return Measurement(name, abs(value) if reading.magnitude else value, unit, noise)
+        return Measurement(metric, abs(value) if reading.magnitude else value, noise)
 
     def _instant(self, reading: MeasureTable) -> tuple[float | None, float]:
         """When to read, and how far the path's noise could move that time."""
@@ -135,12 +136,19 @@ class PathReader:
         return length * per_length[UNITS[quantity]]
 
 
+def _metric_of(name: str, reading: MeasureTable) -> Metric:
+    """Only the user knows which way a reading is better, whatever it is called."""
+    is_closest = {reading.of, reading.lowest} <= {"distance", "range"}
+    unit, advice = "" if reading.per else UNITS[reading.of], _CLOSEST if is_closest else ""
+    return Metric(name, unit, role=Role.READING, advice=advice)
+
+
 def _ratio(top: Measurement, bottom: Measurement) -> Measurement:
     if top.value is None or not bottom.value:
         return Measurement(
-            top.metric, None, "", note=top.note or f"{bottom.metric} is zero or absent."
+            top.metric, None, note=top.note or f"{bottom.metric.name} is zero or absent."
         )
     ratio, noise = top.value / bottom.value, None
     if top.noise is not None:
         noise = (top.noise + abs(ratio) * (bottom.noise or 0.0)) / abs(bottom.value)
-    return Measurement(top.metric, ratio, "", noise)
+    return Measurement(top.metric, ratio, noise)

@@ -9,6 +9,7 @@ from cwverify.flight.flying import fly
 from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
 from cwverify.flight.plan import Plan
 from cwverify.models.base import pace
+from cwverify.results.metrics import MAX_SEPARATION, MISS_POSITION, MISS_VELOCITY, Metric
 from cwverify.truth import Truth
 
 
@@ -35,18 +36,18 @@ class TrueFlight:
         """The truth's own error in velocity, in m/s."""
         return self.length_noise * pace(self.plan.orbit, self.plan.end)
 
-    def length(self, metric: str, value: Array | float | None, note: str = "") -> Measurement:
+    def length(self, metric: Metric, value: Array | float | None, note: str = "") -> Measurement:
         """A length that was measured under this truth."""
-        return Measurement(metric, _plain(value), "m", self.length_noise, note)
+        return Measurement(metric, _plain(value), self.length_noise, note)
 
-    def speed(self, metric: str, value: Array | float | None, note: str = "") -> Measurement:
+    def speed(self, metric: Metric, value: Array | float | None, note: str = "") -> Measurement:
         """A speed that was measured under this truth."""
-        return Measurement(metric, _plain(value), "m/s", self.speed_noise, note)
+        return Measurement(metric, _plain(value), self.speed_noise, note)
 
     def misses(self, gap: Array) -> Iterator[Measurement]:
         """The miss in position and in velocity, from a final state less its goal."""
-        yield self.length("miss_position", norm(gap[POSITION]))
-        yield self.speed("miss_velocity", norm(gap[VELOCITY]))
+        yield self.length(MISS_POSITION, norm(gap[POSITION]))
+        yield self.speed(MISS_VELOCITY, norm(gap[VELOCITY]))
 
     def max_separation(self) -> Measurement:
         """How far the chaser ever really is from the target."""
@@ -55,7 +56,7 @@ class TrueFlight:
             return norm(self.flight.at(times)[:, POSITION])
 
         farthest, _ = locate_maximum(distance, self.times, norm(self.states[:, POSITION]))
-        return self.length("max_separation", farthest)
+        return self.length(MAX_SEPARATION, farthest)
 
 
 def _plain(value: Array | float | None) -> float | None:

@@ -3,7 +3,6 @@
 Those that several commands give are declared here.
 """
 
-import re
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Self
@@ -94,19 +93,6 @@ MAX_VELOCITY_ERROR = error("max_velocity_error", "m/s", "largest velocity error"
 MAX_SEPARATION = Metric("max_separation", "m", "largest separation")
 MISS_POSITION = error("miss_position", "m", "miss distance", Role.HEADLINE)
 MISS_VELOCITY = error("miss_velocity", "m/s", "velocity miss")
-TOTAL_DV = Metric("total_dv", "m/s", "total Δv")
+DV = Metric("dv", "m/s", "Δv")
+TOTAL_DV = DV.prefixed("total")
 CROSS_CHECK = error("truth_disagreement", "m", "difference from the cross-check", Role.CROSS_CHECK)
-
-# The first pattern that a metric's name has decides.
-_DIRECTIONS = (
-    (r"_slope_with_|_time(_j2)?$|_share$|_estimate$", Better.NEITHER),
-    (r"_share_within$|^largest_(separation|eccentricity)|^longest_duration", Better.HIGHER),
-    (r"(min_distance|min_sampled_distance|stays_inside|final_mass)$", Better.HIGHER),
-    (r"(^|_)(error|miss|residual|disagreement|undefined|unanswered|collisions)(_|$)", Better.LOWER),
-    (r"keep_out_depth$|^metrics_with_no_answer$", Better.LOWER),
-)
-
-
-def direction_of(metric: str) -> Better:
-    """Which way a metric that was not declared is better."""
-    return next((way for pattern, way in _DIRECTIONS if re.search(pattern, metric)), Better.NEITHER)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, fields, replace
 from operator import attrgetter
 from typing import Any, Literal, Self, TypeAlias, TypeVar
 
-from cwverify.results.metrics import STATE_NAMES as STATE_NAMES
 from cwverify.results.metrics import Better, Metric, Role
 from cwverify.results.undeclared import metric_named
 

@@ -8,8 +8,16 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from cwverify.results.metrics import Better, Metric, Role, direction_of
+from cwverify.results.metrics import Better, Metric, Role
 
+# The first pattern that a metric's name has decides.
+_DIRECTIONS = (
+    (r"_slope_with_|_time(_j2)?$|_share$|_estimate$", Better.NEITHER),
+    (r"_share_within$|^largest_(separation|eccentricity)|^longest_duration", Better.HIGHER),
+    (r"(min_distance|min_sampled_distance|stays_inside|final_mass)$", Better.HIGHER),
+    (r"(^|_)(error|miss|residual|disagreement|undefined|unanswered|collisions)(_|$)", Better.LOWER),
+    (r"keep_out_depth$|^metrics_with_no_answer$", Better.LOWER),
+)
 _ROLES = (
     (r"max_position_error|miss_position", Role.HEADLINE),
     (r"truth_disagreement", Role.CROSS_CHECK),
@@ -47,7 +55,8 @@ def metric_named(name: str, always_lower: bool = False) -> Metric:
     title = name.replace("_", " ")
     for pattern, phrase in _PHRASES.items():
         title = re.sub(pattern, phrase, title)
-    better = Better.LOWER if always_lower else direction_of(name)
+    ways = (way for pattern, way in _DIRECTIONS if re.search(pattern, name))
+    better = Better.LOWER if always_lower else next(ways, Better.NEITHER)
     role = next((role for pattern, role in _ROLES if re.fullmatch(pattern, name)), Role.VALUE)
     component = _COMPONENT.fullmatch(name)
     vector = "".join(component.groups("")) if component else ""

@@ -29,17 +29,16 @@ from cwverify.fidelity.model_choice import (
 )
 from cwverify.fidelity.omissions import Extent, caveats_on
 from cwverify.fidelity.truth_choice import truth_for, unused_inputs
-from cwverify.flight.judging import judge
+from cwverify.flight.cross_check import cross_check
+from cwverify.flight.judging import advice_on_limits, judge
 from cwverify.flight.measurement import POSITION, Measurement
 from cwverify.flight.planner import Trial
 from cwverify.flight.planners import planner_for
 from cwverify.flight.records import record
 from cwverify.models import Model
 from cwverify.results import Result, Row
-from cwverify.results.metrics import CROSS_CHECK, Better
+from cwverify.results.metrics import MAX_SEPARATION, Better, Role
 from cwverify.results.provenance import environment, of_cases
-from cwverify.results.rows import is_noise_limited
-from cwverify.truth import Truth
 
 CaseLike: TypeAlias = str | os.PathLike[str] | Case
 _ORIENTATION = ("inclination", "raan", "argument_of_periapsis")
@@ -74,11 +73,12 @@ def run(
         try:
             exact = truth_for(case.orbit, truth)
             trial = Trial(planner_for(case, own), exact)
-            found = _measure(case, own, trial, truths.get(exact.witness) if cross_check else None)
+            measurements = _measure(case, trial, cross_check)
+            found = judge(case, own.name, trial.truth, measurements)
         except CwverifyError as error:
             raise type(error)(f"{case.label}: {error}") from None
         rows, records[case.id] = rows + found, record(case, trial)
-        for caveat in _caveats(case, own, trial, found):
+        for caveat in (*advice_on_limits(case, measurements), *_caveats(case, own, trial, found)):
             caveats[caveat].append(case.id)
     said = (
         text if len(ids) == len(loaded) else f"{listed(ids)}: {text}"
@@ -119,14 +119,11 @@ def _model_of(case: Case, signature: str | None, settings: Settings) -> Model:
         raise InputError(f"{case.label}: {error}") from None
 
 
-def _measure(case: Case, model: Model, trial: Trial, other: Truth | None) -> list[Row]:
+def _measure(case: Case, trial: Trial, with_cross_check: bool) -> list[Measurement]:
     measurements = [_flag_impact(case, trial, item) for item in trial.planner.measure(trial)]
-    limits = {}
-    if other:
-        second = Trial(trial.planner, other)
-        measurements.append(_disagreement(trial, second))
-        limits[CROSS_CHECK.name] = trial.length_noise + second.length_noise
-    return judge(case, model.name, trial.truth, measurements, limits)
+    if with_cross_check:
+        measurements.append(cross_check(trial, float(norm(trial.errors[:, POSITION]).max())))
+    return measurements
 
 
 def _caveats(case: Case, model: Model, trial: Trial, rows: Sequence[Row]) -> Iterator[str]:
@@ -145,24 +142,13 @@ def _caveats(case: Case, model: Model, trial: Trial, rows: Sequence[Row]) -> Ite
     if angles and truth.two_body:
         yield f"The {listed(angles)} given can have no effect on two-body motion."
     lengths = [row for row in rows if row.unit == "m" and row.better == Better.LOWER]
-    limits = [row.limit for row in lengths if row.limit and row.metric != CROSS_CHECK.name]
+    limits = [row.limit for row in lengths if row.limit and row.role != Role.CROSS_CHECK]
     error, reach = (float(norm(x[:, POSITION]).max()) for x in (trial.errors, trial.states))
     yield from caveats_on(Extent(orbit, reach, duration), truth, min(limits, default=error))
 
 
-def _disagreement(trial: Trial, other: Trial) -> Measurement:
-    gap = float(norm((trial.states - other.states)[:, POSITION]).max())
-    error, note = float(norm(trial.errors[:, POSITION]).max()), ""
-    if is_noise_limited(error, other.length_noise):
-        note = (
-            f"The cross-check by {other.truth.name} is good only to {other.length_noise:.2g} m, so "
-            f"it cannot confirm the model's error of {error:.2g} m to 1%."
-        )
-    return Measurement(CROSS_CHECK.name, gap, "m", note=note)
-
-
 def _flag_impact(case: Case, trial: Trial, item: Measurement) -> Measurement:
-    if item.metric != "max_separation":
+    if item.metric is not MAX_SEPARATION:
         return item
     times = trial.times
     from_centre = trial.states[:, POSITION] + np.outer(case.orbit.motion(times).radius, [1, 0, 0])

@@ -12,11 +12,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from cwverify import models, truth
-from cwverify.common.arrays import Array, norm, state_size
+from cwverify.common.arrays import Array, norm
 from cwverify.common.numerics.extrema import locate_maximum
 from cwverify.fidelity.model_choice import is_built_in
 from cwverify.fidelity.omissions import Extent, title_of
+from cwverify.flight.plan import CoastArc, Plan
 from cwverify.flight.sampling import sample_times
+from cwverify.flight.true_flight import TrueFlight
 from cwverify.frames.forces import FORCES, J2, ON_SURFACES
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Propagator
@@ -55,11 +57,10 @@ class Coast(NamedTuple):
         """The flight in outline, as it really is."""
         return Extent(self.orbit, self.largest(partial(self.positions, exact))[0], self.duration)
 
-    def noise(self, exact: Truth) -> float:
-        """A bound on the truth's own error in this flight, in m."""
-        states = exact.propagate(self.orbit, self.start, sample_times(self.orbit, self.duration))
-        size = float(state_size(states, self.orbit.mean_motion).max())
-        return exact.noise(self.orbit, size, self.duration)
+    def flown(self, exact: Truth) -> TrueFlight:
+        """The flight under a truth, which knows that truth's own error."""
+        plan = Plan(self.orbit, self.start, [CoastArc(self.duration)])
+        return TrueFlight(plan, exact, sample_times(self.orbit, self.duration))
 
 
 class Effect(NamedTuple):

@@ -18,7 +18,7 @@ from cwverify.common.errors import InputError, suggest
 from cwverify.common.inputs.files import read_toml
 from cwverify.fidelity.model_choice import model_for
 from cwverify.models import Model
-from cwverify.studies.rows import digest
+from cwverify.studies.digest import digest
 
 SCHEMA = 1
 StudyLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]

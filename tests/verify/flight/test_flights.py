@@ -136,9 +136,9 @@ def test_a_plans_arrival_is_measured_without_the_corrector(name, monkeypatch):
     case = cases.load(name)
     monkeypatch.delattr(impulsive, "correct")
     found = planned_arrival(case, models.get(case.default_model), truth.get("kepler"))
-    assert [item.metric for item in found] == ["total_dv", "miss_position", "miss_velocity"]
+    assert [item.metric.name for item in found] == ["total_dv", "miss_position", "miss_velocity"]
     for item in found[:2]:
-        reference = case.reference[item.metric]
+        reference = case.reference[item.metric.name]
         assert item.value == pytest.approx(reference.number, abs=reference.allowed)
 
 

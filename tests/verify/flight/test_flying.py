@@ -147,7 +147,7 @@ def test_errors_are_those_at_the_given_times(direction):
     slips = np.array([[0, 0, 1, 0, 0.3, 0.4], [3, 4, 0, 0, 0, 0], [0, 2, 0, 0.1, 0, 0]])
     predicted = [oracle.two_body(CIRCLE, START, time) for time in times] + slips
     found = errors_at(Plan(CIRCLE, START, [CoastArc(times[-1])]), KEPLER, times, predicted)
-    assert {item.metric: item.value for item in found} == pytest.approx(
+    assert {item.metric.name: item.value for item in found} == pytest.approx(
         {"max_position_error": 5, "final_position_error": 2, "max_velocity_error": 0.5}, rel=1e-11
     )
 
@@ -157,6 +157,6 @@ def test_cost_and_miss_of_given_burns():
     end = kicked(oracle.two_body(CIRCLE, kicked(START, FIRST), 500), SECOND)
     found = cost_and_miss(plan, KEPLER, goal=end + np.array([3, 4, 0, 0, 0.6, 0.8]))
     cost = np.linalg.norm([FIRST, SECOND], axis=1).sum()
-    assert {item.metric: item.value for item in found} == pytest.approx(
+    assert {item.metric.name: item.value for item in found} == pytest.approx(
         {"total_dv": cost, "miss_position": 5, "miss_velocity": 1}, rel=1e-11
     )

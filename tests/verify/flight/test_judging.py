@@ -4,6 +4,7 @@ from cwverify import cases, truth
 from cwverify.flight.judging import judge
 from cwverify.flight.measurement import Measurement
 from cwverify.results import Result
+from cwverify.results.metrics import Metric
 from support.texts import DRIFT
 
 
@@ -11,7 +12,9 @@ from support.texts import DRIFT
 def judged(write_case):
     def run(tables, value, noise=None):
         case = cases.load(write_case(DRIFT + tables))
-        return judge(case, "cw", truth.get("kepler"), [Measurement("m", value, "m", noise)], {})[0]
+        return judge(
+            case, "cw", truth.get("kepler"), [Measurement(Metric("m", "m"), value, noise)]
+        )[0]
 
     return run
 

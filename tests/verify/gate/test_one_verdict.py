@@ -7,7 +7,6 @@ from xml.etree import ElementTree
 import pytest
 
 import cwverify
-from cwverify.results.metrics import Better, direction_of
 from support.candidates import stm
 from support.texts import DRIFT
 from support.verdicts import exit_code, report
@@ -96,17 +95,3 @@ def test_a_known_failure_with_no_size_is_a_warning():
     said = report(lambda n, t: stm(n, abs(t)), known_failures=["negative-time"])
     assert said.startswith("PASS")
     assert "negative-time = " in said
-
-
-@pytest.mark.parametrize(
-    ("metric", "way"),
-    [
-        ("max_position_error", Better.LOWER),
-        ("max_position_error_share_within", Better.HIGHER),
-        ("largest_separation", Better.HIGHER),
-        ("min_distance", Better.HIGHER),
-        ("total_dv", Better.NEITHER),
-    ],
-)
-def test_each_metric_has_its_direction(metric, way):
-    assert direction_of(metric) == way

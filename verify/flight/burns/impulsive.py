@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from cwverify.flight.measurement import POSITION, VELOCITY, Measurement, prefixe
 from cwverify.flight.plan import CoastArc, Impulse, Plan, Step
 from cwverify.flight.planner import Planner, Trial
 from cwverify.models import BurnPlan, Constraint
+from cwverify.results.metrics import MISS_POSITION, MISS_VELOCITY, TOTAL_DV, Better, Metric, Role
 from cwverify.truth import Truth
 
 _MOST_GAIN = 5.0
@@ -64,11 +66,11 @@ class ImpulsivePlanner(Planner):
         states = self._constrained_states(trial.truth, self.burns)
         yield self.cost()
         yield from self._misses(trial, states)
-        corrected = list(prefixed("corrected_", self._corrected(trial, states)))
-        yield from (item for item in corrected if not item.metric.startswith("corrected_dv_"))
+        corrected = list(prefixed("corrected", self._corrected(trial, states)))
+        yield from (item for item in corrected if item.metric.role is not Role.BURN)
         yield from trial.error_and_separation()
         yield from self.burn_sizes(self.burns)
-        yield from (item for item in corrected if item.metric.startswith("corrected_dv_"))
+        yield from (item for item in corrected if item.metric.role is Role.BURN)
         for constraint, row, state in zip(
             self.system.constraints, self.system.rows, states, strict=True
         ):
@@ -76,7 +78,7 @@ class ImpulsivePlanner(Planner):
 
     def cost(self) -> Measurement:
         """The Δv of the solution's burns."""
-        return Measurement("total_dv", float(norm(self.burns).sum()), "m/s", note=self.note)
+        return Measurement(TOTAL_DV, float(norm(self.burns).sum()), note=self.note)
 
     def misses(self, trial: Trial) -> Iterator[Measurement]:
         """The miss of the burns as planned. They may be only one phase of the `trial`."""
@@ -85,9 +87,11 @@ class ImpulsivePlanner(Planner):
     def burn_sizes(self, burns: Array, noise: float | None = None) -> Iterator[Measurement]:
         """Each magnitude, then its free components in the case's axes."""
         for burn, change in zip(self.system.burns, burns, strict=True):
-            yield Measurement(f"dv_{burn.name}", float(norm(change)), "m/s", noise)
+            size = burn_metric(burn.name)
+            yield Measurement(size, float(norm(change)), noise)
             for letter, value in zip(burn.free, burn.directions @ change, strict=True):
-                yield Measurement(f"dv_{burn.name}_{letter}", float(value), "m/s", noise)
+                component = replace(burn_metric(f"{burn.name}_{letter}"), vector=size.name)
+                yield Measurement(component, float(value), noise)
 
     def _plan_with(self, burns: Array) -> Plan:
         impulses = [
@@ -113,9 +117,9 @@ class ImpulsivePlanner(Planner):
         """The distance and speed from the last constraints that fix any position and velocity."""
         moving = self._involves_velocity()
         if not moving.all():
-            yield trial.length("miss_position", self._miss(states, ~moving, POSITION))
+            yield trial.length(MISS_POSITION, self._miss(states, ~moving, POSITION))
         if moving.any():
-            yield trial.speed("miss_velocity", self._miss(states, moving, VELOCITY))
+            yield trial.speed(MISS_VELOCITY, self._miss(states, moving, VELOCITY))
 
     def _involves_velocity(self) -> Mask:
         return np.asarray(self.system.rows[:, VELOCITY].any(axis=1))
@@ -156,7 +160,7 @@ class ImpulsivePlanner(Planner):
         noise = trial.speed_noise * float(np.linalg.norm(np.linalg.pinv(found[1], rcond=1e-11), 2))
         usual = system.pace * float(norm(self._scaled_residuals(states))) + noise
         note = _COSTLY if norm(burns - self.burns).max() > _MOST_GAIN * usual else ""
-        yield Measurement("total_dv", float(norm(burns).sum()), "m/s", noise, note)
+        yield Measurement(TOTAL_DV, float(norm(burns).sum()), noise, note)
         yield from self._misses(trial, self._constrained_states(trial.truth, burns))
         yield from self.burn_sizes(burns, noise)
 
@@ -164,14 +168,29 @@ class ImpulsivePlanner(Planner):
         self, trial: Trial, constraint: Constraint, row: Array, state: Array
     ) -> Measurement:
         """Achieved less wanted."""
-        name = f"residual_{constraint.name}"
+        metric = _residual_metric(constraint)
         if constraint.angle is None:
             noise = trial.length_noise * float(norm(row * state_units(self.system.pace)))
-            return Measurement(name, float(row @ state - constraint.value), constraint.unit, noise)
+            return Measurement(metric, float(row @ state - constraint.value), noise)
         error = math.remainder(math.atan2(-state[0], -state[1]) - constraint.angle, math.tau)
         reach = max(math.hypot(state[0], state[1]), trial.length_noise, 1e-300)
         note = _OPPOSITE_SIDE if abs(error) > math.pi / 2 else ""
-        return Measurement(name, error, "rad", trial.length_noise / reach, note, breach=bool(note))
+        return Measurement(metric, error, trial.length_noise / reach, note, breach=bool(note))
+
+
+def burn_metric(name: str) -> Metric:
+    """The size of the burn with this name."""
+    return Metric(f"dv_{name}", "m/s", f"Δv {name.replace('_', ' ')}", role=Role.BURN)
+
+
+def _residual_metric(constraint: Constraint) -> Metric:
+    """The residuals at one instant are the components of one miss."""
+    name, unit = (
+        f"residual_{constraint.name}",
+        constraint.unit if constraint.angle is None else "rad",
+    )
+    vector = f"residual_{constraint.side}_{constraint.time:.9g}s"
+    return Metric(name, unit, better=Better.LOWER, role=Role.RESIDUAL, vector=vector)
 
 
 _OPPOSITE_SIDE = (

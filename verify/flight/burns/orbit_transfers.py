@@ -12,6 +12,7 @@ from cwverify.flight.measurement import Measurement
 from cwverify.models import Model
 from cwverify.models.base import require_linear
 from cwverify.models.targeting.orbit_transfer import OrbitTransfer, Timing
+from cwverify.results.metrics import Metric
 
 
 def transfer_problem(case: TransferCase, model: Model) -> OrbitTransfer:
@@ -33,4 +34,4 @@ def timed_transfer(case: Case, problem: OrbitTransfer, timing: Timing) -> BurnSo
 def timing_measurements(timing: Timing) -> Iterator[Measurement]:
     """The three variables, and the time of the second burn."""
     times = timing._asdict() | {"arrival_time": timing.wait + timing.flight_time}
-    return (Measurement(name, value, "s") for name, value in times.items())
+    return (Measurement(Metric(name, "s"), value) for name, value in times.items())

@@ -6,7 +6,7 @@ from cwverify.cases.case import Case
 from cwverify.common.arrays import Array
 from cwverify.flight.burns.impulsive import BurnSolution
 from cwverify.models import Burn, BurnPlan, Constraint, Model, two_impulse
-from cwverify.results.rows import STATE_NAMES
+from cwverify.results.metrics import STATE_NAMES
 
 _MEANINGS = {
     "non-unique": "is non-unique at this duration; this is the cheapest.",

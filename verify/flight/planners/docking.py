@@ -6,9 +6,10 @@ from dataclasses import replace
 from cwverify.cases.kinds.docking import DockingCase
 from cwverify.flight.measurement import Measurement
 from cwverify.flight.planner import Trial
-from cwverify.flight.thrust.docking import RegulatorPlanner, best_design, docking_problem
+from cwverify.flight.thrust.docking import WEIGHT, RegulatorPlanner, best_design, docking_problem
 from cwverify.models import Model
 from cwverify.models.guidance.docking import WeightTuning
+from cwverify.results.metrics import TOTAL_DV
 
 
 class DockingPlanner(RegulatorPlanner):
@@ -26,7 +27,7 @@ class DockingPlanner(RegulatorPlanner):
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The cost up to docking, how it docks, and the weight."""
         cost, *rest = self.approach(trial, trial.flight)
-        yield replace(cost, metric="total_dv")
+        yield replace(cost, metric=TOTAL_DV)
         yield from rest
-        yield Measurement("weight", self.weight, "")
+        yield Measurement(WEIGHT, self.weight)
         yield from trial.error_and_separation()

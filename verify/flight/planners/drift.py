@@ -9,6 +9,12 @@ from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
 from cwverify.flight.plan import CoastArc, Plan
 from cwverify.flight.planner import Planner, Trial
 from cwverify.models import Model
+from cwverify.results.metrics import (
+    FINAL_POSITION_ERROR,
+    MAX_POSITION_ERROR,
+    MAX_POSITION_ERROR_TIME,
+    MAX_VELOCITY_ERROR,
+)
 
 
 class DriftPlanner(Planner):
@@ -20,10 +26,10 @@ class DriftPlanner(Planner):
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The model's error at its peak and at the end."""
         peak, time = trial.largest_error(POSITION)
-        yield trial.length("max_position_error", peak)
-        yield Measurement("max_position_error_time", time, "s", self._time_noise(trial, peak))
-        yield trial.length("final_position_error", norm(trial.errors[-1, POSITION]))
-        yield trial.speed("max_velocity_error", trial.largest_error(VELOCITY)[0])
+        yield trial.length(MAX_POSITION_ERROR, peak)
+        yield Measurement(MAX_POSITION_ERROR_TIME, time, self._time_noise(trial, peak))
+        yield trial.length(FINAL_POSITION_ERROR, norm(trial.errors[-1, POSITION]))
+        yield trial.speed(MAX_VELOCITY_ERROR, trial.largest_error(VELOCITY)[0])
         yield trial.max_separation()
 
     def _time_noise(self, trial: Trial, peak: float) -> float:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from cwverify.cases.kinds.duration_sweep import DurationSweepCase
 from cwverify.common.arrays import norm
 from cwverify.common.errors import PlanError
-from cwverify.flight.measurement import VELOCITY, Measurement, prefixed
+from cwverify.flight.measurement import VELOCITY, Measurement
 from cwverify.flight.planner import Trial
 from cwverify.flight.thrust.itinerary import Itinerary, Stop
 from cwverify.flight.thrust.steering import (
     ZeroOrderHoldPlanner,
-    law_prefix,
+    of_law,
 )
 from cwverify.models import Model
 from cwverify.models.base import require_linear
@@ -20,6 +20,7 @@ from cwverify.models.guidance.laws import Laws
 from cwverify.models.guidance.zero_order_hold import ZeroOrderHold
 from cwverify.models.interval_matrices import IntervalMatrices
 from cwverify.results.data import DataTable, data_table
+from cwverify.results.metrics import DV, Metric, error
 
 
 class _SweptFlight(NamedTuple):
@@ -52,10 +53,10 @@ class DurationSweepPlanner(ZeroOrderHoldPlanner):
 
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The best flight, then a summary of each law's sweep."""
-        yield Measurement("duration", self.duration, "s")
+        yield Measurement(Metric("duration", "s"), self.duration)
         yield from super().measure(trial)
         for law, entries in self.entries.items():
-            yield from prefixed(law_prefix(law), _summary(entries))
+            yield from of_law(law, _summary(entries))
 
     def tables(self) -> dict[str, DataTable]:
         """Every flight of the sweep."""
@@ -96,10 +97,12 @@ def _best(entries: list[_SweptFlight]) -> _SweptFlight | None:
 def _summary(entries: list[_SweptFlight]) -> Iterator[Measurement]:
     best = _best(entries)
     note = "" if best else "Every flight enters keep_out or breaks speed_limit."
-    yield Measurement("best_dv", best.total_dv if best else None, "m/s", note=note)
-    yield Measurement("best_duration", best.duration if best else None, "s")
-    yield Measurement("shortest_dv", entries[0].total_dv, "m/s")
-    yield Measurement("top_speed", max(entry.max_speed for entry in entries), "m/s")
-    yield Measurement("collisions", float(sum(entry.collides for entry in entries)), "")
-    yield Measurement("sampled_collisions", float(sum(e.collides_at_a_sample for e in entries)), "")
-    yield Measurement("too_fast", float(sum(entry.too_fast for entry in entries)), "")
+    yield Measurement(DV.prefixed("best"), best.total_dv if best else None, note=note)
+    yield Measurement(Metric("best_duration", "s"), best.duration if best else None)
+    yield Measurement(DV.prefixed("shortest"), entries[0].total_dv)
+    yield Measurement(Metric("top_speed", "m/s"), max(entry.max_speed for entry in entries))
+    yield Measurement(error("collisions", ""), float(sum(entry.collides for entry in entries)))
+    yield Measurement(
+        error("sampled_collisions", ""), float(sum(e.collides_at_a_sample for e in entries))
+    )
+    yield Measurement(Metric("too_fast", ""), float(sum(entry.too_fast for entry in entries)))

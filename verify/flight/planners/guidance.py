@@ -15,10 +15,11 @@ from cwverify.flight.thrust.itinerary import Itinerary, Stop
 from cwverify.flight.thrust.steering import (
     OpenLoopPlanner,
     clearance,
-    law_prefix,
     measure_held,
+    of_law,
 )
 from cwverify.models import Model
+from cwverify.results.metrics import TOTAL_DV
 
 
 class GuidancePlanner(OpenLoopPlanner):
@@ -34,11 +35,11 @@ class GuidancePlanner(OpenLoopPlanner):
         """The open-loop flight under the plain names, then each law under its own."""
         yield from super().measure(trial)
         for law in self.case.laws:
-            yield from prefixed(law_prefix(law), self._continuous(trial, law))
+            yield from of_law(law, self._continuous(trial, law))
             if step := self.case.step:
                 flight = fly(self.itinerary.held(law, step), trial.truth)
                 held = measure_held(self.itinerary, trial, flight, step)
-                yield from prefixed(f"{law_prefix(law)}held_", held)
+                yield from of_law(law, prefixed("held", held))
 
     def _continuous(self, trial: Trial, law: str) -> Iterator[Measurement]:
         # A last step h turns position noise e into a velocity change of 6e/h, and holding the
@@ -49,7 +50,7 @@ class GuidancePlanner(OpenLoopPlanner):
         holds = np.maximum(np.minimum(holds, 1e-2 * legs), 1e-8 * ends)  # the clock rounds too
         flight = fly(self.itinerary.feedback(law, holds), trial.truth)
         noise = float((6 * trial.length_noise / holds + 2 * flight.dv * holds / legs).sum())
-        yield Measurement("total_dv", float(flight.dv), "m/s", noise)
+        yield Measurement(TOTAL_DV, float(flight.dv), noise)
         if law not in get_args(ExactLaw):
             position, velocity = trial.misses(flight.final - self.itinerary.goal)
             yield replace(position, noise=trial.length_noise + noise * float(holds[-1]))

@@ -9,7 +9,7 @@ from cwverify.cases.fields import ORBITS
 from cwverify.cases.kinds.hohmann import HohmannCase, Rendezvous, Rocket
 from cwverify.common.arrays import Array, norm
 from cwverify.flight.burns.far_transfers import FarTransfer
-from cwverify.flight.burns.impulsive import ImpulsivePlanner
+from cwverify.flight.burns.impulsive import ImpulsivePlanner, burn_metric
 from cwverify.flight.burns.two_burns import two_burn_solution
 from cwverify.flight.measurement import POSITION, Measurement, prefixed
 from cwverify.flight.planner import Planner, Trial
@@ -19,7 +19,18 @@ from cwverify.frames.orbit import Orbit
 from cwverify.models import Model
 from cwverify.models.targeting.hohmann import ApsisTransfer, final_mass
 from cwverify.results.data import DataTable, data_table
+from cwverify.results.metrics import DV, MISS_POSITION, TOTAL_DV, Better, Metric
 from cwverify.truth import Truth
+
+_FINAL_MASS = Metric(
+    "final_mass", "kg", better=Better.HIGHER, advice="Limit propellant_mass instead."
+)
+_RENDEZVOUS_DV = DV.prefixed("rendezvous")
+# The rendezvous's own totals are only a part of the whole flight's.
+_OF_THE_RENDEZVOUS = {
+    TOTAL_DV: _RENDEZVOUS_DV,
+    TOTAL_DV.prefixed("corrected"): _RENDEZVOUS_DV.prefixed("corrected"),
+}
 
 
 class HohmannPlanner(Planner):
@@ -50,11 +61,11 @@ class HohmannPlanner(Planner):
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The whole flight, the transfer, the masses, then the alternatives."""
         yield from self._whole(trial)
-        yield from prefixed("hohmann_", self._transfer(trial.truth, self.far))
+        yield from prefixed("hohmann", self._transfer(trial.truth, self.far))
         for impulse in self.far.impulses:
-            yield Measurement(f"dv_{impulse.name}", float(norm(impulse.change)), "m/s")
-        yield Measurement("wait", self.far.wait, "s")
-        yield Measurement("lead_angle", self.far.needed_lead, "rad")
+            yield Measurement(burn_metric(impulse.name), float(norm(impulse.change)))
+        yield Measurement(Metric("wait", "s"), self.far.wait)
+        yield Measurement(Metric("lead_angle", "rad"), self.far.needed_lead)
         if rocket := self.case.rocket:
             yield from _masses(rocket, float(trial.flight.dv))
             yield from _budgets(rocket)
@@ -62,7 +73,7 @@ class HohmannPlanner(Planner):
         for ratio in self.case.bielliptic:
             transfer = ApsisTransfer(self.orbit.mu, (first, ratio * max(first, last), last))
             far = replace(self.far, transfer=transfer, lead_angle=None)
-            name = f"bielliptic_{ratio:.12g}_".replace(".", "_")
+            name = f"bielliptic_{ratio:.12g}".replace(".", "_")
             yield from prefixed(name, self._transfer(trial.truth, far))
             if rocket:
                 yield from prefixed(name, _masses(rocket, transfer.total_dv))
@@ -88,37 +99,38 @@ class HohmannPlanner(Planner):
     def _whole(self, trial: Trial) -> Iterator[Measurement]:
         """Each total counts every burn. Correction changes only those of the rendezvous."""
         if self.closing is None:
-            yield Measurement("total_dv", float(trial.flight.dv), "m/s")
+            yield Measurement(TOTAL_DV, float(trial.flight.dv))
             yield from trial.misses(trial.flight.final)
             yield from trial.error_and_separation()
             return
         for item in self.closing.measure(trial):
-            if item.metric.endswith("total_dv"):
+            if item.metric in _OF_THE_RENDEZVOUS:
                 total = None if item.value is None else item.value + self.far.transfer.total_dv
                 yield replace(item, value=total)
-                item = replace(item, metric=item.metric.replace("total", "rendezvous"), note="")
+                item = replace(item, metric=_OF_THE_RENDEZVOUS[item.metric], note="")
             yield item
 
     def _transfer(self, truth: Truth, far: FarTransfer) -> Iterator[Measurement]:
         """Its cost and time, and how far from its plan it really ends."""
         times = np.array([impulse.time for impulse in far.impulses])
         true = TrueFlight(far.plan, truth, times)
-        yield Measurement("dv", far.transfer.total_dv, "m/s")
-        yield Measurement("time", float(far.transfer.times[-1]), "s")
+        yield Measurement(DV, far.transfer.total_dv)
+        yield Measurement(Metric("time", "s"), float(far.transfer.times[-1]))
         gap = true.flight.final - far.conic_states(times)[-1]
-        yield true.length("miss_position", norm(gap[POSITION]))
+        yield true.length(MISS_POSITION, norm(gap[POSITION]))
 
 
 def _masses(rocket: Rocket, dv: float) -> Iterator[Measurement]:
     left = float(final_mass(rocket.mass, dv, rocket.exhaust_speed))
-    yield Measurement("final_mass", left, "kg")
-    yield Measurement("propellant_mass", rocket.mass - left, "kg")
+    yield Measurement(_FINAL_MASS, left)
+    yield Measurement(Metric("propellant_mass", "kg"), rocket.mass - left)
 
 
 def _budgets(rocket: Rocket) -> Iterator[Measurement]:
     """The masses for each named Δv, and from the second on, what it takes beyond the first."""
     left = final_mass(rocket.mass, np.array([*rocket.budgets.values()]), rocket.exhaust_speed)
     for index, (name, dv) in enumerate(rocket.budgets.items()):
-        yield from prefixed(f"{name}_", _masses(rocket, dv))
+        yield from prefixed(name, _masses(rocket, dv))
         if index:
-            yield Measurement(f"{name}_extra_propellant", float(left[0] - left[index]), "kg")
+            extra = Metric("extra_propellant", "kg").prefixed(name)
+            yield Measurement(extra, float(left[0] - left[index]))

@@ -6,8 +6,15 @@ from cwverify.cases.kinds.keep_out import KeepOutCase
 from cwverify.flight.flying import fly
 from cwverify.flight.measurement import Measurement, prefixed, without_values
 from cwverify.flight.planner import Trial
-from cwverify.flight.thrust.itinerary import Itinerary, Stop, stop_measurements
+from cwverify.flight.thrust.itinerary import (
+    STOP_COLUMNS,
+    Itinerary,
+    Stop,
+    stop_measurements,
+    stop_values,
+)
 from cwverify.flight.thrust.steering import (
+    ENERGY,
     OpenLoopPlanner,
 )
 from cwverify.models import Model
@@ -15,6 +22,7 @@ from cwverify.models.base import require_linear
 from cwverify.models.guidance.keep_out import KeepOut
 from cwverify.models.interval_matrices import IntervalMatrices
 from cwverify.results.data import DataTable, data_table
+from cwverify.results.metrics import TOTAL_DV
 
 
 class KeepOutPlanner(OpenLoopPlanner):
@@ -44,24 +52,24 @@ class KeepOutPlanner(OpenLoopPlanner):
         other = self.routes[-1]
         flight = fly(other.open_loop(), self.model)
         found = [
-            Measurement("total_dv", float(flight.dv), "m/s"),
-            Measurement("energy", float(flight.energy), "m2/s3"),
+            Measurement(TOTAL_DV, float(flight.dv)),
+            Measurement(ENERGY, float(flight.energy)),
             *self._contact(other),
         ]
         if other is self.itinerary:
             found = without_values(found, "No other route was found.")
-        yield from prefixed("other_route_", found)
+        yield from prefixed("other_route", found)
 
     def tables(self) -> dict[str, DataTable]:
         """Every contact, which is a waypoint from which to fly the optimum again."""
         case = self.itinerary.case
-        rows = [list(stop_measurements(case, stop)) for stop in self.itinerary.stops[:-1]]
-        columns = {cells[0].metric: [c.value for c in cells] for cells in zip(*rows, strict=True)}
+        rows = [stop_values(case, stop) for stop in self.itinerary.stops[:-1]]
+        columns = dict(zip(STOP_COLUMNS, zip(*rows, strict=True), strict=False))
         return {"contacts": data_table(columns)} if rows else {}
 
     @staticmethod
-    def _contact(route: Itinerary) -> Iterator[Measurement]:
-        found = list(stop_measurements(route.case, route.stops[0]))[:4]
+    def _contact(route: Itinerary) -> list[Measurement]:
+        found = list(stop_measurements("contact", route.case, route.stops[0]))[:4]
         if len(route.stops) == 1:
-            found = without_values(found, "The flight does not touch the sphere on its way.")
-        return prefixed("contact_", found)
+            return without_values(found, "The flight does not touch the sphere on its way.")
+        return found

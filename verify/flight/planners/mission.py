@@ -18,10 +18,14 @@ from cwverify.flight.flying import Flight, fly
 from cwverify.flight.measurement import Measurement, prefixed
 from cwverify.flight.plan import CoastArc, Plan
 from cwverify.flight.planner import Trial
-from cwverify.flight.thrust.docking import RegulatorPlanner, best_design, docking_problem
+from cwverify.flight.thrust.approach import DOCKING_DV, SETTLED_DOCKING_DV
+from cwverify.flight.thrust.docking import WEIGHT, RegulatorPlanner, best_design, docking_problem
 from cwverify.models import Model
 from cwverify.models.guidance.docking import JointDesign
 from cwverify.models.targeting.orbit_transfer import OrbitTransfer, Timing
+from cwverify.results.metrics import DV, TOTAL_DV
+
+_TOTALS = {DOCKING_DV: TOTAL_DV, SETTLED_DOCKING_DV: TOTAL_DV.prefixed("settled")}
 
 
 class MissionPlanner(RegulatorPlanner):
@@ -48,10 +52,10 @@ class MissionPlanner(RegulatorPlanner):
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """The budget and the docking, the same end to end, then the design and the transfer."""
         yield from self._docked(trial, fly(self.from_handover, trial.truth))
-        yield from prefixed("end_to_end_", self._docked(trial, trial.flight))
+        yield from prefixed("end_to_end", self._docked(trial, trial.flight))
         yield from timing_measurements(self.timing)
-        yield Measurement("weight", self.weight, "")
-        yield replace(self.transfer.cost(), metric="transfer_dv")
+        yield Measurement(WEIGHT, self.weight)
+        yield replace(self.transfer.cost(), metric=DV.prefixed("transfer"))
         yield from self.transfer.burn_sizes(self.transfer.burns)
         yield from self.transfer.misses(trial)
         yield from trial.error_and_separation()
@@ -89,7 +93,7 @@ class MissionPlanner(RegulatorPlanner):
         """The approach's metrics, with the mission's total before each cost."""
         transfer_dv = float(norm(self.transfer.burns).sum())
         for item in self.approach(trial, flight):
-            if item.metric.endswith("docking_dv"):
+            if item.metric in _TOTALS:
                 total = None if item.value is None else item.value + transfer_dv
-                yield Measurement(item.metric.replace("docking", "total"), total, "m/s", item.noise)
+                yield Measurement(_TOTALS[item.metric], total, item.noise)
             yield item

@@ -15,8 +15,10 @@ from cwverify.models import Model
 from cwverify.models.base import require_linear
 from cwverify.models.modes import Modes
 from cwverify.results.data import DataTable, data_table
+from cwverify.results.metrics import Metric
 
 _ALONG_TRACK_SPEED = np.eye(6)[4]
+_DRIFT, _STOPPING_BURN = Metric("drift", "m"), Metric("drift_stopping_burn", "m/s")
 
 
 class ModesPlanner(Planner):
@@ -32,13 +34,13 @@ class ModesPlanner(Planner):
         """The structure, then each figure of drift from the model and from truth."""
         yield from self._structure()
         rate, gain = map(self.modes.drift_rate, (self.own_start, _ALONG_TRACK_SPEED))
-        yield Measurement("drift_per_orbit", rate * self.orbit.period, "m")
-        yield Measurement("drift", float(self.model_flight.final[1] - self.case.start[1]), "m")
-        yield trial.length("true_drift", trial.flight.final[1] - self.case.start[1])
-        yield Measurement("drift_stopping_burn", -rate / gain if gain else None, "m/s")
+        yield Measurement(Metric("drift_per_orbit", "m"), rate * self.orbit.period)
+        yield Measurement(_DRIFT, float(self.model_flight.final[1] - self.case.start[1]))
+        yield trial.length(_DRIFT.by_truth(), trial.flight.final[1] - self.case.start[1])
+        yield Measurement(_STOPPING_BURN, -rate / gain if gain else None)
         exact = _period_matching_burn(self.orbit, self.case.start) if trial.truth.two_body else None
         note = _NO_BURN if exact is None else ""
-        yield Measurement("true_drift_stopping_burn", exact, "m/s", note=note)
+        yield Measurement(_STOPPING_BURN.by_truth(), exact, note=note)
         yield from trial.error_and_separation()
 
     def tables(self) -> dict[str, DataTable]:
@@ -57,9 +59,9 @@ class ModesPlanner(Planner):
             "rank_of_square": modes.rank(2),
             "controllability_rank": modes.controllability_rank(thrusters),
         }
-        yield Measurement("frequency", float(roots[:, 1].max()), "rad/s")
-        yield Measurement("growth_rate", float(roots[:, 0].max()), "1/s")
-        yield from (Measurement(name, float(count), "") for name, count in counts.items())
+        yield Measurement(Metric("frequency", "rad/s"), float(roots[:, 1].max()))
+        yield Measurement(Metric("growth_rate", "1/s"), float(roots[:, 0].max()))
+        yield from (Measurement(Metric(name, ""), float(count)) for name, count in counts.items())
 
 
 def _period_matching_burn(orbit: Orbit, state: Array) -> float | None:

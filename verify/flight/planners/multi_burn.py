@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from cwverify.cases.kinds.multi_burn import ConstraintTable, MultiBurnCase
 from cwverify.common.arrays import Array
@@ -11,11 +11,19 @@ from cwverify.flight.measurement import Measurement
 from cwverify.flight.planner import Trial
 from cwverify.models import Burn, BurnPlan, Constraint, Model
 from cwverify.results.data import DataTable, data_table
-from cwverify.results.rows import STATE_NAMES
+from cwverify.results.metrics import STATE_NAMES, Metric, Role
 
 _CHEAPEST = "A leg is singular, as half an orbit is, so many plans would do. This is the cheapest."
 _TIME_POWERS = {"m": 0, "m/s": 1, "m/s2": 2}
 _UNITS = {-1: "s", 0: "", 1: "1/s", 2: "1/s2"}  # lengths cancel, so feet give the same numbers
+
+
+class _Column(NamedTuple):
+    """A component of the start or of a burn. `time_power` is 0 for a length and 1 for a speed."""
+
+    name: str
+    vector: str
+    time_power: int
 
 
 class MultiBurnPlanner(ImpulsivePlanner):
@@ -40,23 +48,39 @@ class MultiBurnPlanner(ImpulsivePlanner):
         for name, columns in self.matrices.items():
             for index, constraint in enumerate(self.system.constraints):
                 for column, values in columns.items():
-                    power = _TIME_POWERS[constraint.unit] - (column not in STATE_NAMES[:3])
-                    metric = f"{name}_{constraint.name}_{column}"
-                    yield Measurement(metric, float(values[index]), _UNITS[power])
+                    yield Measurement(_entry_metric(name, constraint, column), float(values[index]))
 
     def tables(self) -> dict[str, DataTable]:
         """A and B if the case asks for them, with one row for each constraint."""
         names = {"constraint": [constraint.name for constraint in self.system.constraints]}
-        return {name: data_table({**names, **part}) for name, part in self.matrices.items()}
-
-    def _matrices(self) -> dict[str, dict[str, Array]]:
-        """The columns of A and B by name, in the case's axes."""
-        start = self.case.axes.from_rtn(self.system.start_matrix)
-        free = [f"{burn.name}_{letter}" for burn in self.system.burns for letter in burn.free]
         return {
-            "A": dict(zip(STATE_NAMES, start.T, strict=True)),
+            name: data_table(names | {column.name: values for column, values in columns.items()})
+            for name, columns in self.matrices.items()
+        }
+
+    def _matrices(self) -> dict[str, dict[_Column, Array]]:
+        """The columns of A and B, in the case's axes."""
+        start = self.case.axes.from_rtn(self.system.start_matrix)
+        states = [_Column(name, "start", k // 3) for k, name in enumerate(STATE_NAMES)]
+        free = [
+            _Column(f"{burn.name}_{letter}", burn.name, 1)
+            for burn in self.system.burns
+            for letter in burn.free
+        ]
+        return {
+            "A": dict(zip(states, start.T, strict=True)),
             "B": dict(zip(free, self.system.burn_matrix.T, strict=True)),
         }
+
+
+def _entry_metric(matrix: str, constraint: Constraint, column: _Column) -> Metric:
+    row, unit = (
+        f"{matrix}_{constraint.name}",
+        _UNITS[_TIME_POWERS[constraint.unit] - column.time_power],
+    )
+    return Metric(
+        f"{row}_{column.name}", unit, role=Role.MATRIX_ENTRY, vector=f"{row}_{column.vector}"
+    )
 
 
 def _constraints(

@@ -18,6 +18,7 @@ from cwverify.flight.planner import Trial
 from cwverify.models import Model
 from cwverify.models.targeting.orbit_transfer import Timing
 from cwverify.results.data import DataTable, data_table
+from cwverify.results.metrics import TOTAL_DV, Metric
 
 
 class OrbitTransferPlanner(ImpulsivePlanner):
@@ -34,9 +35,9 @@ class OrbitTransferPlanner(ImpulsivePlanner):
         cost, *rest = super().measure(trial)
         yield cost
         yield from timing_measurements(self.timing)
-        yield Measurement("largest_burn_component", float(np.abs(self.burns).max()), "m/s")
+        yield Measurement(Metric("largest_burn_component", "m/s"), float(np.abs(self.burns).max()))
         for name, point in self.points.items():
-            yield self._cost_at(f"{name}_total_dv", point)
+            yield self._cost_at(TOTAL_DV.prefixed(name), point)
         yield from rest
 
     def tables(self) -> dict[str, DataTable]:
@@ -44,12 +45,12 @@ class OrbitTransferPlanner(ImpulsivePlanner):
         count = self.map_points
         return {"cost_map": data_table(self.problem.cost_map(count))} if count else {}
 
-    def _cost_at(self, metric: str, point: TimingTable) -> Measurement:
+    def _cost_at(self, metric: Metric, point: TimingTable) -> Measurement:
         timing = Timing(point.wait, point.flight_time, point.phase)
         try:
             _, burns, note = timed_transfer(self.case, self.problem, timing)
         except PlanError as error:
-            return Measurement(metric, None, "m/s", note=str(error))
+            return Measurement(metric, None, note=str(error))
         if (excess := -self.problem.margins(burns[None]).min()) > 0:
             note = f"A burn is {100 * excess:.2g}% over burn_limit. {note}".strip()
-        return Measurement(metric, float(norm(burns).sum()), "m/s", note=note)
+        return Measurement(metric, float(norm(burns).sum()), note=note)

@@ -1,6 +1,7 @@
 """A coast or a thrusting flight, with each figure read from the model and from truth."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,12 +10,13 @@ from cwverify.common.arrays import Array, norm
 from cwverify.common.numerics.extrema import integral
 from cwverify.common.numerics.integration import Acceleration
 from cwverify.flight.flying import fly
-from cwverify.flight.measurement import POSITION, Measurement, prefixed
+from cwverify.flight.measurement import POSITION, Measurement
 from cwverify.flight.plan import CoastArc, Plan, ThrustArc
 from cwverify.flight.planner import Planner, Trial
 from cwverify.flight.readings import PathReader
 from cwverify.flight.thrust.thrust_table import ThrustLaw
 from cwverify.models import Model
+from cwverify.results.metrics import FINAL_POSITION_ERROR, MAX_POSITION_ERROR, TOTAL_DV
 
 
 class TrajectoryPlanner(Planner):
@@ -32,14 +34,14 @@ class TrajectoryPlanner(Planner):
         case, path, noise = self.case, trial.flight.track, trial.length_noise
         linear = PathReader(case, self.model, self.model_flight.track, self.law, self.rate)
         exact = PathReader(case, trial.truth, path, self._true_thrust, self.rate, noise)
-        for pair in zip(linear.measure(), prefixed("true_", exact.measure()), strict=True):
-            yield from pair
+        for predicted, true in zip(linear.measure(), exact.measure(), strict=True):
+            yield from (predicted, replace(true, metric=true.metric.by_truth()))
         if case.thrust:
-            yield Measurement("total_dv", self._cost(linear), "m/s")
+            yield Measurement(TOTAL_DV, self._cost(linear))
             cost_noise = 3 * noise * self.rate**2 * self.duration
-            yield Measurement("true_total_dv", self._cost(exact), "m/s", cost_noise)
-        yield trial.length("max_position_error", trial.largest_error(POSITION)[0])
-        yield trial.length("final_position_error", norm(trial.errors[-1, POSITION]))
+            yield Measurement(TOTAL_DV.by_truth(), self._cost(exact), cost_noise)
+        yield trial.length(MAX_POSITION_ERROR, trial.largest_error(POSITION)[0])
+        yield trial.length(FINAL_POSITION_ERROR, norm(trial.errors[-1, POSITION]))
         yield trial.max_separation()
 
     def _true_thrust(self, times: Array | float, states: Array) -> Array:

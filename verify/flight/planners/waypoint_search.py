@@ -13,11 +13,17 @@ from cwverify.common.numerics.global_search import spread
 from cwverify.flight.flying import fly
 from cwverify.flight.measurement import Measurement, prefixed
 from cwverify.flight.planner import Trial
-from cwverify.flight.thrust.itinerary import Itinerary, Stop, stop_measurements
+from cwverify.flight.thrust.itinerary import (
+    STOP_COLUMNS,
+    Itinerary,
+    Stop,
+    stop_measurements,
+    stop_values,
+)
 from cwverify.flight.thrust.steering import (
     ZeroOrderHoldPlanner,
-    law_prefix,
     measure_held,
+    of_law,
 )
 from cwverify.models import LinearModel, Model
 from cwverify.models.base import require_linear
@@ -28,10 +34,9 @@ from cwverify.models.guidance.waypoints import Waypoint, WaypointFlights
 from cwverify.models.guidance.zero_order_hold import ZeroOrderHold
 from cwverify.models.interval_matrices import IntervalMatrices
 from cwverify.results.data import DataTable, data_table
-from cwverify.results.rows import STATE_NAMES
+from cwverify.results.metrics import DV, Metric
 
 _NONE = "No waypoint was found that keeps out of keep_out and within speed_limit."
-_COLUMNS = ("time", *STATE_NAMES)
 
 
 class Finding(NamedTuple):
@@ -59,31 +64,31 @@ class WaypointSearchPlanner(ZeroOrderHoldPlanner):
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """Both best flights under truth, then the model's cost for each law and time."""
         yield from super().measure(trial)
-        yield from prefixed("waypoint_", stop_measurements(self.case, self.itinerary.stops[0]))
+        yield from stop_measurements("waypoint", self.case, self.itinerary.stops[0])
         itinerary, law = self._best(strict=False)
         flight = fly(itinerary.held(law, self.step), trial.truth)
         # This route keeps the rules only at the samples, and is shown to say what that costs.
         held = measure_held(itinerary, trial, flight, self.step)
-        yield from prefixed("sampled_", (replace(item, breach=False) for item in held))
+        yield from prefixed("sampled", (replace(item, breach=False) for item in held))
         searches = len(self.case.laws) * len(self.case.percents)
-        yield Measurement("candidates", float(self.grid.size * searches), "")
+        yield Measurement(Metric("candidates", ""), float(self.grid.size * searches))
         last_stage = self.findings[-1].stage
         for law, percent, stage, strict, found in self.findings:
             if not strict or stage == last_stage:
-                name = f"{law_prefix(law)}{percent:.12g}_{'strict' if strict else stage}_dv"
+                search = f"{percent:.12g}_{'strict' if strict else stage}".replace(".", "_")
                 cost, note = (found.dv, "") if found else (None, _NONE)
-                yield Measurement(name.replace(".", "_"), cost, "m/s", note=note)
+                yield from of_law(law, [Measurement(DV.prefixed(search), cost, note=note)])
 
     def tables(self) -> dict[str, DataTable]:
         """The winner of every search."""
         rows: list[tuple[Any, ...]] = []
         for finding in self.findings:
-            cells: list[float | None] = [None] * (1 + len(_COLUMNS))
+            cells: list[float | None] = [None] * (1 + len(STOP_COLUMNS))
             if finding.waypoint:
-                state = stop_measurements(self.case, self._stop(finding.percent, finding.waypoint))
-                cells = [finding.waypoint.dv, *(item.value for item in state)]
+                state = stop_values(self.case, self._stop(finding.percent, finding.waypoint))
+                cells = [finding.waypoint.dv, *state]
             rows.append((*finding[:-1], *cells))
-        names = (*Finding._fields[:-1], "total_dv", *_COLUMNS)
+        names = (*Finding._fields[:-1], "total_dv", *STOP_COLUMNS)
         return {"waypoints": data_table(dict(zip(names, zip(*rows, strict=True), strict=True)))}
 
     def _search(self, law: str, percent: float, flights: WaypointFlights) -> Iterator[Finding]:

@@ -11,16 +11,20 @@ from cwverify.flight.dense_path import DensePath
 from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
 from cwverify.models.guidance.docking import Docking
 from cwverify.models.guidance.regulator import Regulator
+from cwverify.results.metrics import DV, Better, Metric
 
-_ON_ARRIVAL = {
-    "docking_dv": "m/s",
-    "docking_time": "s",
-    "arrival_speed": "m/s",
-    "stays_inside": "",
-    "max_distance_after_docking": "m",
-    "settled_docking_dv": "m/s",
-    "settling_time": "s",
-}
+DOCKING_DV = DV.prefixed("docking")
+SETTLED_DOCKING_DV = DOCKING_DV.prefixed("settled")
+_DOCKING_TIME, _SETTLING_TIME = Metric("docking_time", "s"), Metric("settling_time", "s")
+_ARRIVAL_SPEED = Metric("arrival_speed", "m/s")
+_FARTHEST = Metric("max_distance_after_docking", "m", "largest distance after docking")
+_STAYS_INSIDE = Metric(
+    "stays_inside", "", better=Better.HIGHER, advice=f"Limit {_FARTHEST.name} instead."
+)
+_ON_ARRIVAL = (
+    *(DOCKING_DV, _DOCKING_TIME, _ARRIVAL_SPEED),
+    *(_STAYS_INSIDE, _FARTHEST, SETTLED_DOCKING_DV, _SETTLING_TIME),
+)
 _FLY_THROUGH = "This is a fly-through: the chaser leaves the sphere again after {:.3g} s."
 _UNSETTLED = "The chaser had not settled when the flight ended. Lower docking.weight."
 
@@ -47,11 +51,11 @@ class Approach:
         if edges.size and edges[0] - self._begin <= self.docking.deadline:
             found = [*self._entry(edges[0]), *self._aftermath(edges)]
         yield from found
-        for metric in list(_ON_ARRIVAL)[len(found) :]:
-            absent = Measurement(metric, None, _ON_ARRIVAL[metric])
-            if metric == "docking_dv":
+        for metric in _ON_ARRIVAL[len(found) :]:
+            absent = Measurement(metric, None)
+            if metric is DOCKING_DV:
                 absent = replace(absent, note=self._never(), required=True)
-            elif metric == "settling_time" and found:
+            elif metric is _SETTLING_TIME and found:
                 absent = replace(absent, note=_UNSETTLED)
             yield absent
 
@@ -66,7 +70,7 @@ class Approach:
         push = float(norm((self.regulator.model.system(self.docking.orbit) @ state)[VELOCITY]))
         push += float(norm(self.regulator.commands(state)))
         noise = self.noise * self.regulator.rate + push * (instant.noise or 0.0)
-        yield Measurement("arrival_speed", float(norm(state[VELOCITY])), "m/s", noise)
+        yield Measurement(_ARRIVAL_SPEED, float(norm(state[VELOCITY])), noise)
 
     def _aftermath(self, edges: Array) -> Iterator[Measurement]:
         end = self.track.edges[-1]
@@ -75,12 +79,12 @@ class Approach:
             return
         farthest, _ = extreme(self._distance, self.track.between(edges[0], end))
         note = _FLY_THROUGH.format(edges[1] - edges[0]) if len(edges) > 1 else ""
-        yield Measurement("stays_inside", float(len(edges) == 1), "", note=note)
-        yield Measurement("max_distance_after_docking", farthest, "m", self.noise)
+        yield Measurement(_STAYS_INSIDE, float(len(edges) == 1), note=note)
+        yield Measurement(_FARTHEST, farthest, self.noise)
         if is_settled:
             cost, instant = self._up_to(edges[-1])
-            yield replace(cost, metric="settled_docking_dv")
-            yield replace(instant, metric="settling_time")
+            yield replace(cost, metric=SETTLED_DOCKING_DV)
+            yield replace(instant, metric=_SETTLING_TIME)
 
     def _up_to(self, time: float) -> tuple[Measurement, Measurement]:
         """The fuel used by a time at which the chaser crosses the sphere, and that time."""
@@ -89,8 +93,8 @@ class Approach:
         blur = min(self.noise / closing, 1 / rate) if closing else 1 / rate
         fuel = integral(self._effort, self.track.between(self._begin, time)) if elapsed else 0.0
         noise = blur * float(self._effort(np.array([time]))[0]) + 3 * self.noise * rate**2 * elapsed
-        instant = Measurement("docking_time", float(elapsed), "s", blur)
-        return Measurement("docking_dv", fuel, "m/s", noise), instant
+        instant = Measurement(_DOCKING_TIME, float(elapsed), blur)
+        return Measurement(DOCKING_DV, fuel, noise), instant
 
     def _never(self) -> str:
         end = min(self._begin + self.docking.deadline, self.track.edges[-1])

@@ -18,11 +18,12 @@ from cwverify.models.base import require_linear
 from cwverify.models.guidance.docking import Docking, JointDesign, WeightTuning
 from cwverify.models.guidance.regulator import Regulator
 from cwverify.results.data import DataTable, data_table
-from cwverify.results.rows import STATE_NAMES
+from cwverify.results.metrics import STATE_NAMES, Metric
 
 _PATIENCE = 10  # deadlines for which to follow a chaser that has not settled
 _MARGIN = 2e-6  # of the radius: a design aims this far inside, to be clear of a truth's noise
 _TRIMS = 8
+WEIGHT = Metric("weight", "")
 
 
 class RegulatorPlanner(Planner):

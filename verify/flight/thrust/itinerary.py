@@ -11,7 +11,9 @@ from cwverify.common.numerics.integration import Acceleration
 from cwverify.flight.measurement import Measurement
 from cwverify.flight.plan import HeldArc, Plan, Step, ThrustArc, feedback_arcs
 from cwverify.models import Guidance, Model
-from cwverify.results.rows import STATE_NAMES
+from cwverify.results.metrics import STATE_NAMES, Metric, state_metrics
+
+STOP_COLUMNS = ("time", *STATE_NAMES)
 
 
 class Stop(NamedTuple):
@@ -70,9 +72,13 @@ class Itinerary:
         return Plan(self.case.orbit, self.case.start, arcs)
 
 
-def stop_measurements(case: SteeredCase, stop: Stop) -> Iterator[Measurement]:
+def stop_values(case: SteeredCase, stop: Stop) -> list[float]:
     """A stop's time and state, in the case's axes and coordinates."""
-    yield Measurement("time", stop.time, "s")
     own = case.axes.from_rtn(case.coordinates.from_rectilinear(case.orbit, stop.state, stop.time))
-    for name, value in zip(STATE_NAMES, own.tolist(), strict=True):
-        yield Measurement(name, value, "m/s" if name[0] == "v" else "m")
+    return [stop.time, *own.tolist()]
+
+
+def stop_measurements(name: str, case: SteeredCase, stop: Stop) -> Iterator[Measurement]:
+    """The same as `NAME_time`, and `NAME_x` to `NAME_vz`."""
+    metrics = [Metric(f"{name}_time", "s"), *state_metrics(name)]
+    return map(Measurement, metrics, stop_values(case, stop))

@@ -1,6 +1,6 @@
 """What the kinds that steer to a goal measure: cost, miss, nearest approach and top speed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,6 +17,19 @@ from cwverify.flight.thrust.itinerary import Itinerary
 from cwverify.models.base import pace
 from cwverify.models.guidance.clearance import landing_radius
 from cwverify.models.guidance.zero_order_hold import step_times
+from cwverify.results.metrics import MISS_POSITION, MISS_VELOCITY, TOTAL_DV, Better, Metric, error
+
+ENERGY = Metric("energy", "m2/s3")
+_KEEP_OUT_DEPTH = error("keep_out_depth", "m")
+_MIN_DISTANCE, _MIN_SAMPLED_DISTANCE = (
+    Metric(name, "m", title, Better.HIGHER, advice=f"Limit {_KEEP_OUT_DEPTH.name} instead.")
+    for name, title in (
+        ("min_distance", "least distance"),
+        ("min_sampled_distance", "least sampled distance"),
+    )
+)
+_MAX_SPEED = Metric("max_speed", "m/s", "largest speed")
+_ACRONYMS = {"zem-zev": "ZEM/ZEV", "ctvg": "CTVG"}
 
 
 class OpenLoopPlanner(Planner):
@@ -28,11 +41,11 @@ class OpenLoopPlanner(Planner):
 
     def measure(self, trial: Trial) -> Iterator[Measurement]:
         """Cost and miss, the same after correction, then the model's error and the clearance."""
-        yield Measurement("total_dv", float(trial.flight.dv), "m/s")
+        yield Measurement(TOTAL_DV, float(trial.flight.dv))
         yield from trial.misses(trial.flight.final - self.itinerary.goal)
-        yield from prefixed("corrected_", self._corrected(trial))
+        yield from prefixed("corrected", self._corrected(trial))
         yield from trial.error_and_separation()
-        yield Measurement("energy", float(trial.flight.energy), "m2/s3")
+        yield Measurement(ENERGY, float(trial.flight.energy))
         yield from clearance(self.itinerary.case, trial, trial.flight)
 
     def _corrected(self, trial: Trial) -> Iterator[Measurement]:
@@ -50,12 +63,12 @@ class OpenLoopPlanner(Planner):
 
         found = correct(residuals, np.zeros(6), np.eye(6), trial.length_noise)
         if found is None:
-            yield Measurement("total_dv", None, "m/s", note=NOT_CONVERGED)
-            yield trial.length("miss_position", None)
-            yield trial.speed("miss_velocity", None)
+            yield Measurement(TOTAL_DV, None, note=NOT_CONVERGED)
+            yield trial.length(MISS_POSITION, None)
+            yield trial.speed(MISS_VELOCITY, None)
             return
         noise = 6 * trial.length_noise * pace(self.orbit, self.duration - itinerary.times[-2])
-        yield Measurement("total_dv", float(flown(found[0]).dv), "m/s", noise)
+        yield Measurement(TOTAL_DV, float(flown(found[0]).dv), noise)
         yield from trial.misses(flown(found[0]).final - itinerary.goal)
 
 
@@ -80,14 +93,14 @@ def measure_held(
     """Cost, miss and clearance. A step h turns position noise e into a speed of 6e/h."""
     noise = 6 * trial.length_noise / step
     position, velocity = trial.misses(flight.final - itinerary.goal)
-    yield Measurement("total_dv", float(flight.dv), "m/s", noise)
+    yield Measurement(TOTAL_DV, float(flight.dv), noise)
     yield position
     yield replace(velocity, noise=noise)
     yield from clearance(itinerary.case, trial, flight)
     if itinerary.case.keep_out:
         holds = [t for leg in pairwise(itinerary.times) for t in step_times(*leg, step)[:-1]]
         sampled = norm(flight.track(np.array(holds[1:]))[:, POSITION])
-        yield trial.length("min_sampled_distance", sampled.min() if sampled.size else None)
+        yield trial.length(_MIN_SAMPLED_DISTANCE, sampled.min() if sampled.size else None)
 
 
 def clearance(case: SteeredCase, trial: Trial, flight: Flight) -> Iterator[Measurement]:
@@ -95,20 +108,20 @@ def clearance(case: SteeredCase, trial: Trial, flight: Flight) -> Iterator[Measu
     radius, limit, track = case.keep_out, case.speed_limit, flight.track
     if radius:
         nearest, time = extreme(lambda t: norm(track(t)[:, POSITION]), track.grid, lowest=True)
-        yield trial.length("min_distance", nearest)
-        depth = trial.length("keep_out_depth", max(radius - nearest, 0.0))
+        yield trial.length(_MIN_DISTANCE, nearest)
+        depth = trial.length(_KEEP_OUT_DEPTH, max(radius - nearest, 0.0))
         if nearest < landing_radius(radius, norm(flight.final[POSITION])) - trial.length_noise:
             note = f"This is a collision, deepest at t = {time:.4g} s."
             depth = replace(depth, note=note, breach=True)
         yield depth
     if radius or limit:
         fastest, _ = extreme(lambda t: norm(track(t)[:, VELOCITY]), track.grid)
-        top = trial.speed("max_speed", fastest)
+        top = trial.speed(_MAX_SPEED, fastest)
         if limit and fastest > (1 + 1e-6) * limit:
             top = replace(top, note="This is over speed_limit.", breach=True)
         yield top
 
 
-def law_prefix(law: str) -> str:
-    """What the metrics of a law start with."""
-    return f"{law.replace('-', '_')}_"
+def of_law(law: str, measurements: Iterable[Measurement]) -> Iterator[Measurement]:
+    """The same measurements, under the name of a law."""
+    return prefixed(law.replace("-", "_"), measurements, _ACRONYMS.get(law, ""))

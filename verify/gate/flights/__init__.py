@@ -23,6 +23,15 @@ from cwverify.gate.flights.drift import DriftFlight
 from cwverify.gate.judging.observations import Observations
 from cwverify.gate.probes.probe import Probe
 from cwverify.results import Row
+from cwverify.results.metrics import (
+    FINAL_POSITION_ERROR,
+    MAX_POSITION_ERROR,
+    MAX_VELOCITY_ERROR,
+    MISS_POSITION,
+    MISS_VELOCITY,
+    TOTAL_DV,
+    Metric,
+)
 
 _NOTICEABLE = 1e-4
 _SAMPLING = 1e-6  # of a figure: the gate asks for a peak only at the nearest whole second
@@ -32,6 +41,15 @@ _built_in = cache(cases.load)
 def core_cases() -> list[Case]:
     """Those that need no guidance law. Each is read once."""
     return [_built_in(name) for name in cases.names(core_only=True) if name != "thesis-150s"]
+
+
+_MEASURED = {
+    metric.name: metric
+    for metric in (
+        *(MAX_POSITION_ERROR, FINAL_POSITION_ERROR, MAX_VELOCITY_ERROR),
+        *(TOTAL_DV, MISS_POSITION, MISS_VELOCITY),
+    )
+}
 
 
 class Flights:
@@ -69,7 +87,7 @@ class Flights:
             case: Case = flight.case.model_copy(update={table: {} for table in unjudged})
             case, found = self._with_references(case, _measure(flight, case, seen), seen)
             try:
-                judged = judge(case, case.default_model, KEPLER, found, {})
+                judged = judge(case, case.default_model, KEPLER, found)
                 rows += [replace(row, model=name) for row in judged]
             except InputError as error:
                 raise InputError(f"{case.label}: {error}") from None
@@ -80,7 +98,7 @@ class Flights:
     ) -> tuple[Case, list[Measurement]]:
         """The case with those of its references that the gate measures, and how surely it does."""
         is_cw = case.default_model in ("cw", "cw-curvilinear")
-        names = {item.metric for item in found if is_cw}
+        names = {item.metric.name for item in found if is_cw}
         kept = {metric: value for metric, value in case.reference.items() if metric in names}
         if left := [metric for metric in case.reference if metric not in kept]:
             self.warnings.append(
@@ -90,7 +108,7 @@ class Flights:
         blur = max(_SAMPLING, seen.declaration.options.tolerance)
         blurred = [
             replace(item, noise=(item.noise or 0.0) + blur * abs(item.value or 0.0))
-            if item.metric in kept
+            if item.metric.name in kept
             else item
             for item in found
         ]
@@ -162,4 +180,5 @@ def _measure(flight: CandidateFlight, case: Case, seen: Observations) -> list[Me
     units |= {
         metric: one.value.unit or "" for metric, one in {**case.limits, **case.reference}.items()
     }
-    return [Measurement(metric, None, unit, note=reason) for metric, unit in units.items()]
+    metrics = (_MEASURED.get(name, Metric(name, unit)) for name, unit in units.items())
+    return [Measurement(metric, None, note=reason) for metric in metrics]

@@ -16,8 +16,9 @@ from cwverify.gate.flights.candidate_model import candidate_model
 from cwverify.gate.forms.base import CW
 from cwverify.gate.judging.observations import Observations
 from cwverify.gate.probes.probe import Probe
+from cwverify.results.metrics import MISS_POSITION, MISS_VELOCITY, TOTAL_DV
 
-_AS_PLANNED = ("total_dv", "miss_position", "miss_velocity")
+_AS_PLANNED = (TOTAL_DV, MISS_POSITION, MISS_VELOCITY)
 
 
 class PlannedFlight(CandidateFlight):
@@ -90,8 +91,8 @@ class TargetedFlight(CandidateFlight):
         end = KEPLER.propagate(orbit, start, case.duration)
         noise = KEPLER.noise(orbit, float(state_size(start, orbit.mean_motion)), case.duration)
         if both:
-            yield Measurement("total_dv", float(norm(first) + norm(second)), "m/s")
-        yield Measurement("miss_position", float(norm(end[POSITION])), "m", noise)
+            yield Measurement(TOTAL_DV, float(norm(first) + norm(second)))
+        yield Measurement(MISS_POSITION, float(norm(end[POSITION])), noise)
         if both:
             left = end[VELOCITY] + second @ case.coordinates.burn_axes(orbit, end, case.duration)
-            yield Measurement("miss_velocity", float(norm(left)), "m/s", noise * orbit.mean_motion)
+            yield Measurement(MISS_VELOCITY, float(norm(left)), noise * orbit.mean_motion)

@@ -14,6 +14,7 @@ from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.forms.base import CW
 from cwverify.gate.judging.observations import Observations
 from cwverify.gate.probes.probe import Probe
+from cwverify.results.metrics import FINAL_POSITION_ERROR, MAX_POSITION_ERROR, MAX_VELOCITY_ERROR
 
 _SAMPLES = 16
 _TIE = 1e-7
@@ -52,11 +53,11 @@ class DriftFlight(CandidateFlight):
         errors = self.case.coordinates.to_rectilinear(orbit, np.array(own), times) - true
         noise = KEPLER.noise(orbit, float(state_size(true, orbit.mean_motion).max()), times[-1])
         distances = norm(errors[:, POSITION])
-        yield Measurement("max_position_error", float(distances.max()), "m", noise)
-        yield Measurement("final_position_error", float(distances[-1]), "m", noise)
+        yield Measurement(MAX_POSITION_ERROR, float(distances.max()), noise)
+        yield Measurement(FINAL_POSITION_ERROR, float(distances[-1]), noise)
         if max(self.declaration.rows) >= 3:
             speed = float(norm(errors[:, VELOCITY]).max())
-            yield Measurement("max_velocity_error", speed, "m/s", noise * orbit.mean_motion)
+            yield Measurement(MAX_VELOCITY_ERROR, speed, noise * orbit.mean_motion)
 
     @property
     def _is_direct(self) -> bool:

@@ -14,6 +14,8 @@ from cwverify.common.inputs.quantities import read_positive
 from cwverify.common.options import Option
 from cwverify.fidelity.omissions import MARGIN, caveats_on, estimates, has_brahe
 from cwverify.fidelity.truth_choice import simplest_with
+from cwverify.flight.cross_check import cross_check
+from cwverify.flight.judging import as_row
 from cwverify.frames.bodies import body_with_mu
 from cwverify.frames.forces import DRAG, J2, stated_forces
 from cwverify.frames.orbit import Orbit
@@ -21,7 +23,6 @@ from cwverify.results import Row
 from cwverify.results.metrics import MAX_POSITION_ERROR
 from cwverify.results.provenance import environment, of_cases
 from cwverify.results.validity import CHOICE, BudgetResult, EffectMetrics
-from cwverify.studies import rows as shared
 from cwverify.studies.effects import Coast, Effect, main_effect, split
 from cwverify.truth import Truth
 from cwverify.truth.impact import hits_surface
@@ -78,7 +79,8 @@ def _measure(case: DriftCase, exact: Truth, tolerance: float | None) -> tuple[li
     coast, names = Coast(case.orbit, case.start, case.duration), (case.id, "cw", exact.name)
     if case.duration > 0 and hits_surface(case.orbit, case.start[None], case.duration)[0]:
         raise PropagationError("the chaser meets the planet's surface. Shorten the flight.")
-    noise, effects = coast.noise(exact), split(coast, models.get("cw"), exact)
+    flown = coast.flown(exact)
+    noise, effects = flown.length_noise, split(coast, models.get("cw"), exact)
     extent, effect = coast.extent(exact), main_effect(effects, case.orbit)
     errors = list(_model_rows(case.id, coast, exact, noise))
     total, left_out = errors[0].value or 0.0, estimates(extent, exact)
@@ -100,7 +102,7 @@ def _measure(case: DriftCase, exact: Truth, tolerance: float | None) -> tuple[li
     if tolerance is not None:
         doubt = sum(MARGIN * (left_out.get(force) or 0.0) for force in stated_forces(case.orbit))
         rows.append(_choice(errors, tolerance, doubt))
-    rows.append(shared.cross_check(case.id, "cw", exact, coast))
+    rows.append(as_row(names, cross_check(flown)))
     return rows, [*caveats_on(extent, exact, tolerance or total)]
 
 

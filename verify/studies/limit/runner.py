@@ -27,10 +27,10 @@ from cwverify.frames.named_orbits import NAMED_ORBITS
 from cwverify.models import Model
 from cwverify.results.provenance import environment, of_cases
 from cwverify.results.validity import LARGEST_ECCENTRICITY, LimitResult
+from cwverify.studies.digest import digest
 from cwverify.studies.durations import read_duration
 from cwverify.studies.families import FAMILIES
 from cwverify.studies.limit.answer import Answer, Question, answer, error_curve
-from cwverify.studies.rows import digest
 from cwverify.studies.worst_start import ANOMALY, PERIAPSIS, Starts, angles_that_matter
 from cwverify.truth import Truth
 

@@ -12,6 +12,8 @@ from cwverify.cases.fields import Table
 from cwverify.common.progress import tracked
 from cwverify.fidelity.model_choice import model_caveats
 from cwverify.fidelity.omissions import estimates, title_of
+from cwverify.flight.cross_check import cross_check
+from cwverify.flight.judging import as_row
 from cwverify.frames import Coordinates, Orbit
 from cwverify.frames.forces import ON_SURFACES
 from cwverify.frames.named_orbits import NAMED_ORBITS
@@ -23,7 +25,6 @@ from cwverify.studies.effects import Coast
 from cwverify.studies.families import ANY, FAMILIES, start_states
 from cwverify.studies.grid import Names, Values, choice, model_names, names_of, numbers_in
 from cwverify.studies.limit.answer import Question, answer
-from cwverify.studies.rows import cross_check
 from cwverify.studies.study_file import StudyFile
 from cwverify.studies.worst_start import INCLINATION, Starts, angles_that_matter
 
@@ -94,7 +95,8 @@ def _about_the_orbit(study: LimitStudy, name: str, orbit: Orbit) -> Iterator[Row
     starts, seconds = _starts(study, study.limits.model[0]), study.limits.duration.seconds(orbit)
     start = start_states(orbit, _SAMPLE * starts.typical[:6], starts.coordinates)
     coast, names = Coast(orbit, start, seconds), (ESTIMATE, starts.truth.name)
-    yield cross_check(f"{study.id}/{name}", study.limits.model[0], starts.truth, coast)
+    check = cross_check(coast.flown(starts.truth))
+    yield as_row((f"{study.id}/{name}", study.limits.model[0], starts.truth.name), check)
     sizes = estimates(coast.extent(starts.truth), starts.truth)
     for force in (force for force in ON_SURFACES if sizes.get(force)):
         yield Row.of((f"{study.id}/{name}", *names), EffectMetrics.of(force).estimate, sizes[force])

@@ -17,7 +17,7 @@ from cwverify.common.writing import write_whole
 from cwverify.models import LinearModel
 from cwverify.results.metrics import MAX_POSITION_ERROR, Metric
 from cwverify.results.study import UNDEFINED
-from cwverify.studies.rows import digest
+from cwverify.studies.digest import digest
 from cwverify.studies.sweep.definition import MonteCarlo, Study
 from cwverify.studies.sweep.percentiles import Histogram
 from cwverify.studies.sweep.point_metrics import (

@@ -16,12 +16,13 @@ from cwverify.common.errors import InputError, PropagationError
 from cwverify.common.progress import tracked
 from cwverify.fidelity.model_choice import model_caveats
 from cwverify.fidelity.omissions import caveats_on
+from cwverify.flight.cross_check import cross_check
+from cwverify.flight.judging import as_row
 from cwverify.results import Row
 from cwverify.results.metrics import CROSS_CHECK
 from cwverify.results.study import StudyResult
 from cwverify.studies.effects import Coast
 from cwverify.studies.families import FAMILIES, start_states
-from cwverify.studies.rows import cross_check
 from cwverify.studies.sweep.assembly import assemble
 from cwverify.studies.sweep.checkpoint import Checkpoint, Progress
 from cwverify.studies.sweep.definition import Study
@@ -107,6 +108,6 @@ def _cross_check(definition: Study, name: str) -> tuple[Row, Coast | None]:
         if np.isfinite(end).all():
             with suppress(PropagationError):
                 coast = Coast(cell.orbit, start, cell.duration)
-                return cross_check(definition.id, model, exact, coast), coast
+                return as_row((definition.id, model, name), cross_check(coast.flown(exact))), coast
     note = "No flight that was tried has an answer, so nothing confirms this truth."
     return Row.of((definition.id, model, name), CROSS_CHECK, None, passed=False, note=note), None

@@ -156,6 +156,17 @@ def test_percentiles_follow_the_distribution(run):
     assert found[f"{ERROR}_share_within"] == pytest.approx(0.5, abs=0.01)
 
 
+def test_every_percentile_has_its_table_and_only_the_highest_a_slope(cli, write_case):
+    draws = "[monte_carlo]\nsamples = 9\npercentiles = [50, 99]"
+    shown = cli(
+        "study", write_case(text("", draws, family='"any"', separation='["1 m", "1 km"]')), "-v"
+    )
+    assert shown.code == 0
+    for title in ("percentile 50", "percentile 99", "worst sample"):
+        assert f"Largest position error ({title})" in shown.out
+    assert shown.out.count("Slope") == 1
+
+
 def test_crashes_rank_last_in_the_percentiles(run):
     """Half of these starts are underground, and so is half of the ranking."""
     draws = '[monte_carlo]\nsamples = 4000\nposition_sigma = "1500 0 0 km"\npercentiles = [40, 60]'
