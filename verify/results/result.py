@@ -163,7 +163,7 @@ class Result(Shown):
             "standing": self.standing,
             "standings": self.standings,
             "provenance": self.provenance,
-            "results": [asdict(row) for row in self.rows],
+            "results": [dict(vars(row)) for row in self.rows],
             "cases": {name: asdict(record) for name, record in self.cases.items()},
         }
         content |= {"caveats": self.caveats} if self.caveats else {}

@@ -53,7 +53,7 @@ def answers(cli, project):
 def test_a_sheet_gets_the_same_rows_as_the_function(cli, project, signature):
     options, table, _ = forms({})[signature]
     code = forms(table)[signature][2]
-    flags = ["--mean-motion", "0.0011rad/s", "--step", "10s"] * bool(options)
+    flags = ["--mean-motion", "0.0011rad/s", "--step", "10s"] if options else []
     save(fill(probes(cli, "--signature", signature, *flags), signature, code))
     by_sheet = cwverify.check("answers.csv", signature, name="code", **options)
     assert by_sheet.passed, by_sheet
@@ -143,7 +143,7 @@ def test_a_suite_never_changes(cli, suite, released):
     """Users pin it, and keep filled-in sheets. Other probes need another suite number."""
     digest = hashlib.sha256()
     for signature in [*forms(PHI), "x, altitude, t -> state", "radius, mu, t -> stm"]:
-        flags = ["--altitude", "500km", "--step", "10s"] * (signature == "x, u -> state")
+        flags = ["--altitude", "500km", "--step", "10s"] if signature == "x, u -> state" else []
         for row in probes(cli, "--suite", suite, "--signature", signature, *flags):
             numbers = [f"{float(v):.8g}" for key, v in row.items() if v and key != "id"]
             digest.update(" ".join([row["id"], *numbers]).encode())
