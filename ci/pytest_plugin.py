@@ -51,7 +51,7 @@ def _require_pass(result: Any) -> Any:
 class _Targets(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         from cwverify.common.errors import CwverifyError
-        from cwverify.gate.config import jobs_for, name_of
+        from cwverify.gate.project.config import jobs_for, name_of
 
         try:
             jobs = jobs_for({}, self.path)

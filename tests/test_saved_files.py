@@ -14,7 +14,7 @@ import cwverify
 from cwverify import InputError, cases
 from cwverify.cases.loader import builtin_text
 from cwverify.common.inputs.size_limits import LimitError
-from cwverify.gate.config import jobs_for
+from cwverify.gate.project.config import jobs_for
 from cwverify.regression.stored import read_result
 from cwverify.results import Result, Row
 from cwverify.studies.study_file import content_of

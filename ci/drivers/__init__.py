@@ -14,7 +14,7 @@ import numpy as np
 from cwverify.common.errors import InputError, suggest
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.options import Options
-from cwverify.gate.reading import probes_of, stated
+from cwverify.gate.reading.signatures import probes_of, stated
 
 
 class Variable(NamedTuple):

@@ -12,7 +12,7 @@ from cwverify.ci.onboarding.proposals import proposals_for
 from cwverify.ci.onboarding.settings import Settings
 from cwverify.common.text import count
 from cwverify.common.writing import write_whole
-from cwverify.gate.config import find_config
+from cwverify.gate.project.config import find_config
 
 
 def initialise(files: Sequence[str], given: Mapping[str, Any], host: str, source: str) -> list[str]:

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cwverify.common.errors import InputError
-from cwverify.gate.config import Job
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.discovery import discover
-from cwverify.gate.inference import Reading
 from cwverify.gate.options import SUITE, Options
-from cwverify.gate.reading import read
-from cwverify.gate.signatures.layout import FULL_ORDER, spell_order
-from cwverify.gate.undecided import implied_constant
+from cwverify.gate.project.config import Job
+from cwverify.gate.project.discovery import discover
+from cwverify.gate.quantities.layout import FULL_ORDER, spell_order
+from cwverify.gate.reading.built_in import implied_constant
+from cwverify.gate.reading.circular_search import Reading
+from cwverify.gate.reading.signatures import read
 from cwverify.usercode.base import BreakdownError, UserCode
 from cwverify.usercode.targets import is_whole_file, open_code, split_target
 

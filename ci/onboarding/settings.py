@@ -12,7 +12,7 @@ from cwverify.ci.onboarding.proposals import Proposal
 from cwverify.common.errors import InputError
 from cwverify.common.inputs.files import read_toml
 from cwverify.common.text import printable
-from cwverify.gate.config import configured_jobs, name_of
+from cwverify.gate.project.config import configured_jobs, name_of
 from cwverify.usercode.targets import split_target
 
 

@@ -18,7 +18,7 @@ from cwverify.ci.timing.subjects import Started, Subject
 from cwverify.common.errors import CwverifyError, InputError, suggest
 from cwverify.common.installation import require_extra
 from cwverify.common.progress import tracked
-from cwverify.gate.config import Job, name_of
+from cwverify.gate.project.config import Job, name_of
 from cwverify.regression.timings import read_any, timing_row, yardstick_name
 from cwverify.results import Result, Row
 from cwverify.results.gate import IMPLEMENTATION

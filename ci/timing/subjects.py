@@ -21,8 +21,8 @@ from cwverify.ci.timing.checkout import Checkout
 from cwverify.ci.timing.rounds import Watch
 from cwverify.common.errors import InputError
 from cwverify.common.text import excerpt
-from cwverify.gate.config import Job
-from cwverify.gate.reading import probes_of, read
+from cwverify.gate.project.config import Job
+from cwverify.gate.reading.signatures import probes_of, read
 from cwverify.usercode.base import BreakdownError
 from cwverify.usercode.languages.python import ChildPython, interpreter_for
 from cwverify.usercode.processes.child import Child

@@ -8,8 +8,8 @@ from cwverify.cli.options import argument, command, option
 from cwverify.cli.output import delivering
 from cwverify.common.errors import InputError
 from cwverify.common.options import options_of
-from cwverify.gate.config import jobs_for
 from cwverify.gate.options import BENCH, Options
+from cwverify.gate.project.config import jobs_for
 from cwverify.results import Result
 
 _MAX_SLOWDOWN = 1.15  # midway between no change and the 30% that must be caught

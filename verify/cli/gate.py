@@ -7,8 +7,8 @@ from cwverify.cli.console import print_file
 from cwverify.cli.options import argument, command, option
 from cwverify.cli.output import GateOutput, delivering
 from cwverify.common.options import options_of
-from cwverify.gate.config import Job, jobs_for
 from cwverify.gate.options import PROBES, Options
+from cwverify.gate.project.config import Job, jobs_for
 from cwverify.gate.runner import check_jobs, probe_sheet
 from cwverify.results import Result
 

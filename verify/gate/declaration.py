@@ -17,16 +17,16 @@ from cwverify.frames.axes import RTN
 from cwverify.frames.bodies import EARTH
 from cwverify.frames.inertial import rtn_frame
 from cwverify.gate.options import Options
-from cwverify.gate.probes.planets import MUS, RADII, USUAL_MUS, USUAL_RADII, Planet
-from cwverify.gate.probes.probe import Probe
-from cwverify.gate.signatures.layout import (
+from cwverify.gate.planets import MUS, RADII, USUAL_MUS, USUAL_RADII, Planet
+from cwverify.gate.probe import Probe
+from cwverify.gate.quantities.layout import (
     FULL_ORDER,
     Layout,
     Slot,
     planar_order,
     spell_order,
 )
-from cwverify.gate.signatures.signature import (
+from cwverify.gate.quantities.signature import (
     ARGUMENTS,
     COMPONENTS,
     GOALS,
@@ -35,7 +35,7 @@ from cwverify.gate.signatures.signature import (
     Item,
     Signature,
 )
-from cwverify.gate.signatures.units import kind_of, size_of
+from cwverify.gate.quantities.units import kind_of, size_of
 from cwverify.usercode.interface import Argument, Call, Interface, Part
 
 # Each argument's values for all probes, as the candidate gets them: (P,) or (P, k).

@@ -23,9 +23,9 @@ from cwverify.common.errors import InputError
 from cwverify.common.inputs.units import parse_quantity
 from cwverify.common.options import SERVICE, Option
 from cwverify.frames.axes import RTN
-from cwverify.gate.probes.ranges import Range, parse_ranges
-from cwverify.gate.signatures.layout import parse_order
-from cwverify.gate.signatures.signature import Signature
+from cwverify.gate.quantities.layout import parse_order
+from cwverify.gate.quantities.signature import Signature
+from cwverify.gate.ranges import Range, parse_ranges
 from cwverify.usercode.base import Source
 
 # Where else an option is taken. The service's `ANSWERS` takes more than its probes do.

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from cwverify.common.errors import CwverifyError, InputError
-from cwverify.gate.config import Job, jobs_for, name_of
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights import Flights
 from cwverify.gate.options import Options, with_units
-from cwverify.gate.probes.probe import Probe
-from cwverify.gate.reading import stated
+from cwverify.gate.probe import Probe
+from cwverify.gate.project.config import Job, jobs_for, name_of
+from cwverify.gate.reading.built_in import require_stated_constants
+from cwverify.gate.reading.signatures import stated
 from cwverify.gate.target import all_probes, check_target
-from cwverify.gate.undecided import require_stated_constants
 from cwverify.results.gate import GateResult, TargetReport
 from cwverify.results.provenance import environment
 from cwverify.usercode.targets import is_whole_file, open_code
@@ -64,7 +64,7 @@ def _reports(job: Job, function: Callable[..., Any] | None, is_alone: bool) -> l
     name = name_of(job.options)
     try:
         if is_whole_file(job.options.target, job.folder):
-            from cwverify.gate.discovery import discover
+            from cwverify.gate.project.discovery import discover
 
             found = discover(job)
             *others, last = (one for own in found.jobs for one in _reports(own, None, False))

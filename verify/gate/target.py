@@ -9,19 +9,29 @@ import numpy as np
 
 from cwverify.common.errors import InputError
 from cwverify.common.text import listed
-from cwverify.gate import defaults
-from cwverify.gate.config import Job
+from cwverify.gate.checks.judgement import (
+    CHECKS,
+    Judgement,
+    judge,
+    outcome_of,
+    require_known_checks,
+)
+from cwverify.gate.checks.notes import notes_on, warnings_on
 from cwverify.gate.declaration import Declaration
+from cwverify.gate.examination import examine
 from cwverify.gate.flights import Flights, core_cases
 from cwverify.gate.forms import form_of
-from cwverify.gate.inference import Reading
-from cwverify.gate.judging.checks import CHECKS, Judgement, judge, outcome_of, require_known_checks
-from cwverify.gate.judging.examination import examine
-from cwverify.gate.judging.notes import notes_on, warnings_on
+from cwverify.gate.further_calls import defaults
 from cwverify.gate.options import Options
-from cwverify.gate.probes.probe import Probe
-from cwverify.gate.reading import probes_of, read
-from cwverify.gate.undecided import require_a_verdict, require_stated_constants, with_its_layout
+from cwverify.gate.probe import Probe
+from cwverify.gate.project.config import Job
+from cwverify.gate.reading.built_in import (
+    require_a_verdict,
+    require_stated_constants,
+    with_its_layout,
+)
+from cwverify.gate.reading.circular_search import Reading
+from cwverify.gate.reading.signatures import probes_of, read
 from cwverify.results.gate import Cause, Outcome, TargetReport
 from cwverify.usercode.base import BreakdownError, UserCode
 
@@ -77,7 +87,7 @@ def _require_no_other_kind(
     is_other = bool(report and "--dynamics" in report.declared)
     is_open = not options.dynamics and options.suite > 1 and candidate.has_answered
     if is_open and (is_far_off or is_other):
-        from cwverify.gate.recognition import require_no_other_kind
+        from cwverify.gate.diagnosis.other_dynamics import require_no_other_kind
 
         require_no_other_kind(
             candidate, options, "elliptic" if is_other else "cw", "not-cw" not in kinds

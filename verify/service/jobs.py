@@ -49,8 +49,8 @@ def limit(request: LimitRequest) -> str:
 
 def probes(request: ProbesRequest) -> str:
     """The gate's inputs, as CSV or JSON."""
-    from cwverify.gate.config import Job
     from cwverify.gate.options import Options
+    from cwverify.gate.project.config import Job
     from cwverify.gate.runner import probe_sheet, probes_for
 
     options = Options.read(request.model_dump(exclude={"format"}, exclude_none=True))

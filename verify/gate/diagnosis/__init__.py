@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from cwverify.common.arrays import Mask
+from cwverify.gate.checks.judgement import Judgement
 from cwverify.gate.diagnosis import approximations, source_matrix
 from cwverify.gate.diagnosis.constants import wrong_constant, wrong_start
 from cwverify.gate.diagnosis.conventions import other_convention, other_signature
@@ -17,7 +18,6 @@ from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.diagnosis.misbehaviour import side_effect_causes, unusable_causes
 from cwverify.gate.diagnosis.models import known_wrong_model
 from cwverify.gate.diagnosis.regimes import nonlinear, regime_causes
-from cwverify.gate.judging.checks import Judgement
 from cwverify.gate.options import TOLERANCE
 from cwverify.results.gate import Cause
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from cwverify.gate.checks.digits import Digits
+from cwverify.gate.checks.identities import identity_errors
+from cwverify.gate.checks.judgement import Judgement, excess_of
+from cwverify.gate.checks.notes import approximation_in
+from cwverify.gate.checks.terms import LOOSEST
 from cwverify.gate.diagnosis.evidence import Evidence
-from cwverify.gate.judging.checks import Judgement, excess_of
-from cwverify.gate.judging.digits import Digits
-from cwverify.gate.judging.identities import identity_errors
-from cwverify.gate.judging.notes import approximation_in
-from cwverify.gate.judging.terms import LOOSEST
 from cwverify.gate.options import TOLERANCE
 from cwverify.results.gate import Cause
 

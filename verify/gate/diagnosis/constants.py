@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from cwverify.common.arrays import Array
+from cwverify.gate.checks.judgement import excess_of
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.diagnosis.evidence import Evidence, told_apart
-from cwverify.gate.judging.checks import excess_of
-from cwverify.gate.judging.examination import examine
-from cwverify.gate.judging.observations import Observations
-from cwverify.gate.judging.own_rate import EXPLAINED, describe_orbit, implied_factor
-from cwverify.gate.probes.planets import MUS, is_real_mu, is_real_radius
+from cwverify.gate.examination import examine
+from cwverify.gate.implied_rate import EXPLAINED, describe_orbit, implied_factor
+from cwverify.gate.planets import MUS, is_real_mu, is_real_radius
 from cwverify.results.gate import Cause
 
 _SAME = 1e-7
@@ -39,7 +39,7 @@ def wrong_start(evidence: Evidence) -> Cause | None:
     return Cause("wrong-time", message, evidence.reproduce())
 
 
-def _wrong_orbit(seen: Observations) -> Cause | None:
+def _wrong_orbit(seen: Comparison) -> Cause | None:
     given, implied = np.unique(seen.recovered.n)[::-1], []
     for n in given:
         if (factor := implied_factor(seen, seen.recovered.n == n, of_n=True)) is None:
@@ -64,7 +64,7 @@ def _wrong_orbit(seen: Observations) -> Cause | None:
     return Cause("wrong-constant", f"It is CW for {first}. That n is {ratio}.")
 
 
-def _built_in_cause(seen: Observations, n: float, stated: float) -> Cause:
+def _built_in_cause(seen: Comparison, n: float, stated: float) -> Cause:
     """Either mu or the radius may be off. The one that comes out a round number is to blame.
 
     No flag is offered for the orbit, since stating the code's own value would pass any mistake.
@@ -116,7 +116,7 @@ def _planet_cause(declaration: Declaration, mu: float, shift: float) -> Cause:
     return Cause("wrong-constant", message, option=option * is_open)
 
 
-def _own_planet(seen: Observations, given: Array, rates: Array) -> Cause | None:
+def _own_planet(seen: Comparison, given: Array, rates: Array) -> Cause | None:
     """n^(-2/3) is a straight line in the radius. Its slope gives μ, and its offset the surface."""
     declaration = seen.declaration
     takes_mu = declaration.signature.takes("mu")
@@ -137,7 +137,7 @@ def _own_planet(seen: Observations, given: Array, rates: Array) -> Cause | None:
     return None
 
 
-def _wrong_time(seen: Observations) -> Cause | None:
+def _wrong_time(seen: Comparison) -> Cause | None:
     found, step = seen.recovered, seen.declaration.options.step
     if seen.declaration.signature.form == "system":
         return None
@@ -157,7 +157,7 @@ def _wrong_time(seen: Observations) -> Cause | None:
     return Cause("wrong-time", f"It gives the answer for {times} times t, which is in {unit}.")
 
 
-def _ignored_time(seen: Observations, setting: int) -> Cause:
+def _ignored_time(seen: Comparison, setting: int) -> Cause:
     found, message = seen.recovered, "The time that it is given is ignored."
     factor = implied_factor(seen, np.arange(len(found.n)) == setting, of_n=False)
     if factor is not None:

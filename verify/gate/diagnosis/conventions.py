@@ -11,21 +11,21 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.frames.axes import RTN, Axes
+from cwverify.gate.checks.judgement import excess_of
+from cwverify.gate.checks.terms import judge_terms
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.defaults import passed_to
 from cwverify.gate.diagnosis.evidence import Evidence
+from cwverify.gate.examination import with_fitting_earth
 from cwverify.gate.forms.base import SINGLE
 from cwverify.gate.forms.samples import Transcript
-from cwverify.gate.inference import infer, misfit
-from cwverify.gate.judging.checks import excess_of
-from cwverify.gate.judging.examination import with_fitting_earth
-from cwverify.gate.judging.observations import Observations
-from cwverify.gate.judging.terms import judge_terms
+from cwverify.gate.further_calls.defaults import passed_to
 from cwverify.gate.options import TOLERANCE
-from cwverify.gate.signatures.layout import Layout, spell_order
-from cwverify.gate.signatures.parameter_names import component_parameters, roles_of
-from cwverify.gate.signatures.signature import ARGUMENTS
-from cwverify.gate.signatures.words import unit_said
+from cwverify.gate.quantities.layout import Layout, spell_order
+from cwverify.gate.quantities.signature import ARGUMENTS
+from cwverify.gate.reading.circular_search import infer, misfit
+from cwverify.gate.reading.parameter_names import component_parameters, roles_of
+from cwverify.gate.reading.stated_units import unit_said
 from cwverify.results.gate import Cause
 from cwverify.usercode.base import BreakdownError, UserCode
 
@@ -67,11 +67,11 @@ def other_convention(evidence: Evidence) -> tuple[Cause, Evidence] | None:
     cause = replace(best.cause, reproduce=evidence.reproduce(seen.alone))
     if not _agrees_with_its_names(evidence.candidate, seen.declaration, declaration):
         cause = replace(cause, option="")
-    reread = Observations.read(declaration, ordinary)
+    reread = Comparison.read(declaration, ordinary)
     return cause, Evidence(evidence.candidate, reread, _excess_with_terms(reread))
 
 
-def _excess_with_terms(seen: Observations) -> Array:
+def _excess_with_terms(seen: Comparison) -> Array:
     """An approximation with the right terms needs no more blame."""
     terms = judge_terms(seen, max(seen.declaration.options.tolerance, TOLERANCE))
     return np.zeros((len(seen), 6)) if terms.are_right and terms.integrator else excess_of(seen)
@@ -110,7 +110,7 @@ def _agrees_with_its_names(candidate: UserCode, stated: Declaration, other: Decl
 
 
 def _wrong_outputs(declaration: Declaration, sample: Transcript) -> int:
-    seen = Observations.read(declaration, sample)
+    seen = Comparison.read(declaration, sample)
     absurd = ~(np.abs(seen.angles) < _ABSURD_ANGLE) & declaration.signature.takes("t")
     allowed = _PROMISING * seen.form.sizes(seen, False)
     if declaration.signature.form == "transition" and (angle := np.abs(seen.angles).max()) < 0.15:

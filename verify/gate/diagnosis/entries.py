@@ -13,7 +13,7 @@ from cwverify.common.arrays import Array, Mask
 from cwverify.gate.diagnosis.evidence import Evidence, told_apart
 from cwverify.gate.diagnosis.formulas import Terms, fit_terms, has_sine_and_cosine_swapped, spell
 from cwverify.gate.forms.base import INPUT_POWERS
-from cwverify.gate.signatures.layout import NAMES
+from cwverify.gate.quantities.layout import NAMES
 from cwverify.results.gate import Cause
 
 _SAME_RATIO = 1e-7

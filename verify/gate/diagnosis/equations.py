@@ -3,13 +3,13 @@
 import numpy as np
 
 from cwverify.common.arrays import Array
+from cwverify.gate.checks.digits import Digits
+from cwverify.gate.checks.judgement import wrong_entries
+from cwverify.gate.checks.schemes import EXACT, SCHEMES, Scheme
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.diagnosis.source_matrix import equation_cause, system_at
 from cwverify.gate.forms.base import system_powers, unit_system
-from cwverify.gate.judging.checks import wrong_entries
-from cwverify.gate.judging.digits import Digits
-from cwverify.gate.judging.observations import Observations
-from cwverify.gate.judging.schemes import EXACT, SCHEMES, Scheme
 from cwverify.gate.options import TOLERANCE
 from cwverify.results.gate import Cause
 
@@ -66,7 +66,7 @@ def stepped_equations(evidence: Evidence, everything: Evidence) -> list[Cause]:
     return [equation_cause(evidence, rate, np.array([got]), place) for place, got in faults.items()]
 
 
-def _fewest_faults(seen: Observations, angle: float, matrix: Array) -> dict[tuple[int, int], float]:
+def _fewest_faults(seen: Comparison, angle: float, matrix: Array) -> dict[tuple[int, int], float]:
     """Under the scheme that leaves the fewest.
 
     With no scheme, those that truncation cannot explain.
@@ -88,7 +88,7 @@ def _fewest_faults(seen: Observations, angle: float, matrix: Array) -> dict[tupl
     return {}
 
 
-def _solved(scheme: Scheme, seen: Observations, angle: float, matrix: Array) -> Array:
+def _solved(scheme: Scheme, seen: Comparison, angle: float, matrix: Array) -> Array:
     """The system (6, 9), in the declared axes, whose one step in this scheme gives the matrix."""
     system, found = system_powers(1)[1].copy(), seen.in_rtn(matrix)
     for _ in range(3 if angle < 1e-4 else 40):

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cwverify.common.arrays import Array, Mask
+from cwverify.gate.checks.judgement import wrong_entries
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.declaration import call_at
-from cwverify.gate.judging.checks import wrong_entries
-from cwverify.gate.judging.observations import Observations
 from cwverify.usercode.base import UserCode
 from cwverify.usercode.interface import Pick
 
@@ -19,7 +19,7 @@ class Evidence:
     """Usable answers, and each output's error (O, 6) as a multiple of what is allowed."""
 
     candidate: UserCode
-    seen: Observations
+    seen: Comparison
     excess: Array
 
     def where(self, keep: Mask) -> "Evidence":
@@ -32,7 +32,7 @@ class Evidence:
         return np.asarray((self.excess > 1).any(axis=1))
 
     @cached_property
-    def basis(self) -> Observations:
+    def basis(self) -> Comparison:
         """The observations with one input alone."""
         return self.seen.where(self.seen.alone)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from cwverify.common.text import excerpt
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.judging.exchanges import Exchange
+from cwverify.gate.exchange import Exchange
 from cwverify.results.gate import Cause
 from cwverify.usercode.answers.reading import Answer
 from cwverify.usercode.base import UserCode

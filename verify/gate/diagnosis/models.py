@@ -10,10 +10,10 @@ from cwverify.common.numerics.matrix_functions import taylor
 from cwverify.frames.coordinates import to_curvilinear
 from cwverify.frames.inertial import rtn_frame
 from cwverify.frames.orbit import Orbit
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.forms.base import unit_system
-from cwverify.gate.judging.observations import Observations
-from cwverify.gate.judging.own_rate import EXPLAINED
+from cwverify.gate.implied_rate import EXPLAINED
 from cwverify.results.gate import Cause
 
 # The kind, the message, and the outputs that such code would give.
@@ -42,7 +42,7 @@ def known_wrong_model(evidence: Evidence) -> Cause | None:
     return None
 
 
-def _transitions(seen: Observations) -> Iterator[_Suspect]:
+def _transitions(seen: Comparison) -> Iterator[_Suspect]:
     shift = np.eye(9, k=3) * seen.angles[:, None, None]
     straight, kicked = taylor(shift, 2)[:, :6], taylor(shift, 1)[:, :6]
     message = "It is not CW: it moves in a straight line, r + v t, with no orbital terms."
@@ -66,14 +66,14 @@ def _transitions(seen: Observations) -> Iterator[_Suspect]:
     yield "not-cw", message, seen.apply(rates) * seen.n[:, None]
 
 
-def _overwritten(seen: Observations, steps: list[list[int]]) -> Array:
+def _overwritten(seen: Comparison, steps: list[list[int]]) -> Array:
     states = seen.inputs.copy()
     for rows in steps:
         states[:, rows] = np.einsum("oij,oj->oi", seen.exact[:, rows], states)
     return states[:, :6]
 
 
-def _systems(seen: Observations) -> Iterator[_Suspect]:
+def _systems(seen: Comparison) -> Iterator[_Suspect]:
     yield "not-cw", "It is not CW: it has no orbital terms.", seen.apply(np.eye(6, 9, k=3))
     # In SI the misplaced block is still the identity, which is not so with n = 1.
     units = seen.n[:, None, None] ** (
@@ -94,7 +94,7 @@ def _systems(seen: Observations) -> Iterator[_Suspect]:
         yield "kinematic-rows", message, seen.apply(np.where(block, block * units, gutted))
 
 
-def _targetings(seen: Observations) -> Iterator[_Suspect]:
+def _targetings(seen: Comparison) -> Iterator[_Suspect]:
     velocity = -seen.inputs[:, :3] / seen.angles[:, None]
     is_burn = not seen.declaration.signature.gives("v0")
     straight = np.hstack([velocity - is_burn * seen.inputs[:, 3:6], -velocity])
@@ -104,7 +104,7 @@ def _targetings(seen: Observations) -> Iterator[_Suspect]:
     yield "answer-meaning", f"It returns {names[is_burn]} in place of {names[not is_burn]}.", other
 
 
-def _conversions(seen: Observations) -> Iterator[_Suspect]:
+def _conversions(seen: Comparison) -> Iterator[_Suspect]:
     yield from _frame_rates(seen)
     frame, velocity = rtn_frame(seen.chiefs)[0], seen.chiefs[:, 3:]
     heading = np.einsum("oij,oj->oi", frame, velocity) / norm(velocity)[:, None]
@@ -123,7 +123,7 @@ def _conversions(seen: Observations) -> Iterator[_Suspect]:
     yield "curvilinear", message, _curvilinear(seen)
 
 
-def _frame_rates(seen: Observations) -> Iterator[_Suspect]:
+def _frame_rates(seen: Comparison) -> Iterator[_Suspect]:
     message = "The frame's rotation is left out: its relative velocity lacks -omega x rho."
     yield "frame-rate", message, _converted(seen, 0.0)
     message = "The frame-rate term has the wrong sign: subtract omega x rho."
@@ -139,7 +139,7 @@ def _frame_rates(seen: Observations) -> Iterator[_Suspect]:
         yield "frame-rate", message, _converted(seen, rate / seen.n)
 
 
-def _converted(seen: Observations, rates: Array | float, turn: Array | None = None) -> Array:
+def _converted(seen: Comparison, rates: Array | float, turn: Array | None = None) -> Array:
     """The conversion with the frame's rate times `rates`, and then an extra rotation."""
     axes = seen.declaration.layout.axes
     states = axes.to_rtn(seen.inputs[:, :6]).copy()
@@ -149,7 +149,7 @@ def _converted(seen: Observations, rates: Array | float, turn: Array | None = No
     return axes.from_rtn(states)
 
 
-def _curvilinear(seen: Observations) -> Array:
+def _curvilinear(seen: Comparison) -> Array:
     axes, mu = seen.declaration.layout.axes, seen.declaration.earth.mu
     units = seen.n[:, None] ** np.array(seen.form.output_powers)
     states = axes.to_rtn(seen.expected * units)

@@ -8,12 +8,12 @@ import numpy as np
 
 from cwverify.common.arrays import Array, Mask, norm
 from cwverify.common.text import listed
+from cwverify.gate.checks.identities import nonlinearity
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.forms.targeting import Targeting
-from cwverify.gate.judging.identities import nonlinearity
-from cwverify.gate.judging.observations import Observations
-from cwverify.gate.judging.own_rate import EXPLAINED
-from cwverify.gate.signatures.layout import NAMES
+from cwverify.gate.implied_rate import EXPLAINED
+from cwverify.gate.quantities.layout import NAMES
 from cwverify.results.gate import Cause
 
 _REGIMES = {
@@ -53,7 +53,7 @@ def nonlinear(evidence: Evidence) -> tuple[Cause, Mask] | None:
     return Cause("nonlinear", message, evidence.reproduce(observations)), rows
 
 
-def _grows_with_size(seen: Observations, gaps: Array) -> bool:
+def _grows_with_size(seen: Comparison, gaps: Array) -> bool:
     errors = {probe.label: gap for probe, gap in zip(seen.probes, gaps.max(axis=1), strict=True)}
     return bool(errors.get("mixed-300km", 0) > 100 * errors.get("mixed-1m", 0))
 
@@ -84,7 +84,7 @@ def regime_causes(evidence: Evidence) -> Iterator[Cause]:
             )
 
 
-def _in_common(seen: Observations, wrong: Mask) -> tuple[str, str] | None:
+def _in_common(seen: Comparison, wrong: Mask) -> tuple[str, str] | None:
     """The kind and the message of one cause for all that is wrong."""
     if all(probe.row is not None for probe in seen.where(wrong).probes):
         return "trajectory", "Its answer at t is right, but other rows of its trajectory are not."
@@ -101,7 +101,7 @@ def _in_common(seen: Observations, wrong: Mask) -> tuple[str, str] | None:
     return ("wrong-time", message) if (message := _mangled_time(seen)) else None
 
 
-def _wrong_aim(seen: Observations, wrong: Observations) -> str:
+def _wrong_aim(seen: Comparison, wrong: Comparison) -> str:
     if all(probe.label == "stay" for probe in wrong.probes):
         return "It is wrong for a hop that ends where it began, which still needs burns."
     coasting = seen.apply(seen.exact)
@@ -121,7 +121,7 @@ def _wrong_aim(seen: Observations, wrong: Observations) -> str:
     return "It is right for a transfer to the origin, but wrong for any other aim point."
 
 
-def _mangled_time(seen: Observations) -> str:
+def _mangled_time(seen: Comparison) -> str:
     angles, times = seen.angles, seen.angles / seen.n
     remedy = "Propagate backward, or raise an error."
     suspects = {

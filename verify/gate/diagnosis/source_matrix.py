@@ -6,12 +6,12 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.common.numerics.matrix_functions import exponential, logarithm
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.diagnosis.entries import Entry
 from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.forms.base import INPUT_POWERS, unit_system, unit_transition
-from cwverify.gate.judging.observations import Observations
-from cwverify.gate.judging.own_rate import EXPLAINED
-from cwverify.gate.signatures.layout import NAMES
+from cwverify.gate.implied_rate import EXPLAINED
+from cwverify.gate.quantities.layout import NAMES
 from cwverify.results.gate import Cause
 
 _ROUNDING = 1e-11
@@ -51,7 +51,7 @@ def equation_cause(evidence: Evidence, rates: Array, got: Array, place: tuple[in
     return Cause("equations", message, evidence.reproduce(seen.alone), entries=(name,))
 
 
-def system_at(seen: Observations, rate: float) -> Array | None:
+def system_at(seen: Comparison, rate: float) -> Array | None:
     """The 9-by-9 system whose exponential the candidate is on one orbit. NaN where it is unseen."""
     found, columns = seen.recovered, seen.declaration.columns
     chosen = np.flatnonzero(found.n == rate)
@@ -114,7 +114,7 @@ def wrong_blocks(evidence: Evidence) -> list[Cause]:
 
 
 def _explain_row(
-    seen: Observations, row: int, phi: Array, departure: Array, miss: Array, noise: Array
+    seen: Comparison, row: int, phi: Array, departure: Array, miss: Array, noise: Array
 ) -> list[list[Entry]]:
     """The smallest sets of this row's entries that account for its miss, as plain formulas."""
     found, layout = seen.recovered, seen.declaration.layout

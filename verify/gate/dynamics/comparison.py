@@ -10,10 +10,10 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.gate.dynamics.declaration import OtherDeclaration
-from cwverify.gate.dynamics.kinds.base import Formula
-from cwverify.gate.dynamics.scenes import Scene, target_state
-from cwverify.gate.judging.exchanges import Exchange, transcript_of
+from cwverify.gate.exchange import Exchange, transcript_of
 from cwverify.gate.options import TOLERANCE
+from cwverify.gate.reference import Formula
+from cwverify.gate.suites.ellipses import Scene, target_state
 
 _SINGLE = 2.0**29  # how much coarser float32 is
 _ILL_CONDITIONED = 1e6
@@ -80,7 +80,7 @@ def _from_the_start(found: Sequence[Answered]) -> Iterator[Answered]:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ProbeComparison:
     """Every answer against one formula. `j2_factor` is that of the code's own J2·R²."""
 
     declaration: OtherDeclaration

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError, suggest
 from cwverify.frames.inertial import relative_to_inertial
-from cwverify.gate.choice import kind_for
 from cwverify.gate.declaration import Calls, Declaration
-from cwverify.gate.dynamics.arguments import HALVES, MOVING, QUANTITIES, mean_anomaly
 from cwverify.gate.dynamics.kinds import KINDS
-from cwverify.gate.dynamics.kinds.base import MIXED, Dynamics, natural_rate
-from cwverify.gate.dynamics.scenes import Scene, settings, target_state
-from cwverify.gate.probes.probe import Probe, ProbeOrbit
-from cwverify.gate.signatures.layout import FULL_ORDER, NAMES
-from cwverify.gate.signatures.signature import COMPONENTS, GOALS, ORBIT_SIZES, OUTPUTS, Item
-from cwverify.gate.signatures.units import size_of
+from cwverify.gate.probe import Probe, TargetOrbit
+from cwverify.gate.quantities.layout import FULL_ORDER, NAMES
+from cwverify.gate.quantities.signature import COMPONENTS, GOALS, ORBIT_SIZES, OUTPUTS, Item
+from cwverify.gate.quantities.table import HALVES, MOVING, QUANTITIES, mean_anomaly
+from cwverify.gate.quantities.units import size_of
+from cwverify.gate.reading.dynamics_names import kind_for
+from cwverify.gate.reference import MIXED, Dynamics, natural_rate
+from cwverify.gate.suites.ellipses import Scene, settings, target_state
 from cwverify.usercode.interface import Part
 
 _ELEMENTS = ("da", "dlambda", "dex", "dey", "dix", "diy")
@@ -148,7 +148,7 @@ class OtherDeclaration(Declaration):
         return self._places[scene.site]
 
     @cached_property
-    def _places(self) -> dict[ProbeOrbit, Places]:
+    def _places(self) -> dict[TargetOrbit, Places]:
         return {}
 
     def _places_at(self, scene: Scene) -> Places:

@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from cwverify.common.arrays import Mask
-from cwverify.gate.dynamics.comparison import Compared, Comparison, answers_in
+from cwverify.gate.checks.judgement import CHECKS, outcome_of
+from cwverify.gate.dynamics.comparison import Compared, ProbeComparison, answers_in
 from cwverify.gate.dynamics.declaration import OtherDeclaration
-from cwverify.gate.judging.checks import CHECKS, outcome_of
-from cwverify.gate.judging.examination import IN_PLACE
-from cwverify.gate.judging.exchanges import Exchange, exchange
-from cwverify.gate.probes.planets import MUS, RADII, Planet
-from cwverify.gate.probes.probe import Probe
+from cwverify.gate.examination import IN_PLACE
+from cwverify.gate.exchange import Exchange, exchange
+from cwverify.gate.planets import MUS, RADII, Planet
+from cwverify.gate.probe import Probe
 from cwverify.results.gate import Outcome
 from cwverify.usercode.base import UserCode
 
@@ -32,7 +32,7 @@ class Trial:
 
     candidate: UserCode
     exchanges: Sequence[Exchange]
-    comparison: Comparison
+    comparison: ProbeComparison
 
     @classmethod
     def of(
@@ -50,7 +50,7 @@ class Trial:
             answers_in(declaration, exchanges),
             declaration.kind.formulas(declaration),
         )
-        options = [_with_its_j2(Comparison(declaration, answers, one)) for one in formulas]
+        options = [_with_its_j2(ProbeComparison(declaration, answers, one)) for one in formulas]
         return cls(candidate, exchanges, min(options, key=lambda one: one.typical_error))
 
     @property
@@ -167,7 +167,7 @@ def with_its_earth(candidate: UserCode, declaration: OtherDeclaration) -> OtherD
     return best.declaration if is_clear else declaration
 
 
-def _inexact(comparison: Comparison) -> int:
+def _inexact(comparison: ProbeComparison) -> int:
     return sum(int((one.unexplained > 1e-11 * one.own).sum()) for one in comparison.each)
 
 
@@ -191,7 +191,7 @@ def _is_fair_refusal(one: Exchange) -> bool:
     return one.probe.may_refuse and status in _REFUSALS
 
 
-def _with_its_j2(comparison: Comparison) -> Comparison:
+def _with_its_j2(comparison: ProbeComparison) -> ProbeComparison:
     """With the J2·R² that most entries show, if that is a recognised Earth's."""
     declaration = comparison.declaration
     takes, fitted = declaration.signature.takes, comparison

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from cwverify.common.text import words_in
-from cwverify.gate.choice import is_eccentricity
-from cwverify.gate.signatures import parameter_names as cw
-from cwverify.gate.signatures.signature import COMPONENTS
-from cwverify.gate.signatures.words import split_unit
+from cwverify.gate.quantities.signature import COMPONENTS
+from cwverify.gate.reading import parameter_names as cw
+from cwverify.gate.reading.dynamics_names import is_eccentricity
+from cwverify.gate.reading.stated_units import split_unit
 from cwverify.usercode.base import Parameter
 
 # Roles that the output settles: an anomaly that is not said to be the first or the last, and a

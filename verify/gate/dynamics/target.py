@@ -5,15 +5,15 @@ from dataclasses import replace
 
 from cwverify.common.errors import InputError
 from cwverify.common.text import count, listed
-from cwverify.gate import defaults
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.dynamics.blame.causes import diagnose
 from cwverify.gate.dynamics.blame.entries import wrong_entries
 from cwverify.gate.dynamics.declaration import OtherDeclaration
 from cwverify.gate.dynamics.judging import LOOSEST, Trial, tried_in_full
-from cwverify.gate.dynamics.scenes import is_told_anomaly, is_told_eccentricity
+from cwverify.gate.further_calls import defaults
 from cwverify.gate.options import TOLERANCE
-from cwverify.gate.probes.planets import MUS
+from cwverify.gate.planets import MUS
+from cwverify.gate.suites.ellipses import is_told_anomaly, is_told_eccentricity
 from cwverify.results.gate import Cause, TargetReport
 from cwverify.usercode.base import UserCode
 

@@ -16,12 +16,12 @@ from cwverify.common.numbers import plain
 from cwverify.common.text import listed
 from cwverify.flight.judging import judge
 from cwverify.flight.measurement import Measurement
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.flights.burns import PlannedFlight, TargetedFlight
 from cwverify.gate.flights.drift import DriftFlight
-from cwverify.gate.judging.observations import Observations
-from cwverify.gate.probes.probe import Probe
+from cwverify.gate.probe import Probe
 from cwverify.results import Row
 from cwverify.results.metrics import (
     FINAL_POSITION_ERROR,
@@ -79,7 +79,7 @@ class Flights:
         """Each case's definition, so that an edited case is not taken for a regression."""
         return {key: flight.case.definition_hash() for key, flight in self._all.items()}
 
-    def rows(self, name: str, seen: Observations) -> list[Row]:
+    def rows(self, name: str, seen: Comparison) -> list[Row]:
         """The two-body results of the target called `name`."""
         rows = []
         for key, flight in self._all.items():
@@ -94,7 +94,7 @@ class Flights:
         return rows
 
     def _with_references(
-        self, case: Case, found: list[Measurement], seen: Observations
+        self, case: Case, found: list[Measurement], seen: Comparison
     ) -> tuple[Case, list[Measurement]]:
         """The case with those of its references that the gate measures, and how surely it does."""
         is_cw = case.default_model in ("cw", "cw-curvilinear")
@@ -161,7 +161,7 @@ def _required(case: Case, declaration: Declaration) -> CandidateFlight:
     return flight
 
 
-def _measure(flight: CandidateFlight, case: Case, seen: Observations) -> list[Measurement]:
+def _measure(flight: CandidateFlight, case: Case, seen: Comparison) -> list[Measurement]:
     """With no answer, every limit on the case fails."""
     prefix = f"flight/{case.id}/"
     rates = [n for n, probe in zip(seen.n, seen.probes, strict=True) if probe.id.startswith(prefix)]

@@ -12,12 +12,12 @@ from cwverify.common.arrays import Array, state_units
 from cwverify.common.numerics.matrix_functions import exponential
 from cwverify.flight.measurement import Measurement
 from cwverify.frames.orbit import Orbit
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.forms import suite
-from cwverify.gate.judging.observations import Observations
-from cwverify.gate.probes.probe import Probe, ProbeOrbit
-from cwverify.gate.probes.ranges import within
-from cwverify.gate.signatures.signature import ORBIT_SIZES
+from cwverify.gate.probe import Probe, TargetOrbit
+from cwverify.gate.quantities.signature import ORBIT_SIZES
+from cwverify.gate.ranges import within
+from cwverify.gate.suites import suite_one
 
 KEPLER = truth.get("kepler")
 
@@ -28,7 +28,7 @@ class CandidateFlight(ABC):
     def __init__(self, case: ChaserCase, declaration: Declaration) -> None:
         self.case, self.declaration, self.signature = case, declaration, declaration.signature
         mu = case.orbit.mu if self.signature.takes("mu") else declaration.earth.mu
-        self.site = ProbeOrbit(case.orbit.mean_motion, mu)
+        self.site = TargetOrbit(case.orbit.mean_motion, mu)
         self.own_start = case.coordinates.from_rectilinear(case.orbit, case.start)
 
     @abstractmethod
@@ -36,7 +36,7 @@ class CandidateFlight(ABC):
         """What to ask."""
 
     @abstractmethod
-    def measure(self, seen: Observations, orbit: Orbit) -> Iterator[Measurement]:
+    def measure(self, seen: Comparison, orbit: Orbit) -> Iterator[Measurement]:
         """The case's metrics. KeyError is raised if a probe went unanswered."""
 
     def obstacle(self) -> str:
@@ -45,7 +45,7 @@ class CandidateFlight(ABC):
             return "it gives only a part of the motion"
         if self.declaration.options.range and not self._is_in_range():
             return "the case is outside its range"
-        built_in = suite.sites(self.declaration)[0].n
+        built_in = suite_one.sites(self.declaration)[0].n
         if not self.declaration.takes_orbit and not math.isclose(
             built_in, self.site.n, rel_tol=1e-6
         ):
@@ -65,7 +65,10 @@ class CandidateFlight(ABC):
         return {*layout.positions} <= {*declaration.rows} or self.signature.gives("acceleration")
 
     def _is_in_range(self) -> bool:
-        ranges, rates = self.declaration.options.range, [s.n for s in suite.sites(self.declaration)]
+        ranges, rates = (
+            self.declaration.options.range,
+            [s.n for s in suite_one.sites(self.declaration)],
+        )
         if {*ranges} & {*ORBIT_SIZES} and not min(rates) <= self.site.n <= max(rates):
             return False
         return all(within(ranges, probe, self.declaration.mass) is probe for probe in self.probes())
@@ -83,7 +86,7 @@ class CandidateFlight(ABC):
         inputs = np.concatenate([self.own_start, np.zeros(3)])
         return Probe(self._setting(time), "start", self.site, time, inputs, may_refuse=time < 0)
 
-    def _answer_at(self, seen: Observations, time: float) -> Array:
+    def _answer_at(self, seen: Comparison, time: float) -> Array:
         """The outputs for `_ask_once`, in SI and `rtn`. Those that are not returned are zero."""
         k = {probe.setting: k for k, probe in enumerate(seen.probes)}[self._setting(time)]
         outputs = np.nan_to_num(seen.outputs[k]) * seen.n[k] ** np.array(seen.form.output_powers)
@@ -96,9 +99,9 @@ class CandidateFlight(ABC):
         else:
             asked = {self._setting(time): time for time in times}
         for setting, time in asked.items():
-            yield from suite.each_alone(self.declaration, setting, self.site, time)
+            yield from suite_one.each_alone(self.declaration, setting, self.site, time)
 
-    def _matrix_at(self, seen: Observations, time: float) -> Array:
+    def _matrix_at(self, seen: Comparison, time: float) -> Array:
         """The candidate's transition matrix in SI and `rtn`. A planar one has no cross-track."""
         step, is_system = self.declaration.options.step, self.signature.form == "system"
         found = seen.recovered

@@ -11,11 +11,11 @@ from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
 from cwverify.flight.planner import Trial
 from cwverify.flight.planners import planner_for
 from cwverify.frames.orbit import Orbit
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.flights.candidate_model import candidate_model
 from cwverify.gate.forms.base import CW
-from cwverify.gate.judging.observations import Observations
-from cwverify.gate.probes.probe import Probe
+from cwverify.gate.probe import Probe
 from cwverify.results.metrics import MISS_POSITION, MISS_VELOCITY, TOTAL_DV
 
 _AS_PLANNED = (TOTAL_DV, MISS_POSITION, MISS_VELOCITY)
@@ -42,7 +42,7 @@ class PlannedFlight(CandidateFlight):
         planner_for(self.case, candidate_model(self.case.coordinates, rehearse))
         yield from self._ask_matrices(sorted(needed))
 
-    def measure(self, seen: Observations, orbit: Orbit) -> Iterator[Measurement]:
+    def measure(self, seen: Comparison, orbit: Orbit) -> Iterator[Measurement]:
         """The plan's cost, and its miss under truth."""
         table = self.case.orbit_table.model_copy(update={"mu": orbit.mu})
         vars(table)["resolved"] = orbit
@@ -80,7 +80,7 @@ class TargetedFlight(CandidateFlight):
         """The case's own transfer."""
         yield self._ask_once(self.case.duration)
 
-    def measure(self, seen: Observations, orbit: Orbit) -> Iterator[Measurement]:
+    def measure(self, seen: Comparison, orbit: Orbit) -> Iterator[Measurement]:
         """The miss under truth, and with both burns also the cost."""
         case, both = self.case, self.signature.gives("dv2")
         first, second = np.split(self._answer_at(seen, case.duration), 2)

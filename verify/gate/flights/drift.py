@@ -10,10 +10,10 @@ from cwverify.common.arrays import Array, norm, state_size
 from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
 from cwverify.flight.sampling import sample_times
 from cwverify.frames.orbit import Orbit
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.forms.base import CW
-from cwverify.gate.judging.observations import Observations
-from cwverify.gate.probes.probe import Probe
+from cwverify.gate.probe import Probe
 from cwverify.results.metrics import FINAL_POSITION_ERROR, MAX_POSITION_ERROR, MAX_VELOCITY_ERROR
 
 _SAMPLES = 16
@@ -40,7 +40,7 @@ class DriftFlight(CandidateFlight):
             map(self._ask_once, self._times) if self._is_direct else self._ask_matrices(self._times)
         )
 
-    def measure(self, seen: Observations, orbit: Orbit) -> Iterator[Measurement]:
+    def measure(self, seen: Comparison, orbit: Orbit) -> Iterator[Measurement]:
         """The error of the candidate's path."""
         times = np.array(self._times)
         own = [

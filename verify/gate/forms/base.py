@@ -16,8 +16,8 @@ from cwverify.common.arrays import Array
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.forms.samples import Samples
-from cwverify.gate.probes.probe import Probe
-from cwverify.gate.probes.ranges import within
+from cwverify.gate.probe import Probe
+from cwverify.gate.ranges import within
 from cwverify.models.dynamics.cw import ClohessyWiltshire
 
 CW = ClohessyWiltshire()

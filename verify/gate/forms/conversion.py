@@ -9,11 +9,11 @@ import numpy as np
 
 from cwverify.common.arrays import Array, norm
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.forms import suite, suite_two
 from cwverify.gate.forms.base import Form, Precision
 from cwverify.gate.forms.samples import Samples
-from cwverify.gate.probes.probe import Probe, ProbeOrbit
-from cwverify.gate.signatures.layout import NAMES
+from cwverify.gate.probe import Probe, TargetOrbit
+from cwverify.gate.quantities.layout import NAMES
+from cwverify.gate.suites import suite_one, suite_two
 
 # Periapsis in m, eccentricity, and in degrees: true anomaly, inclination, node, periapsis angle.
 # A circular target hides a mix-up of along-track with velocity, and an equatorial one much more.
@@ -56,18 +56,20 @@ class Conversion(Form):
 
     def first_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """Each difference alone, about circular, eccentric and inclined targets."""
-        site = ProbeOrbit(1e-3, declaration.earth.mu)
+        site = TargetOrbit(1e-3, declaration.earth.mu)
         for setting, elements in _TARGETS.items():
             chief = _inertial_state(site.mu, *elements)
-            for probe in suite.each_alone(declaration, setting, site, 1.0):
+            for probe in suite_one.each_alone(declaration, setting, site, 1.0):
                 yield replace(probe, inputs=probe.inputs * _LARGER, chief=chief)
             if setting == "entries/1":
-                yield from (replace(p, chief=chief) for p in suite.scales(declaration, site, 1.0))
+                yield from (
+                    replace(p, chief=chief) for p in suite_one.scales(declaration, site, 1.0)
+                )
 
     def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """Targets in every octant, with the node, periapsis and anomaly in every quadrant."""
-        site = ProbeOrbit(1e-3, declaration.earth.mu)
-        (base,) = suite.mixed(declaration, "", site, 1.0)
+        site = TargetOrbit(1e-3, declaration.earth.mu)
+        (base,) = suite_one.mixed(declaration, "", site, 1.0)
         base = replace(base, inputs=base.inputs * _LARGER)
         for number, (node, latitude, tilt) in enumerate(product(range(4), range(4), (57, 118))):
             anomaly = 25 + 90 * ((node + latitude + number) % 4)

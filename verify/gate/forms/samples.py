@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cwverify.common.arrays import Array, Mask
 from cwverify.gate.declaration import Calls, Declaration
-from cwverify.gate.probes.probe import Probe
+from cwverify.gate.probe import Probe
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,10 +6,10 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.forms import suite, suite_two
 from cwverify.gate.forms.base import Form, unit_system
-from cwverify.gate.probes.probe import Probe
-from cwverify.gate.signatures.layout import NAMES
+from cwverify.gate.probe import Probe
+from cwverify.gate.quantities.layout import NAMES
+from cwverify.gate.suites import suite_one, suite_two
 
 
 class System(Form):
@@ -23,15 +23,15 @@ class System(Form):
 
     def first_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """The whole matrix on every orbit. A time argument must make no difference."""
-        yield from suite.matrix_probes(declaration, timed=False)
+        yield from suite_one.matrix_probes(declaration, timed=False)
         if declaration.signature.takes("t"):
-            yield from suite.at_times(declaration, "fractional-time", [1 / 64, 1427.984375])
-            yield from suite.at_times(declaration, "many-orbits", [9.87], orbits=True)
-            yield from suite.at_times(declaration, "zero-time", [0.0])
+            yield from suite_one.at_times(declaration, "fractional-time", [1 / 64, 1427.984375])
+            yield from suite_one.at_times(declaration, "many-orbits", [9.87], orbits=True)
+            yield from suite_one.at_times(declaration, "zero-time", [0.0])
 
     def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """Other states and orbits."""
-        site = suite.sites(declaration)[0]
+        site = suite_one.sites(declaration)[0]
         time = suite_two.first_time(declaration, site)
         yield from suite_two.neighbours(declaration, site, time)
         yield from suite_two.states(declaration, site, time)

@@ -8,12 +8,12 @@ import numpy as np
 
 from cwverify.common.arrays import Array, norm
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.forms import suite, suite_two
 from cwverify.gate.forms.base import Form, Precision, unit_transition
 from cwverify.gate.forms.samples import Samples
-from cwverify.gate.probes.planets import Planet
-from cwverify.gate.probes.probe import Probe
-from cwverify.gate.signatures.layout import NAMES
+from cwverify.gate.planets import Planet
+from cwverify.gate.probe import Probe
+from cwverify.gate.quantities.layout import NAMES
+from cwverify.gate.suites import suite_one, suite_two
 
 _HOP = (0.0, -1000.0, 0.0)
 # Orbits and start position. The first four have solutions, and the others have none.
@@ -24,7 +24,7 @@ _SINGULAR = {
     "three-halves-hop": (1.5, _HOP),
     "half-unreachable": (0.5, (0.0, -1000.0, 10.0)),
     "whole-unreachable": (1.0, (100.0, -1000.0, 0.0)),
-    "in-plane-unreachable": (suite.IN_PLANE_SINGULAR, _HOP),
+    "in-plane-unreachable": (suite_one.IN_PLANE_SINGULAR, _HOP),
 }
 _NEARLY_SINGULAR = {"before-half": 0.4995, "after-whole": 1.001, "after-in-plane": 1.408}
 _SHORT_TIMES = [0.125, 1.0, 8.0], [1.0, 8.0, 128.0]  # s, on the lowest and the highest orbit
@@ -49,12 +49,14 @@ class Targeting(Form):
     def first_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """Ordinary transfers on every orbit, then the singular times exactly."""
         timed = declaration.signature.takes("t")
-        yield from suite.matrix_probes(declaration, timed)
+        yield from suite_one.matrix_probes(declaration, timed)
         yield from self._goal_probes(declaration, timed)
         if timed:
-            yield from suite.at_times(declaration, "tiny-time", [0.004], orbits=True)
-            yield from suite.at_times(declaration, "fractional-time", [723.375, 1427.984375])
-            yield from suite.at_times(declaration, "many-orbits", [1.21, 3.3, 9.87], orbits=True)
+            yield from suite_one.at_times(declaration, "tiny-time", [0.004], orbits=True)
+            yield from suite_one.at_times(declaration, "fractional-time", [723.375, 1427.984375])
+            yield from suite_one.at_times(
+                declaration, "many-orbits", [1.21, 3.3, 9.87], orbits=True
+            )
             for number, earth in enumerate(declaration.earths(usual_only=True), 1):
                 yield from self.singular_probes(declaration, earth, str(number))
 
@@ -62,8 +64,10 @@ class Targeting(Form):
         """Aim points, other starts and orbits, and very short or nearly singular transfers."""
         yield from suite_two.of_any_flight(declaration, _SHORT_TIMES, math.inf)
         if declaration.signature.takes("t"):
-            site = suite.sites(declaration)[0]
-            (base,) = suite.mixed(declaration, "", site, suite_two.first_time(declaration, site))
+            site = suite_one.sites(declaration)[0]
+            (base,) = suite_one.mixed(
+                declaration, "", site, suite_two.first_time(declaration, site)
+            )
             for label, orbits in _NEARLY_SINGULAR.items():
                 time = round(orbits * math.tau / site.n, 3)
                 yield replace(
@@ -130,8 +134,8 @@ class Targeting(Form):
         self, declaration: Declaration, earth: Planet, name: str
     ) -> Iterator[Probe]:
         """For one Earth that the code may hold, since each has its own period."""
-        site = suite.sites(declaration)[0]
-        base = next(suite.mixed(declaration, "", site, 1.0))
+        site = suite_one.sites(declaration)[0]
+        base = next(suite_one.mixed(declaration, "", site, 1.0))
         n = float(replace(declaration, earth=earth).decode(declaration.encode([base]), 1).n[0])
         n = site.n if declaration.time_is_angle else n
         for label, (orbits, position) in _SINGULAR.items():
@@ -143,12 +147,12 @@ class Targeting(Form):
 
     def _goal_probes(self, declaration: Declaration, timed: bool) -> Iterator[Probe]:
         """Each part of the aim point alone, and then all of it, from a moving start."""
-        layout, every = declaration.layout, suite.sites(declaration)
+        layout, every = declaration.layout, suite_one.sites(declaration)
         aimed = [k for name in declaration.signature.arguments for k in layout.aimed_by(name)]
         usable = np.abs(layout.rotation[:6, :6].T) @ np.isin(np.arange(6), aimed)
         for number, site in enumerate(dict.fromkeys((every[0], every[-1])) if aimed else (), 1):
             time = suite_two.first_time(declaration, site)
-            (base,) = suite.mixed(declaration, f"goal/{number}", site, time)
+            (base,) = suite_one.mixed(declaration, f"goal/{number}", site, time)
             for k in np.flatnonzero(usable):
                 yield replace(
                     base, label=NAMES[k], inputs=0 * base.inputs, goal=_GOAL * np.eye(6)[k]
@@ -156,7 +160,7 @@ class Targeting(Form):
             yield replace(base, goal=_GOAL * usable)
             yield replace(base, label="stay", goal=base.inputs[:6] * usable)
             if timed:
-                later = suite.ordinary_times(declaration, site)["5"]
+                later = suite_one.ordinary_times(declaration, site)["5"]
                 yield replace(base, label="later", time=later, goal=-_GOAL * usable)
 
 

@@ -7,11 +7,11 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.numerics.matrix_functions import exponential
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.forms import suite, suite_two
 from cwverify.gate.forms.base import Form, Precision, system_powers, unit_system, unit_transition
 from cwverify.gate.forms.samples import Samples
-from cwverify.gate.probes.probe import Probe
-from cwverify.gate.signatures.layout import NAMES
+from cwverify.gate.probe import Probe
+from cwverify.gate.quantities.layout import NAMES
+from cwverify.gate.suites import suite_one, suite_two
 
 # Times the default tolerance, this is the rounding of a formula such as 1 - cos nt.
 _ROUNDING_SIZE = 1e-5
@@ -31,22 +31,24 @@ class Transition(Form):
     def first_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """The whole matrix on every orbit, then the awkward times."""
         timed = declaration.signature.takes("t")
-        yield from suite.matrix_probes(declaration, timed)
+        yield from suite_one.matrix_probes(declaration, timed)
         if timed:
-            singular = [0.5, 1.0, suite.IN_PLANE_SINGULAR, 2.0]
-            yield from suite.at_times(declaration, "tiny-time", [1 / 64, 1.0, 8.0])
-            yield from suite.at_times(declaration, "fractional-time", [123.375, 1427.984375])
-            yield from suite.at_times(declaration, "many-orbits", [1.21, 3.3, 9.87], orbits=True)
-            yield from suite.at_times(declaration, "singular-times", singular, orbits=True)
-            yield from suite.at_times(declaration, "zero-time", [0.0])
-            yield from suite.at_times(declaration, "negative-time", [-0.11, -1.3], orbits=True)
+            singular = [0.5, 1.0, suite_one.IN_PLANE_SINGULAR, 2.0]
+            yield from suite_one.at_times(declaration, "tiny-time", [1 / 64, 1.0, 8.0])
+            yield from suite_one.at_times(declaration, "fractional-time", [123.375, 1427.984375])
+            yield from suite_one.at_times(
+                declaration, "many-orbits", [1.21, 3.3, 9.87], orbits=True
+            )
+            yield from suite_one.at_times(declaration, "singular-times", singular, orbits=True)
+            yield from suite_one.at_times(declaration, "zero-time", [0.0])
+            yield from suite_one.at_times(declaration, "negative-time", [-0.11, -1.3], orbits=True)
 
     def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
         """Other starts and orbits, and times from 0.1 ms to a month."""
         yield from suite_two.of_any_flight(declaration, _SHORT_TIMES, 1 / 64)
         if declaration.signature.takes("t"):
-            site = suite.sites(declaration)[0]
-            yield from suite.mixed(declaration, "negative-time/short", site, -2.0)
+            site = suite_one.sites(declaration)[0]
+            yield from suite_one.mixed(declaration, "negative-time/short", site, -2.0)
             yield from suite_two.long_times(declaration)
 
     def rounding(self, seen: Samples, precision: Precision) -> Array:

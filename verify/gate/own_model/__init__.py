@@ -12,10 +12,10 @@ from cwverify.common.arrays import norm
 from cwverify.common.errors import CwverifyError, InputError
 from cwverify.frames.axes import RTN, Axes, every_axes
 from cwverify.frames.orbit import Orbit
-from cwverify.gate.config import name_of
 from cwverify.gate.options import Options, with_units
 from cwverify.gate.own_model.adapters import LinearOwnModel, NonlinearOwnModel, is_linear
 from cwverify.gate.own_model.caller import Caller
+from cwverify.gate.project.config import name_of
 from cwverify.models import Model
 from cwverify.usercode.targets import is_whole_file, open_code
 

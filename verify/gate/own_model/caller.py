@@ -12,16 +12,16 @@ from cwverify.common.arrays import Array, state_units
 from cwverify.common.errors import InputError
 from cwverify.frames.bodies import EARTH
 from cwverify.frames.orbit import Orbit
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.dynamics.arguments import QUANTITIES
 from cwverify.gate.dynamics.declaration import OtherDeclaration
-from cwverify.gate.dynamics.scenes import Scene
+from cwverify.gate.exchange import exchange, transcript_of
 from cwverify.gate.forms.samples import Transcript
-from cwverify.gate.judging.exchanges import exchange, transcript_of
-from cwverify.gate.judging.observations import Observations
 from cwverify.gate.options import Options
 from cwverify.gate.own_model.reading import read_model
-from cwverify.gate.probes.probe import Probe, ProbeOrbit
+from cwverify.gate.probe import Probe, TargetOrbit
+from cwverify.gate.quantities.table import QUANTITIES
+from cwverify.gate.suites.ellipses import Scene
 from cwverify.usercode.base import BreakdownError, UserCode
 
 _CALLS_AT_ONCE = 2000  # the time limit is for each batch
@@ -108,9 +108,15 @@ class Caller:
         if self.declaration.is_cw:
             mu = orbit.mu if self.signature.takes("mu") else self.declaration.earth.mu
             inputs[:6] *= state_units(n)
-            return Probe("flight", str(number), ProbeOrbit(n, mu), time, inputs, start=0.0)
+            return Probe("flight", str(number), TargetOrbit(n, mu), time, inputs, start=0.0)
         return Scene(
-            *("flight", str(number), ProbeOrbit(n, orbit.mu), time, inputs / orbit.semi_major_axis),
+            *(
+                "flight",
+                str(number),
+                TargetOrbit(n, orbit.mu),
+                time,
+                inputs / orbit.semi_major_axis,
+            ),
             e=orbit.eccentricity,
             nu0=orbit.true_anomaly,
             i=orbit.inclination,
@@ -133,7 +139,7 @@ class Caller:
 
 def _of_cw(declaration: Declaration, transcript: Transcript) -> Array:
     """(P, 6, columns). What a planar or a position-only function does not give is zero."""
-    seen, turn = Observations.read(declaration, transcript), declaration.layout.rotation[:6, :6]
+    seen, turn = Comparison.read(declaration, transcript), declaration.layout.rotation[:6, :6]
     outputs = np.nan_to_num(seen.outputs).reshape(len(transcript.probes), -1, 6).swapaxes(1, 2)
     if not declaration.signature.returns_matrices:
         return np.asarray(turn.T @ outputs)

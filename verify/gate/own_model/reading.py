@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 from cwverify.common.errors import InputError
 from cwverify.common.text import listed
-from cwverify.gate import defaults
-from cwverify.gate.choice import CW, kind_for
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.dynamics.declaration import OtherDeclaration
-from cwverify.gate.dynamics.inference import infer_other
 from cwverify.gate.dynamics.parameter_names import roles_for
-from cwverify.gate.inference import Reading
+from cwverify.gate.further_calls import defaults
 from cwverify.gate.options import Options
-from cwverify.gate.reading import read
-from cwverify.gate.undecided import require_stated_constants, with_its_layout
+from cwverify.gate.reading.built_in import require_stated_constants, with_its_layout
+from cwverify.gate.reading.circular_search import Reading
+from cwverify.gate.reading.dynamics_names import CW, kind_for
+from cwverify.gate.reading.elliptic_search import infer_other
+from cwverify.gate.reading.signatures import read
 from cwverify.usercode.base import UserCode
 
 

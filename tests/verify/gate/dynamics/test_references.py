@@ -10,7 +10,7 @@ from mpmath import mp, mpf
 
 from cwverify.gate.dynamics.kinds import KINDS
 from cwverify.gate.options import Options
-from cwverify.gate.reading import stated
+from cwverify.gate.reading.signatures import stated
 
 STEP = mpf(10) ** -12
 SETTINGS = ["0.001", "0.1-third", "0.45-fourth", "0.9-first"]

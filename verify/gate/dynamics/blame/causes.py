@@ -16,11 +16,11 @@ from cwverify.gate.dynamics.blame.entries import (
     wrong_entries,
 )
 from cwverify.gate.dynamics.blame.sources import source_causes
-from cwverify.gate.dynamics.comparison import Compared, Comparison
+from cwverify.gate.dynamics.comparison import Compared, ProbeComparison
 from cwverify.gate.dynamics.declaration import OtherDeclaration
 from cwverify.gate.dynamics.judging import LOOSEST, Trial, sample_of, tried_in_full
-from cwverify.gate.dynamics.scenes import is_told_eccentricity
-from cwverify.gate.signatures.layout import FULL_ORDER, spell_order
+from cwverify.gate.quantities.layout import FULL_ORDER, spell_order
+from cwverify.gate.suites.ellipses import is_told_eccentricity
 from cwverify.results.gate import Cause
 from cwverify.usercode.base import BreakdownError
 
@@ -87,7 +87,7 @@ def _mistake(trial: Trial, wrong: Sequence[Compared]) -> Cause | None:
     return None
 
 
-def _explains(other: Comparison, most: float, first_wrong: Compared) -> bool:
+def _explains(other: ProbeComparison, most: float, first_wrong: Compared) -> bool:
     """A formula may have no answer at all for a transfer, and then explains nothing."""
     has_answered = False
     for one in other:

@@ -11,7 +11,7 @@ from cwverify.gate.diagnosis.evidence import told_apart
 from cwverify.gate.dynamics.comparison import Compared
 from cwverify.gate.dynamics.declaration import OtherDeclaration
 from cwverify.gate.dynamics.judging import Trial
-from cwverify.gate.dynamics.scenes import LADDER, is_told_eccentricity
+from cwverify.gate.suites.ellipses import LADDER, is_told_eccentricity
 from cwverify.results.gate import Cause
 from cwverify.usercode.interface import Pick
 

@@ -1,1 +1,0 @@
-"""One question for the candidate, and the limits that a user may put on the questions."""

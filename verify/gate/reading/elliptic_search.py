@@ -1,0 +1,236 @@
+"""Read the signature of code for other dynamics, by the same rules as CW's."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, product
+from typing import NamedTuple
+
+from cwverify.common.errors import InputError
+from cwverify.common.text import words_in
+from cwverify.gate.dynamics.declaration import OtherDeclaration
+from cwverify.gate.dynamics.judging import Trial, sample_of
+from cwverify.gate.dynamics.parameter_names import ELEMENTS, MEAN, TRUE, roles_for
+from cwverify.gate.options import Options
+from cwverify.gate.quantities.layout import planar_order
+from cwverify.gate.quantities.signature import ARGUMENTS, GOALS, OUTPUTS, Item, Signature
+from cwverify.gate.quantities.units import length_in
+from cwverify.gate.reading.argument_lists import Passed, with_keywords
+from cwverify.gate.reading.circular_search import Reading
+from cwverify.gate.reading.dynamics_names import conversion_named
+from cwverify.gate.reading.function_names import hinted_outputs
+from cwverify.gate.reading.parameter_names import component_parameters
+from cwverify.gate.reading.stated_units import unit_said
+from cwverify.usercode.answers.shapes import describe_shape, is_flat
+from cwverify.usercode.base import Description, Parameter, UserCode
+
+_MOST = 60
+_NEAR = 1e-3  # near enough for another Earth or an integrator, and for no other reading
+_RETURNS = {
+    "": (
+        "stm",
+        "blocks",
+        "state",
+        "r, v",
+        "position",
+        "A",
+        "A, B",
+        "derivative",
+        "acceleration",
+        "dv1, dv2",
+        "v0",
+        "fundamental",
+    ),
+    "inertial": ("deputy", "rd, vd"),
+    "relative": ("state", "r, v", "position", "to_rtn"),
+    "curvilinear": ("curvilinear",),
+    "roe": ("roe", "to_roe"),
+}
+_UNNAMED = ("x", "t", "a", "n", "chief")
+_ADVICE = 'State it, as in --signature "a, e, nu0, t -> stm".'
+
+
+class _Fit(NamedTuple):
+    """`departures` says in what it goes beyond the plainest reading of the names."""
+
+    declaration: OtherDeclaration
+    departures: tuple[str, ...]
+    error: float
+    typical: float
+
+
+def infer_other(
+    candidate: UserCode, options: Options, kind: type[OtherDeclaration] = OtherDeclaration
+) -> Reading:
+    """The reading that the code states, or else the best guess."""
+    about, fits, obstacles = candidate.describe(), list[_Fit](), list[str]()
+    if about.parameters is None:
+        raise InputError(f"its signature cannot be worked out without parameter names. {_ADVICE}")
+    for signature, own, departures in islice(_readings(about, options), 40 * _MOST):
+        try:
+            fits.append(fit := _tried(candidate, kind.of(signature, own), departures))
+        except InputError as error:
+            obstacles.append(str(error))
+            continue
+        if len(fits) > _MOST or (fit.error < _NEAR and fit.departures):
+            break
+    if not fits:
+        said = next((text for text in obstacles if text.startswith("a trial call raised")), "")
+        said = said or next(iter(obstacles), "its parameters are those of no known form")
+        raise InputError(f"its signature could not be worked out: {said.rstrip('.')}. {_ADVICE}")
+    hinted = hinted_outputs(about.name, about.returned)
+    fits = [
+        f
+        for f in fits
+        if {*f.declaration.signature.returns} <= hinted or f.declaration.form == "conversion"
+    ] or fits
+    best = min(fits, key=lambda f: (f.error >= _NEAR, round(f.typical / 3), len(f.departures)))
+    rivals = {f.declaration.form for f in fits if len(f.departures) <= len(best.departures)}
+    guessed = next(iter(best.departures), "what it returns" * (len(rivals) > 1))
+    return Reading([best.declaration], best.declaration.signature, guessed)
+
+
+def _tried(candidate: UserCode, declaration: OtherDeclaration, departures: tuple[str, ...]) -> _Fit:
+    """InputError is raised unless the answer has this reading's shape."""
+    if declaration.lacks_step and declaration.signature.takes("nu0", "mean0"):
+        raise InputError("nothing says how long its flight is")
+    if declaration.lacks_step and not declaration.signature.takes("nu", "mean"):
+        raise InputError("nothing says how long its flight is. State a built-in step with --step")
+    sample = sample_of(declaration)
+    (first,) = Trial.of(candidate, declaration, sample[:1]).exchanges
+    is_halved = len(declaration.parts) == 2 and not declaration.signature.returns_matrices
+    if (
+        first.answer.values is None
+        or first.answer.unread
+        or (is_halved and is_flat(first.reply.value))
+    ):
+        what = (
+            f"raised {first.reply.error}"
+            if first.reply.error
+            else f"returned {describe_shape(first.reply.value)}"
+        )
+        raise InputError(f"a trial call {what}")
+    if len(first.answer.values) > 1 and len(declaration.slots) < len(declaration.layout.order):
+        raise InputError("it is no trajectory")
+    exchanges = Trial.of(candidate, declaration, sample).exchanges
+    # An undeclared variant is still a fault, but must not make another reading look likelier.
+    variants = [declaration.options.variant, *((name,) for name in declaration.kind.variants)]
+    others = (
+        replace(declaration, options=declaration.options.changed(variant=v)) for v in variants
+    )
+    comparison = min(
+        (Trial.read(candidate, one, exchanges).comparison for one in others),
+        key=lambda one: one.typical_error,
+    )
+    return _Fit(declaration, departures, comparison.worst, comparison.typical_error)
+
+
+def _readings(
+    about: Description, options: Options
+) -> Iterator[tuple[Signature, Options, tuple[str, ...]]]:
+    """Those with the fewest departures first."""
+    parameters, (source, result) = about.parameters or (), conversion_named(about.name)
+    choices = [
+        _choices(one, roles)
+        for one, roles in zip(parameters, roles_for(parameters, source), strict=True)
+    ]
+    if "curvilinear" in (source, result) and "inertial" in (source, result):
+        options = options.changed(coordinates="curvilinear")
+    order = options.order or tuple(component_parameters(parameters).values()) or None
+    returns = [
+        one
+        for one in _RETURNS[result]
+        if one != "fundamental" or {"fundamental", "psi"} & {*words_in(about.name)}
+    ]
+    found: list[tuple[Signature, str, tuple[str, ...]]] = []
+    for roles in islice(product(*choices), 200):
+        for output in ["fundamental"] if "fundamental" in returns else returns:
+            found += _spelled_out(about, roles, output, options)
+    plainest = min((len(departures) for *_, departures in found), default=0)
+    for order in dict.fromkeys([order, order or planar_order(options.axes)]):  # noqa: B020
+        for signature, unit, departures in sorted(found, key=lambda one: len(one[2])):
+            said = (
+                departures
+                if len(departures) > plainest
+                else [d for d in departures if not d.startswith("the role")]
+            )
+            yield signature, options.changed(order=order, length_unit=unit), tuple(said)
+
+
+class _Role(NamedTuple):
+    name: str
+    departure: str = ""
+
+
+def _choices(parameter: Parameter, roles: tuple[str, ...] | None) -> list[_Role]:
+    """An optional parameter with a known meaning is always passed."""
+    if roles:
+        return [
+            _Role(role, f"the role of {parameter.name}" * bool(k)) for k, role in enumerate(roles)
+        ]
+    guesses = [_Role(role, f"the meaning of {parameter.name}") for role in _UNNAMED]
+    return guesses if parameter.required else [_Role("")]
+
+
+def _spelled_out(
+    about: Description, roles: Sequence[_Role], output: str, options: Options
+) -> Iterator[tuple[Signature, str, tuple[str, ...]]]:
+    """With each unit, and each anomaly in a vector of elements, that the code leaves open."""
+    names, parameters = output.split(", "), about.parameters or ()
+    form, taken = OUTPUTS[names[0]], [role.name for role in roles]
+    has_span = (
+        form in ("transition", "targeting")
+        and output != "fundamental"
+        and not conversion_named(about.name)[0]
+    )
+    foreign = {"", *GOALS * (form != "targeting"), *["u"] * (form != "system" or output == "A")}
+    departures = tuple(filter(None, (role.departure for role in roles)))
+    for anomaly, scaled in product(("nu", "mean")[: 1 + (ELEMENTS in taken)], (False, True)):
+        passed = [
+            Passed(one, _item(one, _settled(role, taken, has_span, anomaly), about.doc))
+            for one, role in zip(parameters, taken, strict=True)
+            if one.required or role not in foreign
+        ]
+        signature = Signature(with_keywords(passed, parameters), tuple(map(Item, names)))
+        said = [length for item in signature.items if (length := length_in(item.unit))]
+        has_elements = conversion_named(about.name).count("roe") == 1
+        if len({*signature.arguments}) < len(signature.arguments) or (scaled and not has_elements):
+            continue
+        more = (
+            *departures,
+            *["which anomaly it takes"] * (anomaly == "mean"),
+            *["whether its elements are times a"] * scaled,
+        )
+        unit = options.length_unit or next(iter(said), "")
+        for length in [unit] if unit else ["m", "km"][: 2 - signature.takes("mu")]:
+            yield (
+                _times_a(signature, length) if scaled else signature,
+                length,
+                (*more, *["its units"] * (length != (unit or "m"))),
+            )
+
+
+def _settled(role: str, taken: Sequence[str], has_span: bool, anomaly: str) -> tuple[str, ...]:
+    """The arguments that a role stands for. An anomaly alone is that of a flight's start."""
+    start = "0" * (has_span and not {"nu0", "mean0"} & {*taken})
+    named = {TRUE: ("nu" + start,), MEAN: ("mean" + start,)}
+    return named.get(role) or (
+        ("a", "e", "i", "raan", "argp", anomaly + start) if role == ELEMENTS else (role,)
+    )
+
+
+def _item(parameter: Parameter, names: tuple[str, ...], doc: str) -> Item:
+    if len(names) > 1:
+        return Item.packing(map(Item, names))
+    kinds = ARGUMENTS[names[0]]
+    unit = unit_said(parameter, "radius" if names[0] in ("a", "p") else names[0], kinds, doc)
+    usual = ("s",) if names[0] == "t" else ("s", "rad", "rad/s")
+    return Item(names[0], unit=unit * (unit not in usual))
+
+
+def _times_a(signature: Signature, unit: str) -> Signature:
+    def scaled(items: tuple[Item, ...]) -> tuple[Item, ...]:
+        return tuple(
+            i._replace(unit=unit) if i.name in ("roe", "to_roe", "to_rtn") else i for i in items
+        )
+
+    return Signature(scaled(signature.inputs), scaled(signature.outputs))
