@@ -14,7 +14,8 @@ import numpy as np
 from cwverify.common.errors import InputError, suggest
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.options import Options
-from cwverify.gate.reading.signatures import probes_of, stated
+from cwverify.gate.reading.declare import Reading
+from cwverify.gate.suites import suite_for
 
 
 class Variable(NamedTuple):
@@ -141,12 +142,12 @@ def _declaration(options: Options) -> Declaration:
         raise InputError("A driver prints only what is checked. Name each output, and drop any _.")
     if any(item.name in ("", "out") for item in signature.inputs):
         raise InputError("A literal or out belongs in your own call. Take it out of the signature.")
-    return stated(signature, options).declarations[0]
+    return Reading.of(signature, options).main
 
 
 def _arguments(declaration: Declaration) -> Iterator[Variable]:
-    start, probe = 0, probes_of(declaration)[0]
-    for name, values in declaration.encode([probe]).items():
+    start, suite = 0, suite_for(declaration)
+    for name, values in suite.encode([next(suite.probes())]).items():
         yield Variable(name, np.shape(values[0]), start)
         start += np.size(values[0])
 

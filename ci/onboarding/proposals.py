@@ -15,7 +15,7 @@ from cwverify.gate.project.config import Job
 from cwverify.gate.project.discovery import discover
 from cwverify.gate.quantities.layout import FULL_ORDER, spell_order
 from cwverify.gate.reading.built_in import implied_constant
-from cwverify.gate.reading.circular_search import Reading
+from cwverify.gate.reading.declare import Reading
 from cwverify.gate.reading.signatures import read
 from cwverify.usercode.base import BreakdownError, UserCode
 from cwverify.usercode.targets import is_whole_file, open_code, split_target
@@ -57,7 +57,7 @@ def _proposal(job: Job, given: Mapping[str, Any], home: Path, is_alone: bool) ->
     with closing(open_code(options.source(job.folder))) as candidate, np.errstate(all="ignore"):
         try:
             reading = read(candidate, options)
-            questions = [*_constants(candidate, reading.declarations[0])]
+            questions = [*_constants(candidate, reading.main)]
         except (InputError, BreakdownError) as error:
             if is_alone:
                 raise InputError(str(error)) from None
@@ -75,7 +75,7 @@ def _from(home: Path, path: str) -> str:
 
 
 def _pins(reading: Reading) -> dict[str, Any]:
-    main = reading.declarations[0]
+    main = reading.main
     pins = {"signature": str(reading.signature)}
     pins |= {"order": spell_order(main.layout.order)} if main.layout.order != FULL_ORDER else {}
     if main.options.coordinates != "rectilinear":

@@ -7,7 +7,6 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import dataclass
-from itertools import takewhile
 from pathlib import Path
 from subprocess import Popen
 from tempfile import TemporaryFile
@@ -21,8 +20,10 @@ from cwverify.ci.timing.checkout import Checkout
 from cwverify.ci.timing.rounds import Watch
 from cwverify.common.errors import InputError
 from cwverify.common.text import excerpt
+from cwverify.gate.encoding import interface_of
 from cwverify.gate.project.config import Job
-from cwverify.gate.reading.signatures import probes_of, read
+from cwverify.gate.reading.signatures import read
+from cwverify.gate.suites import suite_for
 from cwverify.usercode.base import BreakdownError
 from cwverify.usercode.languages.python import ChildPython, interpreter_for
 from cwverify.usercode.processes.child import Child
@@ -148,12 +149,10 @@ def calls_for(job: Job) -> Calls:
         if not candidate.can_be_asked_anything:
             raise InputError("a sheet of answers cannot be timed. Give the code itself.")
         try:
-            declaration = read(candidate, options).declarations[0]
-            every = probes_of(declaration)
-            probes = list(takewhile(lambda probe: probe.check == every[0].check, every))
-            calls = declaration.calls(probes)
+            suite = suite_for(read(candidate, options).main)
+            calls = suite.calls(suite.first_group())
             request = (
-                candidate.request(declaration.interface, calls)
+                candidate.request(interface_of(suite.declaration), calls)
                 if isinstance(candidate, ChildPython)
                 else {}
             )

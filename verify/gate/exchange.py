@@ -1,6 +1,8 @@
-"""Put probes to a candidate, and lay its answers out as a transcript."""
+"""Stage 4: put probes to a candidate, and lay its answers out as a transcript."""
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,8 +10,10 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.forms.samples import Transcript
+from cwverify.gate.encoding import interface_of, time_in
 from cwverify.gate.probe import Probe
+from cwverify.gate.suites import suite_for
+from cwverify.gate.transcript import Transcript
 from cwverify.usercode.answers.reading import Answer, read_reply
 from cwverify.usercode.base import BreakdownError, UserCode
 from cwverify.usercode.interface import Call, Reply
@@ -26,12 +30,10 @@ class Exchange(NamedTuple):
     reply: Reply
     answer: Answer
 
-    @property
-    def check(self) -> str:
-        """The check that it counts against."""
-        has_thrust = self.probe.label.startswith(("u", "mixed-thrust"))
-        is_apart = self.probe.check in ("flight", "integers")
-        return "thrust" if has_thrust and not is_apart else self.probe.check
+    def read_as(self, declaration: Declaration) -> "Exchange":
+        """The same reply, under a declaration that makes the same call."""
+        time = time_in(declaration, self.call.arguments)
+        return self._replace(answer=read_reply(self.reply, interface_of(declaration), time))
 
 
 def exchange(
@@ -40,27 +42,19 @@ def exchange(
     """Ask, and read. BreakdownError is raised if the candidate stops answering."""
     if not probes:
         return []
-    calls = declaration.calls(probes)
+    calls = suite_for(declaration).calls(probes)
+    interface = interface_of(declaration)
     try:
-        replies = candidate.ask(declaration.interface, calls)
+        replies = candidate.ask(interface, calls)
     except BreakdownError as error:
         if error.call is not None:
-            error.reproduce = candidate.quote(declaration.interface, calls[error.call])
+            error.reproduce = candidate.quote(interface, calls[error.call])
         raise
     candidate.has_answered = candidate.can_be_asked_anything
     return [
-        Exchange(probe, call, reply, read_answer(declaration, call, reply))
+        Exchange(probe, call, reply, read_reply(reply, interface, call.time))
         for probe, call, reply in zip(probes, calls, replies, strict=True)
     ]
-
-
-def read_answer(
-    declaration: Declaration, call: Call, reply: Reply, has_rows: bool = False
-) -> Answer:
-    """A reply, under this declaration. With `has_rows`, any form may have several answers."""
-    time = declaration.time_in(call.arguments)
-    time = 0.0 if time is None and has_rows else time
-    return read_reply(reply, declaration.interface, time)
 
 
 def with_short_trajectories_refused(
@@ -69,7 +63,7 @@ def with_short_trajectories_refused(
     """A trajectory that brings its own times is judged at those, so they must reach the end."""
 
     def checked(one: Exchange) -> Exchange:
-        if one.probe.check != "entries" or not one.answer.times or len(one.answer.times) < 2:
+        if one.probe.group != "entries" or not one.answer.times or len(one.answer.times) < 2:
             return one
         if abs(_shares(declaration, one, True)[-1] - 1) < _NEAR_THE_END:
             return one
@@ -97,16 +91,29 @@ def transcript_of(declaration: Declaration, exchanges: Sequence[Exchange]) -> Tr
     usable = _turned_alike([one for one in exchanges if one.answer.status == "ok"])
     entries = [(one, *entry) for one in usable for entry in _entries(declaration, one, usable[0])]
     shapes = {name: np.shape(value) for name, value in exchanges[0].call.arguments.items()}
-    calls = {
+    passed = {
         name: np.array([entry[0].call.arguments[name] for entry in entries]).reshape(
             len(entries), *shape
         )
         for name, shape in shapes.items()
     }
     values = np.array([entry[2] for entry in entries]).reshape(len(entries), len(declaration.slots))
-    return Transcript(
-        [entry[1] for entry in entries], calls, values, np.array([e[3] for e in entries])
-    )
+    probes, shares = [entry[1] for entry in entries], np.array([entry[3] for entry in entries])
+    transcript = Transcript(probes, passed, values, shares)
+    return _from_the_start(transcript) if declaration.signature.gives("fundamental") else transcript
+
+
+def _from_the_start(transcript: Transcript) -> Transcript:
+    """A fundamental matrix counts only as Ψ(t)·Ψ(0)⁻¹."""
+    pairs = zip(transcript.probes, transcript.values, strict=True)
+    starts = {probe.setting: values for probe, values in pairs if probe.label == "start"}
+    ends = transcript.where([p.alone and p.setting in starts for p in transcript.probes])
+    size, products = math.isqrt(ends.values.shape[1]), np.zeros_like(ends.values)
+    for k, probe in enumerate(ends.probes):
+        first, last = starts[probe.setting].reshape(size, size), ends.values[k].reshape(size, size)
+        with suppress(np.linalg.LinAlgError):  # it is then zero, and so wrong
+            products[k] = np.linalg.solve(first.T, last.T).T.ravel()
+    return replace(ends, values=products)
 
 
 def _entries(
@@ -119,7 +126,7 @@ def _entries(
     shares = _shares(declaration, one, _is_a_start(declaration, opening[0]))
     main = int(np.abs(shares - 1).argmin())
     yield replace(one.probe, main_row=main), rows[main], shares[main]
-    if one is first or not (one.probe.alone or one.probe.check == "flight"):
+    if one is first or not (one.probe.alone or one.probe.group == "flight"):
         others = (k for k in range(len(rows)) if k != main)
         yield from ((replace(one.probe, alone=False, row=k), rows[k], shares[k]) for k in others)
 
@@ -137,10 +144,10 @@ def _is_a_start(declaration: Declaration, row: Array) -> bool:
 
 def _shares(declaration: Declaration, one: Exchange, has_start: bool) -> Array:
     """Each row's time as a share of t: its own, or else evenly spaced."""
-    start, end = one.call.arguments.get("t0", 0.0), declaration.time_in(one.call.arguments) or 0.0
+    start, end = one.call.arguments.get("t0", 0.0), one.call.time or 0.0
     if (times := one.answer.times) and end != start:
         is_clock = abs(times[0] - start) < abs(times[0])
-        return np.asarray((np.array(times) - start * is_clock) / (end - start))
+        return np.asarray((np.array(times) - (start if is_clock else 0.0)) / (end - start))
     count = one.reply.rows or len(_values(one))
     steps = np.array(kept_rows(count) if one.reply.rows else range(count)) + (not has_start)
     if declaration.signature.gives("steps"):

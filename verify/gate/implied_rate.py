@@ -6,7 +6,7 @@ import numpy as np
 
 from cwverify.common.arrays import Array, Mask
 from cwverify.gate.comparison import Comparison
-from cwverify.gate.forms.base import INPUT_POWERS
+from cwverify.gate.suites import suite_for
 
 # An explanation must account for the answers this well. It is looser than the gate's tolerance,
 # since fitted constants carry some rounding, and far tighter than any fault worth naming.
@@ -25,7 +25,7 @@ def implied_factor(
     angles, got = seen.recovered.angles[settings], seen.recovered.matrices[settings]
     if coasting and not np.isnan(got[:, :, :6]).all():
         got = np.where(np.arange(9) < 6, got, np.nan)
-    powers = of_n * (np.array(seen.form.output_powers)[:, None] - INPUT_POWERS)
+    powers = seen.entry_powers if of_n else 0
     shown, shortest = ~np.isnan(got[0]), int(np.abs(angles).argmin())
 
     def predicted(factors: Array, at: Array) -> Array:
@@ -63,25 +63,21 @@ def with_own_rates(seen: Comparison, tolerance: float) -> tuple[Comparison, floa
     It is None unless they come from constants of its own, and are within the stated tolerance.
     """
     declaration, found = seen.declaration, seen.recovered
-    if declaration.signature.takes("n", "period") or declaration.signature.form == "conversion":
+    if declaration.signature.takes("n", "period") or declaration.converts:
         return None
     rates, factors = np.unique(found.n), []
     for rate in rates:
         settings = np.flatnonzero(found.n == rate)
         likeliest = settings[np.abs(np.abs(found.angles[settings]) - 0.8).argmin()]
-        read = (
-            []
-            if declaration.signature.form == "targeting"
-            else _read_off(seen, found.matrices[likeliest])
-        )
+        read = [] if declaration.form.gives_burns else _read_off(seen, found.matrices[likeliest])
         factors.append(
             next(iter(read), None) or implied_factor(seen, found.n == rate, of_n=True) or math.inf
         )
     off = float(np.abs(np.array(factors) - 1).max(initial=0.0))
     if not 0 < off <= min(tolerance, _LOOSEST_RATE):
         return None
-    asked = declaration.decode(seen.transcript.calls, len(seen.transcript.probes)).n
-    return Comparison.read(declaration, seen.transcript, np.interp(asked, rates, factors)), off
+    asked = suite_for(declaration).questions(seen.transcript).n
+    return suite_for(declaration).compare(seen.transcript, np.interp(asked, rates, factors)), off
 
 
 def describe_orbit(seen: Comparison, n: float) -> str:

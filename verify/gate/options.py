@@ -19,13 +19,14 @@ from cwverify.cases.fields import AxesName, FieldError, Number, Table
 from cwverify.cases.messages import describe
 from cwverify.common.arrays import as_scalar
 from cwverify.common.commands import split_command
-from cwverify.common.errors import InputError
+from cwverify.common.errors import InputError, suggest
 from cwverify.common.inputs.units import parse_quantity
 from cwverify.common.options import SERVICE, Option
 from cwverify.frames.axes import RTN
 from cwverify.gate.quantities.layout import parse_order
 from cwverify.gate.quantities.signature import Signature
 from cwverify.gate.ranges import Range, parse_ranges
+from cwverify.gate.registry import DYNAMICS
 from cwverify.usercode.base import Source
 
 # Where else an option is taken. The service's `ANSWERS` takes more than its probes do.
@@ -91,6 +92,12 @@ def _known_failures(written: object) -> dict[str, float]:
     return sizes
 
 
+def _known_dynamics(name: str) -> str:
+    if name not in ("", *DYNAMICS):
+        raise InputError(f"is unknown. {suggest(name, DYNAMICS)}")
+    return name
+
+
 def _usable_tolerance(value: float) -> float:
     if not 0 < value < 1:
         raise InputError("is not a relative error that could fail. Give one above 0 and below 1.")
@@ -121,10 +128,11 @@ class Options(Table):
         _stating("S", "Its arguments and result.", example="n, t -> stm", more=(DRIVER,)),
     ] = None
     dynamics: Annotated[
-        Literal["", "cw", "elliptic", "nonlinear", "roe", "roe-j2"],
+        str,
+        AfterValidator(_known_dynamics),
         _stating(
             "D",
-            "cw, elliptic, nonlinear, roe or roe-j2. Default: elliptic if it takes e.",
+            f"{', '.join(DYNAMICS)}. Default: elliptic if it takes e.",
             more=(DRIVER,),
         ),
     ] = ""

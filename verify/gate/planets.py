@@ -1,5 +1,6 @@
-"""The Earths that code may have built in, when it takes a radius or an altitude."""
+"""The planets that code may have built in, or as defaults."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from cwverify.frames.bodies import EARTH, MARS, MOON
@@ -41,6 +42,8 @@ RADII = {
     6378100.0: "IAU 2015",
 }
 USUAL_MUS, USUAL_RADII = 3, 4
+SAME_J2 = 1e-4  # the published values of Earth's differ by less than this share
+_EARTH_J2 = EARTH.j2 or 0.0
 
 # Real constants too, but ones that the user must confirm: other bodies, and G times Earth's mass.
 _GRAVITIES, _MASSES = (
@@ -62,3 +65,22 @@ def is_real_radius(radius: float) -> bool:
     """The same, for a planet's radius."""
     is_other_body = any(abs(radius / other - 1) < 2e-4 for other in _OTHER_RADII[2:])
     return is_other_body or any(abs(radius - known) < 0.05 for known in (*RADII, *_OTHER_RADII))
+
+
+def is_real_j2(j2: float) -> bool:
+    """The same, for the oblateness of Earth or of another body."""
+    others = (body.j2 for body in (MOON, MARS) if body.j2)
+    return abs(j2 / _EARTH_J2 - 1) < SAME_J2 or any(abs(j2 / other - 1) < 1e-2 for other in others)
+
+
+class Constant(NamedTuple):
+    """One constant of a planet: Earth's value in SI, and what its unit is worth if it is in km."""
+
+    earths: float
+    in_kilometres: float
+    is_real: Callable[[float], bool]
+
+
+MU = Constant(EARTH.mu, 1e9, is_real_mu)
+RADIUS = Constant(EARTH.radius, 1e3, is_real_radius)
+J2 = Constant(_EARTH_J2, 1.0, is_real_j2)

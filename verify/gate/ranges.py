@@ -11,10 +11,11 @@ import numpy as np
 from cwverify.common.arrays import norm
 from cwverify.common.errors import InputError, suggest
 from cwverify.gate.probe import Probe
-from cwverify.gate.quantities.signature import ARGUMENTS, ORBIT_SIZES
+from cwverify.gate.quantities.table import ORBIT_SIZES, arguments
 from cwverify.gate.quantities.units import read_unit
 
-_KINDS = {name: ARGUMENTS[name] for name in (*ORBIT_SIZES, "t", "u")} | {"separation": ("length",)}
+# What can be limited, and the argument whose units it has.
+_MEASURED_LIKE = {name: name for name in (*ORBIT_SIZES, "t", "u")} | {"separation": "r"}
 _END = r" *([-+]?[\d.]*\d(?:[eE][-+]?\d+)?) *(.*?) *"
 _EXAMPLE = 'Write it like "t = 0 s .. 20 s".'
 
@@ -48,7 +49,7 @@ def parse_ranges(written: object) -> dict[str, Range]:
 
 def within(ranges: Mapping[str, Range], probe: Probe, mass: float) -> Probe | None:
     """The probe, with its inputs made smaller if need be, or None if its time is out of range."""
-    low, high = ranges["t"].times(probe.site.n) if "t" in ranges else (-math.inf, math.inf)
+    low, high = ranges["t"].times(probe.orbit.n) if "t" in ranges else (-math.inf, math.inf)
     if not low <= probe.time <= high:
         return None
     factors = np.ones(9)
@@ -70,11 +71,12 @@ def _parse(text: str) -> Range:
     match = re.fullmatch(rf" *(\w+) *={_END}(?:\.\.+|…| to ){_END}", text)
     if not match:
         raise InputError(f"is not a name and two ends. {_EXAMPLE}")
-    if (name := match[1].lower()) not in _KINDS:
-        raise InputError(f'has the unknown name "{name}". {suggest(name, _KINDS)}')
+    if (name := match[1].lower()) not in _MEASURED_LIKE:
+        raise InputError(f'has the unknown name "{name}". {suggest(name, _MEASURED_LIKE)}')
+    kinds = arguments()[_MEASURED_LIKE[name]].units
     first, last = read_unit(match[3] or match[5]), read_unit(match[5])
-    if not (first and last and last.kind in _KINDS[name]):
-        raise InputError(f"needs a unit of {_KINDS[name][0]} at its ends. {_EXAMPLE}")
+    if not (first and last and last.kind in kinds):
+        raise InputError(f"needs a unit of {kinds[0]} at its ends. {_EXAMPLE}")
     try:
         low, high = float(match[2]) * first.size, float(match[4]) * last.size
     except ValueError:

@@ -1,83 +1,105 @@
-"""What a kind of dynamics, or of conversion, must say about itself."""
+"""The exact answer that code is held to: a kind of dynamics, or a conversion."""
 
-import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cwverify.common.arrays import Array
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.suites.ellipses import Scene
+from cwverify.gate.options import Options
+from cwverify.gate.probe import Probe
+from cwverify.gate.quantities.signature import Signature
+from cwverify.gate.quantities.spaces import Space
 
-# A linear map (6, 9) of the state and the thrust, or else the answer (6,) to the scene's inputs.
-Formula: TypeAlias = Callable[[Scene], NDArray[Any]]
-# `scaled` is a state times 1 + e cos ν, with its derivative by ν.
-Space: TypeAlias = Literal["state", "scaled", "roe", "inertial"]
+# In `rtn`, with a = n = 1: the matrix that maps the inputs, or else the answer to the probe's own.
+Formula: TypeAlias = Callable[[Probe], NDArray[Any]]
 
-MIXED = np.array([1.3, -4.7, 0.8, -1.9, 1.45, 0.82, 1.7, -0.8, -2.5])
+NEAR_CIRCULAR, ETA_LAMBDA, FROZEN = "near-circular", "eta-lambda", "frozen"
+ETA_LAMBDA_MEANS = "Its δλ is δM + η (δω + δΩ cos i)."
 
 
 class Mistake(NamedTuple):
-    """A known one, and the answers that it gives."""
+    """A known way to be wrong, and the answers that it gives."""
 
     message: str
     formula: Formula
 
 
-class Dynamics(ABC):
-    """`sizes` are those of the inputs, as shares of the periapsis radius.
-
-    Each input is given alone at each of `alone`, and with all the others at each of `sizes`.
-    """
+class Reference:
+    """It is made for one signature. A subclass gives `spaces`, and `formulas` or `matrices_at`."""
 
     name: ClassVar[str]
     title: ClassVar[str]  # as in "agrees with ..."
     outputs: ClassVar[tuple[str, ...]]
-    variants: ClassVar[dict[str, str]] = {}
+    coordinates: ClassVar[tuple[str, ...]] = ("rectilinear",)
+    variants: ClassVar[Mapping[str, str]] = {}  # each with what it means
+    synonyms: ClassVar[Mapping[str, str]] = {}  # arguments that are the same as others here
+    depends_on: ClassVar[tuple[str, ...]] = ("e", "nu0")  # beside the orbit's size
+    is_linear: ClassVar[bool] = True
+    is_time_invariant: ClassVar[bool] = False  # its matrix depends on nt alone
+    term_limit: ClassVar[float] = 1e-4  # the most that a stated tolerance can let a term be off
+
+    # For the probes about ellipses, as shares of the periapsis radius: the sizes at which each
+    # input is given alone, and those at which all are given together.
     alone: ClassVar[tuple[float, ...]] = (1e-4,)
-    sizes: ClassVar[tuple[float, ...]] = (2e-5,)
-    stretch: ClassVar[float] = 1.0  # how many times as long its flights are
-    is_conversion: ClassVar[bool] = False
-    has_j2: ClassVar[bool] = False
+    together: ClassVar[tuple[float, ...]] = (2e-5,)
+    stretch: ClassVar[float] = 1.0  # how many times as long as usual its flights are
 
-    @abstractmethod
-    def formulas(self, declaration: Declaration) -> list[Formula]:
+    def __init__(self, signature: Signature, options: Options) -> None:
+        self.signature, self.options = signature, options
+
+    @property
+    def spaces(self) -> tuple[Space, Space]:
+        """What goes in, and what comes out."""
+        raise NotImplementedError
+
+    @property
+    def suite(self) -> str:
+        """The name of its probes, in `suites.SUITES`."""
+        return "ellipses"
+
+    @property
+    def needs_orbit_size(self) -> bool:
+        """Whether the answer depends on it."""
+        return True
+
+    def formulas(self) -> list[Formula]:
         """The right answers. Code must agree with one of them throughout."""
+        return [lambda probe: self.matrices_at(np.array(probe.angle))]
 
-    def mistakes(self, declaration: Declaration) -> Iterator[Mistake]:
+    def matrices_at(self, angles: Array) -> Array:
+        """The right matrices for any array of nt at once, if it is time-invariant."""
+        raise NotImplementedError
+
+    def baseline(self, probe: Probe) -> Array:
+        """The part of the matrix that holds without these dynamics, such as the identity.
+
+        Terms are judged beside what is left when it is taken away.
+        """
+        return np.zeros([len(space.labels) for space in reversed(self.spaces)])
+
+    def rounding(self, probe: Probe) -> float:
+        """What right formulae may lose, as a share of their largest term."""
+        return 3e-14 * (1 + abs(probe.angle)) / (1 - probe.orbit.e) ** 4
+
+    def mistakes(self) -> Iterator[Mistake]:
         """The known ways to be wrong."""
         return iter(())
 
-    def problem(self, declaration: Declaration) -> str:
-        """Why code of this declaration cannot be judged, or nothing."""
+    def problem(self) -> str:
+        """Why code of this signature cannot be judged, or nothing."""
         return ""
 
-    def spaces(self, declaration: Declaration) -> tuple[Space, Space]:
-        """What goes in, and what comes out."""
-        return "state", "state"
+    def blind_spots(self) -> list[str]:
+        """The faults that no answer could show."""
+        return []
 
-    def trivial(self, declaration: Declaration, scene: Scene) -> Array:
-        """The map that is no physics of this kind. Terms are judged beside what is left."""
-        return np.eye(6, 9) if declaration.form == "transition" else np.zeros((6, 9))
-
-    def rounding(self, scene: Scene) -> float:
-        """What right formulae may lose, as a share of their largest term."""
-        return 3e-14 * (1 + abs(scene.angle)) / (1 - scene.e) ** 4
+    def flags(self) -> list[str]:
+        """The options that choose it, beside the signature."""
+        return []
 
 
-def natural_rate(radius: float, rate: float) -> float:
-    """The rate that makes velocities comparable with positions, anywhere on an ellipse."""
-    return max(rate, 1 / math.sqrt(radius**3))
-
-
-def widened(matrix: NDArray[Any]) -> Array:
-    """A map (6, 6) of the state, with no response to thrust."""
-    return np.hstack([matrix, np.zeros((6, 3))])
-
-
-def forced(system: Array) -> Array:
-    """[A, B] for the matrix A."""
-    return np.hstack([system, np.eye(6, 3, k=-3)])
+def is_told_eccentricity(signature: Signature) -> bool:
+    """Whether the arguments can describe an ellipse."""
+    return signature.takes("e", "chief", "rc", "rdot")

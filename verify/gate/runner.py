@@ -8,17 +8,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from cwverify.common.errors import CwverifyError, InputError
 from cwverify.gate.declaration import Declaration
+from cwverify.gate.encoding import interface_of
 from cwverify.gate.flights import Flights
 from cwverify.gate.options import Options, with_units
-from cwverify.gate.probe import Probe
 from cwverify.gate.project.config import Job, jobs_for, name_of
 from cwverify.gate.reading.built_in import require_stated_constants
-from cwverify.gate.reading.signatures import stated
-from cwverify.gate.target import all_probes, check_target
+from cwverify.gate.reading.declare import Reading
+from cwverify.gate.suites import suite_for
+from cwverify.gate.target import check_target
 from cwverify.results.gate import GateResult, TargetReport
 from cwverify.results.provenance import environment
+from cwverify.usercode.interface import Call
 from cwverify.usercode.targets import is_whole_file, open_code
 
 
@@ -29,7 +33,7 @@ def check(
     config: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> GateResult:
-    """Check CW code against exact CW, and name its faults.
+    """Check relative-motion code against the exact equations, and name its faults.
 
     `target` is a callable, which runs in this process, or what the command takes. With neither that
     nor `exec`, every target in `[tool.cwverify]` is checked. The keywords are the command's
@@ -89,7 +93,7 @@ def _case_hashes(reports: Sequence[TargetReport]) -> dict[str, str]:
     return {name: "+".join(sorted(digests)) for name, digests in found.items()}
 
 
-def probes_for(job: Job) -> tuple[Declaration, list[Probe]]:
+def probes_for(job: Job) -> tuple[Declaration, list[Call]]:
     """The questions for code that runs elsewhere."""
     if job.options.signature is None:
         raise InputError(
@@ -99,16 +103,17 @@ def probes_for(job: Job) -> tuple[Declaration, list[Probe]]:
         raise InputError(
             "A sheet holds one form of output. Write _ for the other, or leave it out."
         )
-    declaration = stated(job.options.signature, job.options).declarations[0]
+    declaration = Reading.of(job.options.signature, job.options).main
     require_stated_constants(declaration)
-    return declaration, all_probes(
-        declaration, Flights(declaration, job.folder) if declaration.is_cw else None
-    )
+    suite = suite_for(declaration)
+    with np.errstate(all="ignore"):
+        own = [probe for probe in suite.probes() if not probe.integers]  # which only Python has
+        return declaration, suite.calls([*own, *Flights(declaration, job.folder).probes()])
 
 
 def probe_sheet(job: Job) -> str:
     """The same, as CSV."""
     from cwverify.usercode.sheet import sheet_text
 
-    declaration, probes = probes_for(job)
-    return sheet_text(declaration.interface, declaration.calls(probes))
+    declaration, calls = probes_for(job)
+    return sheet_text(interface_of(declaration), calls)

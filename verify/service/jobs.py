@@ -56,8 +56,8 @@ def probes(request: ProbesRequest) -> str:
     options = Options.read(request.model_dump(exclude={"format"}, exclude_none=True))
     if request.format == "csv":
         return probe_sheet(Job(options, Path()))
-    declaration, every = probes_for(Job(options, Path()))
-    asked = [Probe(id=call.id, arguments=call.arguments) for call in declaration.calls(every)]
+    declaration, calls = probes_for(Job(options, Path()))
+    asked = [Probe(id=call.id, arguments=call.arguments) for call in calls]
     found = Probes(suite=options.suite, outputs=len(declaration.slots), probes=asked)
     return found.model_dump_json()
 

@@ -1,1 +1,1 @@
-"""From the candidate's answers to the verdict of each check."""
+"""Stage 6: from the candidate's answers to the verdict of each check."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from cwverify.common.arrays import Array, Mask
 from cwverify.gate.comparison import Comparison
-from cwverify.gate.forms.base import INPUT_POWERS
 
 _FEWEST, _MOST_DIGITS, _MOST_PLACES = 3, 12, 14
 _SOME = 0.1  # one double in a hundred million is a float32 by chance
@@ -26,9 +25,8 @@ class Digits(NamedTuple):
         values = seen.raw[np.isfinite(seen.raw) & (seen.raw != 0)].tolist()
         significant = _fewest(_MOST_DIGITS, lambda d: (float(f"{x:.{d}g}") == x for x in values))
         places = _fewest(_MOST_PLACES, lambda d: (round(x, d) == x for x in values))
-        if (
-            significant and places
-        ):  # the way of rounding is the one whose last digit more values use
+        if significant and places:
+            # The way of rounding is the one whose last digit more values use.
             by_digits = sum(float(f"{x:.{significant - 1}g}") != x for x in values)
             by_places = sum(round(x, places - 1) != x for x in values)
             significant, places = (significant, None) if by_digits >= by_places else (None, places)
@@ -73,12 +71,8 @@ def _are_single(values: Array) -> Mask:
 def _has_a_single_matrix(seen: Comparison) -> bool:
     """A float32 matrix, or float32 sines, may be applied to a state in float64."""
     alone = seen.where(seen.alone)
-    columns = np.abs(alone.inputs).argmax(axis=1)
-    powers = np.array(seen.form.output_powers) - INPUT_POWERS[columns][:, None]
-    entries = (
-        alone.outputs
-        / alone.inputs[np.arange(len(alone)), columns][:, None]
-        * alone.n[:, None] ** powers
-    )
+    sizes = alone.inputs[np.arange(len(alone)), alone.input_columns][:, None]
+    powers = seen.entry_powers.T[alone.input_columns]
+    entries = alone.outputs[:, : powers.shape[1]] / sizes * alone.n[:, None] ** powers
     entries = entries[np.isfinite(entries) & (entries != 0)]
     return bool(_are_single(entries).sum() > _SOME * len(entries))

@@ -7,11 +7,14 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.numerics.matrix_functions import exponential
 from cwverify.gate.comparison import Comparison
-from cwverify.gate.forms.base import unit_system
+from cwverify.gate.dynamics.cw import unit_system
+from cwverify.gate.suites import suite_for
 
 
 def identity_errors(seen: Comparison) -> Iterator[tuple[str, float]]:
     """The relative error of each identity that this candidate's answers can be put to."""
+    if not suite_for(seen.declaration).is_fitted:
+        return
     gaps = nonlinearity(seen)
     if gaps is not None:
         yield "linearity", float(gaps.max())
@@ -19,7 +22,7 @@ def identity_errors(seen: Comparison) -> Iterator[tuple[str, float]]:
     samples = [seen.recovered.at(f"entries/{k}") for k in (1, 2, 3)]
     matrices = [matrix[np.ix_(order, order)] for matrix in samples if matrix is not None]
     if (
-        seen.declaration.signature.form != "transition"
+        not seen.declaration.form.coasts
         or len(matrices) < 3
         or np.isnan(matrices).any()
         or not np.allclose(
@@ -32,7 +35,7 @@ def identity_errors(seen: Comparison) -> Iterator[tuple[str, float]]:
 
     # A central difference that is exact for any stride h: Φ(t+h) - Φ(t-h) = 2·sinh(A·h)·Φ(t).
     rotation = seen.declaration.layout.rotation[:6, :6]
-    stride = seen.recovered.angles[seen.recovered.settings.index("entries/1")]
+    stride = seen.recovered.angles[seen.recovered.numbers["entries/1"]]
     step = (rotation @ unit_system()[:, :6] @ rotation.T)[np.ix_(order, order)] * stride
     difference = exponential(step) - exponential(-step)
     yield "equations-of-motion", _relative(third - first - difference @ second, difference, second)
@@ -41,13 +44,11 @@ def identity_errors(seen: Comparison) -> Iterator[tuple[str, float]]:
 def nonlinearity(seen: Comparison) -> Array | None:
     """Errors (O, 6) of the mixed states against the candidate's own matrix; zero for the others."""
     matrix = seen.recovered.at("entries/1")
-    chosen = np.array(
-        [probe.check == "scales" and probe.row is None for probe in seen.probes], dtype=bool
-    )
+    chosen = seen.whose(lambda probe: probe.group == "scales" and probe.row is None)
     if matrix is None or not chosen.any():
         return None
     own = np.nan_to_num(matrix)
-    sizes = np.maximum(seen.form.sizes(seen, False), np.abs(seen.inputs) @ np.abs(own).T)
+    sizes = np.maximum(seen.scale.sizes(False), np.abs(seen.inputs) @ np.abs(own).T)
     gaps = np.abs(seen.outputs - seen.inputs @ own.T) / sizes
     return np.where(chosen[:, None], np.nan_to_num(gaps), 0.0)
 

@@ -9,20 +9,25 @@ from cwverify.common.arrays import norm
 from cwverify.common.text import count, listed
 from cwverify.gate.checks.digits import Digits
 from cwverify.gate.checks.judgement import Judgement
+from cwverify.gate.comparison import Comparison
 from cwverify.gate.examination import Examination
-from cwverify.gate.further_calls.other_shapes import silent_differences
 from cwverify.gate.options import TOLERANCE
-from cwverify.gate.planets import MUS, RADII
+from cwverify.gate.planets import MUS, RADII, Planet
+from cwverify.gate.probe import Probe
+from cwverify.gate.suites import suite_for
 
 _ABSURD = 1e6  # times the usual burn
 
 
 def warnings_on(judgement: Judgement) -> Iterator[str]:
     """What could change the verdict, and so stands beside it in every format."""
-    examination = judgement.examination
-    options = examination.declaration.options
-    if options.range:
-        yield f"Not probed outside {listed(one.text for one in options.range.values())}."
+    examination, declaration = judgement.examination, judgement.examination.declaration
+    for name in declaration.options.variant:
+        yield f"As the variant {name}: {declaration.reference.variants[name]}"
+    if ranges := declaration.options.range:
+        yield f"Not probed outside {listed(one.text for one in ranges.values())}."
+    if left_out := [*suite_for(declaration).not_probed()]:
+        yield f"Not probed: {listed(left_out)}."
     if examination.unchecked:
         yield (
             "Not checked, since it is too slow, too rough or gives no answer there: "
@@ -32,37 +37,38 @@ def warnings_on(judgement: Judgement) -> Iterator[str]:
         yield f"It returns {count(unread, 'number')} more than the signature names, unchecked."
     if (reach := examination.seen.transcript.shares[:1]).size and abs(reach[0] - 1) > 1e-6:
         yield f"Its trajectory has no row at t itself. The nearest is at {reach[0]:.4g} t."
-    is_a_series = (
-        "no usual" in judgement.terms.integrator
-        and examination.declaration.signature.returns_matrices
-    )
-    if judgement.terms.is_unusual or is_a_series:
-        yield (
-            "Its step is that of no usual scheme. If it is meant to be one, or a series, it is "
-            "mistyped."
-        )
-    if judgement.rate_error:
-        yield (
-            f"Its own mean motion is off by {judgement.rate_error:.1e}, which the tolerance allows."
-        )
-    error = float(examination.seen.errors(1.0)[_counted(judgement)].max(initial=0.0))
-    if error > TOLERANCE and judgement.passed:
-        yield f"It passes under the stated tolerance, with a relative error of {error:.1e}."
+    yield from _approximations(judgement)
     yield from _known_failures(judgement)
     yield from _absurd_burns(examination)
-    yield from silent_differences(examination)
 
 
 def notes_on(judgement: Judgement) -> Iterator[str]:
     """How it was called, which Earth it has, what it refused, and what a pass cannot show."""
-    examination = judgement.examination
+    examination, declaration = judgement.examination, judgement.examination.declaration
     yield from filter(None, examination.candidate.notes.values())
-    yield from _earth(examination)
+    yield from suite_for(declaration).remarks()
+    yield from _earth(examination.seen)
     yield from _refusals(examination)
     if judgement.passed:
         if approximation := approximation_in(judgement):
             yield approximation
-        yield _not_detectable(examination)
+        if blind_spots := declaration.reference.blind_spots():
+            yield f"Not detectable: {'; '.join(blind_spots)}."
+
+
+def _approximations(judgement: Judgement) -> Iterator[str]:
+    terms, seen = judgement.terms, judgement.examination.seen
+    is_a_series = "no usual" in terms.integrator and seen.declaration.signature.returns_matrices
+    if terms.is_unusual or is_a_series:
+        yield (
+            "Its step is that of no usual scheme. If it is meant to be one, or a series, it is "
+            "mistyped."
+        )
+    if terms.rate_error:
+        yield f"Its own mean motion is off by {terms.rate_error:.1e}, which the tolerance allows."
+    error = float(seen.term_errors[_counted(judgement)].max(initial=0.0))
+    if error > TOLERANCE and judgement.passed:
+        yield f"It passes under the stated tolerance, with a relative error of {error:.1e}."
 
 
 def approximation_in(judgement: Judgement) -> str:
@@ -81,9 +87,9 @@ def approximation_in(judgement: Judgement) -> str:
         )
     digits = str(Digits.of(seen))
     is_rough = seen.errors(TOLERANCE)[counted].max(initial=0.0) > TOLERANCE
-    return f"Its terms are right, but {digits}. Its error reaches {error:.1e}." * bool(
-        digits and is_rough
-    )
+    if digits and is_rough:
+        return f"Its terms are right, but {digits}. Its error reaches {error:.1e}."
+    return ""
 
 
 def _counted(judgement: Judgement) -> np.ndarray:
@@ -97,50 +103,58 @@ def _known_failures(judgement: Judgement) -> Iterator[str]:
         if outcome.status == "unexpected-pass":
             yield f"The known failure {outcome.check} now passes. Take it off the list."
         elif outcome.status == "known-failure" and math.isinf(sizes[outcome.check]):
-            bound = f' Bound it with "{outcome.check} = {1.1 * (outcome.error or 0):.2g}".'
-            yield (
-                f"The known failure {outcome.check} excuses any error.{bound * bool(outcome.error)}"
-            )
+            warning = f"The known failure {outcome.check} excuses any error."
+            if outcome.error:
+                warning += f' Bound it with "{outcome.check} = {1.1 * outcome.error:.2g}".'
+            yield warning
         elif outcome.status == "known-failure":
             yield f"The known failure {outcome.check} has an error of {outcome.error:.2g}."
 
 
-def _earth(examination: Examination) -> Iterator[str]:
-    declaration, seen = examination.declaration, examination.seen
-    earths, errors = declaration.earths(), seen.errors(TOLERANCE)[seen.alone]
-    if len(earths) > 1 and errors.size and np.quantile(errors.max(axis=1), 0.75) < TOLERANCE / 100:
-        mu, radius = declaration.earth
-        own_mu, own_radius = (len(set(values)) > 1 for values in zip(*earths, strict=True))
-        parts = [f"mu = {mu / 1e9:.12g} km3/s2 ({MUS.get(mu)})"] * own_mu
-        parts += [f"Earth's radius = {radius / 1e3:.10g} km ({RADII.get(radius)})"] * own_radius
-        yield f"Detected {listed(parts)}."
+def _earth(seen: Comparison) -> Iterator[str]:
+    earths, (mu, radius) = suite_for(seen.declaration).earths(), seen.declaration.earth
+    if len(earths) > 1 and _shows_its_earth(seen, earths[0]):
+        found = []
+        if len({earth.mu for earth in earths}) > 1:
+            found.append(f"mu = {mu / 1e9:.12g} km3/s2 ({MUS.get(mu)})")
+        if len({earth.radius for earth in earths}) > 1:
+            found.append(f"Earth's radius = {radius / 1e3:.10g} km ({RADII.get(radius)})")
+        yield f"Detected {listed(found)}."
+    if abs(seen.j2_factor - 1) > 1e-9:
+        factor = f"{seen.j2_factor:.7g}"
+        yield f"Its J2 R² is {factor} times that of WGS 84, as a recognised Earth's may be."
+
+
+def _shows_its_earth(seen: Comparison, usual: Planet) -> bool:
+    """Where Earths are tried only on suspicion, the usual one was never compared with another."""
+    if not suite_for(seen.declaration).is_fitted:
+        return seen.declaration.earth != usual
+    errors = seen.errors(TOLERANCE)[seen.alone]
+    return bool(errors.size and np.quantile(errors.max(axis=1), 0.75) < TOLERANCE / 100)
 
 
 def _refusals(examination: Examination) -> Iterator[str]:
-    names = {
-        "negative-time": "negative time",
-        "zero-time": "zero time",
-        "flight": "a case's negative time",
-    }
-    refused = dict.fromkeys(
-        names.get(probe.check)
-        or (
-            "unreachable transfers"
-            if "unreachable" in probe.label
-            else "transfers at or near a singular time"
-        )
-        for probe, *_ in examination.refused
-    )
+    probes = (one.probe for one in examination.refused if not one.probe.beyond)
+    refused = dict.fromkeys(map(_refusal_in_words, probes))
     if refused and len(examination.seen):  # else it refuses everything
         yield f"It refuses {listed(refused)}, which is allowed."
 
 
+def _refusal_in_words(probe: Probe) -> str:
+    if probe.group in ("negative-time", "zero-time"):
+        return probe.group.replace("-", " ")
+    if probe.group == "flight":
+        return "a case's negative time"
+    is_unreachable = "unreachable" in probe.label
+    return "unreachable transfers" if is_unreachable else "transfers at or near a singular time"
+
+
 def _absurd_burns(examination: Examination) -> Iterator[str]:
     seen = examination.seen
-    if examination.declaration.signature.form != "targeting":
+    if not examination.declaration.form.gives_burns:
         return
     burns = norm(np.nan_to_num(seen.outputs[:, :3]))
-    unreachable = np.array(["unreachable" in probe.label for probe in seen.probes], dtype=bool)
+    unreachable = seen.whose(lambda probe: "unreachable" in probe.label)
     if (absurd := unreachable & (burns > _ABSURD * norm(seen.inputs))).any():
         k = int(absurd.argmax())
         yield (
@@ -148,15 +162,3 @@ def _absurd_burns(examination: Examination) -> Iterator[str]:
             f"{burns[k] * seen.n[k]:.1e} m/s, the exact answer for a time within rounding of that. "
             "An error would be safer."
         )
-
-
-def _not_detectable(examination: Examination) -> str:
-    signature = examination.declaration.signature
-    hidden = ["the length unit"] * (
-        signature.form != "conversion" or not signature.takes("radius", "altitude")
-    )
-    if signature.form != "conversion":
-        directions = examination.declaration.options.axes.directions
-        normal, *plane = sorted("xyz", key=lambda axis: directions["xyz".index(axis)] != 2)
-        hidden = [f"{plane[0]} and {plane[1]} both flipped", f"{normal} flipped", *hidden]
-    return f"Not detectable: {'; '.join(hidden)}."

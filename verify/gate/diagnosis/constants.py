@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cwverify.common.arrays import Array
-from cwverify.gate.checks.judgement import excess_of
+from cwverify.gate.checks.wrong_entries import excess_of
 from cwverify.gate.comparison import Comparison
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.diagnosis.evidence import Evidence, told_apart
@@ -21,6 +21,8 @@ _SAME = 1e-7
 def wrong_constant(evidence: Evidence) -> Cause | None:
     """The mean motion or the time that the answers imply."""
     seen = evidence.seen
+    if seen.declaration.converts:
+        return None
     cause = _wrong_orbit(seen) or _wrong_time(seen)
     return cause and replace(cause, reproduce=evidence.reproduce(seen.alone))
 
@@ -79,7 +81,7 @@ def _built_in_cause(seen: Comparison, n: float, stated: float) -> Cause:
     if not (options.radius or options.altitude) or _digits(own_radius) < _digits(own_mu) - 1:
         return Cause("wrong-constant", f"{message} That implies {by_radius}.")
     if _digits(own_mu) < _digits(own_radius) - 1 or is_real_mu(own_mu):
-        option = f"--mu {own_mu / 1e9:.12g}km3/s2" * (is_real_mu(own_mu) and not options.mu)
+        option = f"--mu {own_mu / 1e9:.12g}km3/s2" if is_real_mu(own_mu) and not options.mu else ""
         return Cause("wrong-constant", f"{message} It has {by_mu}.", option=option)
     return Cause("wrong-constant", f"{message} That implies either {by_radius}, or {by_mu}.")
 
@@ -90,11 +92,8 @@ def _digits(value: float) -> int:
 
 def _planet_cause(declaration: Declaration, mu: float, shift: float) -> Cause:
     """`shift` is what the code adds to the radius that it should use."""
-    takes, options, surface = (
-        declaration.signature.takes,
-        declaration.options,
-        declaration.earth.radius,
-    )
+    takes, options = declaration.signature.takes, declaration.options
+    surface = declaration.earth.radius
     if abs(shift) > 1 and not takes("altitude"):
         message = f"It adds {shift / 1e3:.7g} km to the radius, as if that were an altitude."
         return Cause("wrong-constant", message)
@@ -113,14 +112,14 @@ def _planet_cause(declaration: Declaration, mu: float, shift: float) -> Cause:
     )
     message = f"It is CW about a planet with {told}: neither a recognised Earth nor the stated one."
     is_open = is_real and not (options.mu or options.body_radius)
-    return Cause("wrong-constant", message, option=option * is_open)
+    return Cause("wrong-constant", message, option=option if is_open else "")
 
 
 def _own_planet(seen: Comparison, given: Array, rates: Array) -> Cause | None:
     """n^(-2/3) is a straight line in the radius. Its slope gives μ, and its offset the surface."""
     declaration = seen.declaration
     takes_mu = declaration.signature.takes("mu")
-    mu_at = {n: probe.site.mu for probe, n in zip(seen.probes, seen.n.tolist(), strict=True)}
+    mu_at = {n: probe.orbit.mu for probe, n in zip(seen.probes, seen.n.tolist(), strict=True)}
     mus = np.array([mu_at[n] if takes_mu else declaration.earth.mu for n in given.tolist()])
     radii = np.cbrt(mus / given**2)
     for scales in (mus / mus[0], np.ones(len(mus))) if len(given) > 2 else ():
@@ -139,7 +138,7 @@ def _own_planet(seen: Comparison, given: Array, rates: Array) -> Cause | None:
 
 def _wrong_time(seen: Comparison) -> Cause | None:
     found, step = seen.recovered, seen.declaration.options.step
-    if seen.declaration.signature.form == "system":
+    if seen.declaration.form.gives_rates:
         return None
     lowest = found.n == found.n.max()
     spread = np.nanmax(np.ptp(found.matrices[lowest], axis=0))

@@ -11,21 +11,24 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.frames.axes import RTN, Axes
-from cwverify.gate.checks.judgement import excess_of
-from cwverify.gate.checks.terms import judge_terms
-from cwverify.gate.comparison import Comparison
+from cwverify.gate.checks.judgement import judge_in_full
+from cwverify.gate.checks.terms import beyond_any_scheme
+from cwverify.gate.checks.wrong_entries import excess_of, share_off
+from cwverify.gate.comparison import SINGLE, Comparison
+from cwverify.gate.constants import earth_by_rereading
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.diagnosis.evidence import Evidence
-from cwverify.gate.examination import with_fitting_earth
-from cwverify.gate.forms.base import SINGLE
-from cwverify.gate.forms.samples import Transcript
-from cwverify.gate.further_calls.defaults import passed_to
+from cwverify.gate.examination import examine
 from cwverify.gate.options import TOLERANCE
-from cwverify.gate.quantities.layout import Layout, spell_order
-from cwverify.gate.quantities.signature import ARGUMENTS
-from cwverify.gate.reading.circular_search import infer, misfit
+from cwverify.gate.quantities.layout import FULL_ORDER, Layout, spell_order
+from cwverify.gate.reading.argument_lists import passed_to
+from cwverify.gate.reading.declare import declare
+from cwverify.gate.reading.misfit import misfit
 from cwverify.gate.reading.parameter_names import component_parameters, roles_of
+from cwverify.gate.reading.signatures import read
 from cwverify.gate.reading.stated_units import unit_said
+from cwverify.gate.suites import suite_for
+from cwverify.gate.transcript import Transcript
 from cwverify.results.gate import Cause
 from cwverify.usercode.base import BreakdownError, UserCode
 
@@ -33,9 +36,12 @@ from cwverify.usercode.base import BreakdownError, UserCode
 _PROMISING = 3e-4
 # Radians. Errors are relative to the drift, so far past this any answer would look right.
 _ABSURD_ANGLE = 1e2
+# Where each must be asked for anew, only these are tried.
+_USUAL_AXES = ("rtn", "lvlh", "+t,+r,-n", "+t,+n,+r", "-t,+r,+n")
+_USUAL_ORDERS = (FULL_ORDER, (0, 3, 1, 4, 2, 5), (0, 1, 3, 4, 2, 5), (0, 2, 3, 5, 1, 4))
 
 
-class Interpretation(NamedTuple):
+class _Rereading(NamedTuple):
     """Another way to read the same numbers."""
 
     declaration: Declaration
@@ -62,19 +68,46 @@ def other_convention(evidence: Evidence) -> tuple[Cause, Evidence] | None:
     if not counts or min(counts) > (own - 1) // 4:
         return None
     best = list(_readings(seen.declaration, seen.transcript))[int(np.argmin(counts))]
-    declaration = with_fitting_earth(best.declaration, best.transcript)
+    declaration = earth_by_rereading(best.declaration, best.transcript)
     ordinary = best.transcript.where([probe.earth is None for probe in best.transcript.probes])
     cause = replace(best.cause, reproduce=evidence.reproduce(seen.alone))
     if not _agrees_with_its_names(evidence.candidate, seen.declaration, declaration):
         cause = replace(cause, option="")
-    reread = Comparison.read(declaration, ordinary)
-    return cause, Evidence(evidence.candidate, reread, _excess_with_terms(reread))
+    reread = suite_for(declaration).compare(ordinary)
+    return cause, Evidence(evidence.judgement, reread, _excess_with_terms(reread), is_reread=True)
 
 
 def _excess_with_terms(seen: Comparison) -> Array:
     """An approximation with the right terms needs no more blame."""
-    terms = judge_terms(seen, max(seen.declaration.options.tolerance, TOLERANCE))
+    terms = beyond_any_scheme(seen, max(seen.declaration.options.tolerance, TOLERANCE))
     return np.zeros((len(seen), 6)) if terms.are_right and terms.integrator else excess_of(seen)
+
+
+def other_axes_by_asking(evidence: Evidence) -> Cause | None:
+    """The usual axes and order under which the code passes, when it is asked in those."""
+    candidate, stated = evidence.candidate, evidence.seen.declaration
+    has_axes = any(space.follows_axes for space in stated.spaces) and len(stated.layout.order) == 6
+    if not (has_axes and candidate.can_be_asked_anything and share_off(evidence.seen) > 0.3):
+        return None
+    for axes, order in product(_USUAL_AXES, _USUAL_ORDERS):
+        layout = Layout(Axes.parse(axes), order)
+        if layout != stated.layout and _passes_in(layout, candidate, stated):
+            flags = f"--axes {axes}"
+            if order != FULL_ORDER:
+                flags += f" --order {spell_order(order)}"
+            message = "It is right in other axes, or in another order."
+            return Cause("axes", message, evidence.reproduce_term(evidence.wrong), flags)
+    return None
+
+
+def _passes_in(layout: Layout, candidate: UserCode, stated: Declaration) -> bool:
+    try:
+        options = stated.options.changed(axes=layout.axes, order=layout.order)
+        other = replace(declare(stated.signature, options), earth=stated.earth)
+        is_near = examine(candidate, other, suite_for(other).first_setting()).seen.worst < 1e-3
+        return is_near and judge_in_full(candidate, other).passed
+    except (InputError, BreakdownError):
+        return False
 
 
 def other_signature(candidate: UserCode, stated: Declaration) -> Cause | None:
@@ -82,10 +115,9 @@ def other_signature(candidate: UserCode, stated: Declaration) -> Cause | None:
     if candidate.describe().parameters is None or not candidate.can_be_asked_anything:
         return None
     try:
-        reading = infer(candidate, stated.options.changed(signature=None))
-        is_right = (
-            reading.flags() != stated.flags() and misfit(candidate, reading.declarations[0]) == 0
-        )
+        reading = read(candidate, stated.options.changed(signature=None))
+        is_other = reading.flags() != stated.flags() and misfit(candidate, stated) > 0
+        is_right = is_other and misfit(candidate, reading.main) == 0
     except (BreakdownError, InputError):
         return None
     message = "It does not fit the stated signature, but it fits the one that its names give."
@@ -102,7 +134,8 @@ def _agrees_with_its_names(candidate: UserCode, stated: Declaration, other: Decl
     ):
         if item.name != old.name and item.name not in (roles_of(parameter) or [item.name]):
             return False
-        said = unit_said(parameter, item.name, ARGUMENTS.get(item.name, ()), about.doc)
+        kinds = other.signature.taken[item.name].units if item.name in other.signature.taken else ()
+        said = unit_said(parameter, item.name, kinds, about.doc)
         is_size = item.name in ("radius", "altitude") and other.unit_name != stated.unit_name
         if is_size and said not in ("", other.unit_name):
             return False
@@ -110,35 +143,37 @@ def _agrees_with_its_names(candidate: UserCode, stated: Declaration, other: Decl
 
 
 def _wrong_outputs(declaration: Declaration, sample: Transcript) -> int:
-    seen = Comparison.read(declaration, sample)
+    seen = suite_for(declaration).compare(sample)
     absurd = ~(np.abs(seen.angles) < _ABSURD_ANGLE) & declaration.signature.takes("t")
-    allowed = _PROMISING * seen.form.sizes(seen, False)
-    if declaration.signature.form == "transition" and (angle := np.abs(seen.angles).max()) < 0.15:
+    allowed = _PROMISING * seen.scale.sizes(False)
+    if declaration.form.coasts and (angle := np.abs(seen.angles).max()) < 0.15:
         # A short step is nearly the identity in any axes, and may be an integrator's.
         inputs = np.abs(seen.inputs).max(axis=1, keepdims=True)
-        allowed = angle * max(_PROMISING, 5 * angle) * inputs + seen.form.rounding(seen, SINGLE)
+        allowed = angle * max(_PROMISING, 5 * angle) * inputs + seen.scale.rounding(SINGLE)
     is_off = np.nan_to_num(np.abs(seen.outputs - seen.expected), nan=np.inf) > allowed
-    return int(((is_off & ~np.isnan(seen.outputs)) | absurd[:, None]).sum())
+    return int(((is_off & seen.shown) | absurd[:, None]).sum())
 
 
-def _readings(declaration: Declaration, transcript: Transcript) -> Iterator[Interpretation]:
+def _readings(declaration: Declaration, transcript: Transcript) -> Iterator[_Rereading]:
     """The likeliest first."""
     yield from _swapped_arguments(declaration, transcript)
     yield from _rearranged_answers(declaration, transcript)
     own, sized = declaration.layout, declaration.signature.takes("radius", "altitude")
     units = dict.fromkeys((declaration.unit_name, *(("m", "km", "ft") if sized else ())))
-    every_axes = _all_axes(declaration.signature.form == "conversion")
+    every_axes = _all_axes(declaration.converts)
     for order, axes, unit in product(_orders(own), dict.fromkeys((own.axes, *every_axes)), units):
         other = replace(declaration, layout=Layout(axes, order), unit_name=unit)
         if other.layout.is_closed and (other.layout, unit) != (own, declaration.unit_name):
-            yield Interpretation(other, transcript, _convention_cause(declaration, other))
+            yield _Rereading(other, transcript, _convention_cause(declaration, other))
 
 
 def _orders(layout: Layout) -> list[tuple[int, ...]]:
     r, v = sorted(layout.positions), sorted(layout.velocities)
     interleaved = tuple(k for pair in zip(r, v, strict=True) for k in pair)
     usual = [layout.order, (*r, *v), interleaved, (*v, *r)]
-    return list(dict.fromkeys(usual + [(0, 1, 3, 4, 2, 5)] * (len(r) == 3)))
+    if len(r) == 3:
+        usual.append((0, 1, 3, 4, 2, 5))  # the plane, and then across it
+    return list(dict.fromkeys(usual))
 
 
 @cache
@@ -167,7 +202,7 @@ def _convention_cause(stated: Declaration, other: Declaration) -> Cause:
     axes, own = other.layout.axes, stated.layout.axes
     found = []
     if axes != own:
-        found.append(_axes_cause(axes, own, stated.signature.form == "conversion"))
+        found.append(_axes_cause(axes, own, stated.converts))
     if (order := spell_order(other.layout.order)) != spell_order(stated.layout.order):
         found.append(("order", f"Its state is in the order {order}.", f"--order {order}"))
     if (unit := other.unit_name) != stated.unit_name:
@@ -175,7 +210,7 @@ def _convention_cause(stated: Declaration, other: Declaration) -> Cause:
             ("unit", f"Its lengths are in {unit}, not {stated.unit_name}.", f"--length-unit {unit}")
         )
     kinds, messages, options = zip(*found, strict=True)
-    return Cause(kinds[0], " ".join(messages), option=" ".join(options) * all(options))
+    return Cause(kinds[0], " ".join(messages), option=" ".join(options) if all(options) else "")
 
 
 def _axes_cause(axes: Axes, own: Axes, converts: bool) -> tuple[str, str, str]:
@@ -183,30 +218,27 @@ def _axes_cause(axes: Axes, own: Axes, converts: bool) -> tuple[str, str, str]:
     if axes.directions == own.directions and not converts:
         message = (
             f"It is the mirror image of CW in the declared axes, {own}: both Coriolis terms have "
-            "the wrong sign, so a higher chaser runs ahead instead of falling behind. That "
-            "is right "
-            f"only in the axes {axes}."
+            "the wrong sign, so a higher chaser runs ahead instead of falling behind. That is "
+            f"right only in the axes {axes}."
         )
         return "mirrored", message, ""
     if converts and np.array_equal(axes.matrix, -own.matrix):
         return "axes", "Every sign is wrong: it subtracts the chaser from the target.", ""
     is_reversed = axes.directions == own.directions or (converts and np.linalg.det(axes.matrix) < 0)
-    message = f"It works in the axes {axes}, not in {own}{', the default' * (own == RTN)}."
-    return "axes", message, f"--axes {axes}" * (not is_reversed)
+    message = f"It works in the axes {axes}, not in {own}{', the default' if own == RTN else ''}."
+    return "axes", message, "" if is_reversed else f"--axes {axes}"
 
 
-def _swapped_arguments(
-    declaration: Declaration, transcript: Transcript
-) -> Iterator[Interpretation]:
-    names, calls = declaration.signature.arguments, transcript.calls
+def _swapped_arguments(declaration: Declaration, transcript: Transcript) -> Iterator[_Rereading]:
+    names, calls = declaration.signature.arguments, transcript.passed
     pairs = [{a: b, b: a} for a, b in combinations(names, 2) if calls[a].shape == calls[b].shape]
-    for swap in pairs + [{"rc": "rd", "rd": "rc", "vc": "vd", "vd": "vc"}] * (
-        "vd" in names and "vc" in names
-    ):
+    if "vd" in names and "vc" in names:
+        pairs.append({"rc": "rd", "rd": "rc", "vc": "vd", "vd": "vc"})
+    for swap in pairs:
         if declaration.signature.unit_of(*swap):
             continue
         if (
-            declaration.signature.form == "conversion"
+            declaration.converts
             and len({name[0] for name in swap} & {"r", "v"}) > 1
             and len(swap) == 2
         ):
@@ -215,14 +247,12 @@ def _swapped_arguments(
         renamed = {swap.get(name, name): values for name, values in calls.items()}
         message = f"It takes {' and '.join(list(swap)[:2])} the other way round."
         cause = Cause("argument-order", message, option=f'--signature "{signature}"')
-        yield Interpretation(
-            replace(declaration, signature=signature), replace(transcript, calls=renamed), cause
+        yield _Rereading(
+            replace(declaration, signature=signature), replace(transcript, passed=renamed), cause
         )
 
 
-def _rearranged_answers(
-    declaration: Declaration, transcript: Transcript
-) -> Iterator[Interpretation]:
+def _rearranged_answers(declaration: Declaration, transcript: Transcript) -> Iterator[_Rereading]:
     parts, values = [part for part in declaration.parts if part.rows], transcript.values
     pieces = np.split(values, np.cumsum([np.prod(part.shape) for part in parts])[:-1], axis=1)
     if declaration.signature.returns_matrices:
@@ -231,7 +261,7 @@ def _rearranged_answers(
             for piece, part in zip(pieces, parts, strict=True)
         ]
         message = "Its matrix is transposed, or is written columns first. Give rows first."
-        yield Interpretation(
+        yield _Rereading(
             declaration,
             replace(transcript, values=np.hstack(flipped)),
             Cause("transposed", message),
@@ -240,7 +270,7 @@ def _rearranged_answers(
         if parts[i].shape == parts[j].shape:
             swapped = [pieces[{i: j, j: i}.get(k, k)] for k in range(len(parts))]
             message = f"It returns {parts[i].name} and {parts[j].name} the other way round."
-            yield Interpretation(
+            yield _Rereading(
                 declaration,
                 replace(transcript, values=np.hstack(swapped)),
                 Cause("answer-order", message),

@@ -11,9 +11,13 @@ import numpy as np
 
 from cwverify.common.arrays import Array, Mask
 from cwverify.gate.diagnosis.evidence import Evidence, told_apart
-from cwverify.gate.diagnosis.formulas import Terms, fit_terms, has_sine_and_cosine_swapped, spell
-from cwverify.gate.forms.base import INPUT_POWERS
-from cwverify.gate.quantities.layout import NAMES
+from cwverify.gate.diagnosis.formulas import (
+    Coefficients,
+    fit_terms,
+    has_sine_and_cosine_swapped,
+    spell,
+)
+from cwverify.gate.quantities.spaces import NAMES
 from cwverify.results.gate import Cause
 
 _SAME_RATIO = 1e-7
@@ -21,7 +25,7 @@ _NOTHING = 1e-13
 
 
 @dataclass(frozen=True)
-class Entry:
+class SampledEntry:
     """One entry at several settings, with n = 1. `angles` is None if it cannot depend on time."""
 
     name: str
@@ -32,7 +36,7 @@ class Entry:
     power: int
 
     @cached_property
-    def formulas(self) -> tuple[Terms, Terms] | None:
+    def formulas(self) -> tuple[Coefficients, Coefficients] | None:
         """What it behaves as, and what it should be."""
         got, wanted = (
             fit_terms(self.n, self.angles, v, self.power) for v in (self.got, self.wanted)
@@ -83,27 +87,35 @@ def ratio_fault(n: Array, got: Array, wanted: Array) -> str:
     return "" if ratio is None else f"is scaled by {ratio:.{9 if abs(ratio - 1) > 1e-7 else 13}g}"
 
 
-def entry_causes(evidence: Evidence, wrong: Mask) -> Iterator[Cause]:
-    """One cause for each of these entries."""
+def entry_causes(evidence: Evidence, wrong: Mask) -> list[Cause]:
+    """For these entries: one for each group that is off by one factor, and one for each other."""
+    causes = []
+    while grouped := _group_cause(evidence, wrong):
+        causes.append(grouped[0])
+        wrong = wrong & ~grouped[1]
+    return [*causes, *_single_causes(evidence, wrong)]
+
+
+def _single_causes(evidence: Evidence, wrong: Mask) -> Iterator[Cause]:
     seen = evidence.seen
-    found, form = seen.recovered, seen.form
+    found = seen.recovered
     exact = seen.exact_at(found.angles)
-    timed = seen.declaration.signature.form in ("transition", "targeting")
+    timed = seen.declaration.form.has_span
     for row, column in np.argwhere(wrong).tolist():
-        entry = Entry(
-            form.entry_name(seen.declaration, row, column),
+        entry = SampledEntry(
+            seen.declaration.entry_name(row, column),
             found.n,
             found.angles if timed else None,
             found.matrices[:, row, column],
             exact[:, row, column],
-            form.output_powers[row] - int(INPUT_POWERS[column]),
+            int(seen.entry_powers[row, column]),
         )
         yield Cause(
             "entry", entry.describe(), evidence.reproduce_entry(row, column), entries=(entry.name,)
         )
 
 
-def group_cause(evidence: Evidence, wrong: Mask) -> tuple[Cause, Mask] | None:
+def _group_cause(evidence: Evidence, wrong: Mask) -> tuple[Cause, Mask] | None:
     """One cause for a whole input, output or block that is off by one factor, and its entries."""
     seen = evidence.seen
     found, exact = seen.recovered, seen.exact_at(seen.recovered.angles)
@@ -115,9 +127,7 @@ def group_cause(evidence: Evidence, wrong: Mask) -> tuple[Cause, Mask] | None:
         if members.sum() < 2 or (members & wrong).sum() < max(2, 0.7 * members.sum()):
             continue
         if fault := ratio_fault(found.n, got, wanted):
-            names = tuple(
-                seen.form.entry_name(seen.declaration, *at) for at in np.argwhere(members).tolist()
-            )
+            names = evidence.entry_names(members)
             kind, message, option = "scale", f"{subject} {fault}: {_listed(names)}.", ""
             if fault == "is missing" and is_input:
                 kind, message = (
@@ -163,7 +173,7 @@ def _masses_in(file: str) -> list[float]:
 def _groups(evidence: Evidence) -> Iterator[tuple[str, Mask]]:
     """The largest first."""
     rows, columns = np.indices((6, 9))
-    targeting = evidence.seen.declaration.signature.form == "targeting"
+    targeting = evidence.seen.declaration.form.gives_burns
     first, second = ("departure", "arrival") if targeting else ("position", "velocity")
     yield "The whole answer", rows >= 0
     yield "Thrust", columns >= 6

@@ -4,12 +4,12 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.gate.checks.digits import Digits
-from cwverify.gate.checks.judgement import wrong_entries
 from cwverify.gate.checks.schemes import EXACT, SCHEMES, Scheme
+from cwverify.gate.checks.wrong_entries import wrong_entries
 from cwverify.gate.comparison import Comparison
 from cwverify.gate.diagnosis.evidence import Evidence
 from cwverify.gate.diagnosis.source_matrix import equation_cause, system_at
-from cwverify.gate.forms.base import system_powers, unit_system
+from cwverify.gate.dynamics.cw import system_powers, unit_system
 from cwverify.gate.options import TOLERANCE
 from cwverify.results.gate import Cause
 
@@ -21,14 +21,9 @@ _J2_TERMS = [(3, 0), (3, 4), (4, 3), (5, 2)]
 def other_equations(evidence: Evidence) -> Cause | None:
     """Schweighart and Sedwick's: x'' = 2nc y' + (5c² - 2) n² x, with c near 1."""
     seen, found = evidence.seen, evidence.seen.recovered
-    form = seen.declaration.signature.form
-    system = (
-        found.matrices[0]
-        if form == "system"
-        else system_at(seen, found.n[0])
-        if form == "transition"
-        else None
-    )
+    system = found.matrices[0] if seen.declaration.form.gives_rates else None
+    if seen.declaration.form.coasts:
+        system = system_at(seen, found.n[0])
     if system is None:
         return None
     change = np.nan_to_num(seen.in_rtn(system[:6]) - unit_system())
@@ -47,9 +42,9 @@ def other_equations(evidence: Evidence) -> Cause | None:
     return Cause("not-cw", message, evidence.reproduce(seen.alone))
 
 
-def stepped_equations(evidence: Evidence, everything: Evidence) -> list[Cause]:
+def stepped_equations(evidence: Evidence) -> list[Cause]:
     """An integrator of equations that differ from CW's in a few terms."""
-    seen = everything.seen
+    seen = evidence.everything or evidence.seen
     found, order = seen.recovered, {*seen.declaration.layout.order}
     if not {*seen.declaration.columns} >= order <= {*seen.declaration.rows}:
         return []
@@ -58,10 +53,8 @@ def stepped_equations(evidence: Evidence, everything: Evidence) -> list[Cause]:
     angle, matrix = float(found.angles[shortest]), found.matrices[shortest]
     faults = _fewest_faults(seen, angle, matrix) if angle < _LONGEST_STEP else {}
     off = wrong_entries(evidence.seen, evidence.seen.errors(TOLERANCE) / TOLERANCE)
-    if (
-        len(faults) >= off.sum() or off.sum() < 3
-    ):  # a closed form's own entries are the shorter story
-        return []
+    if len(faults) >= off.sum() or off.sum() < 3:
+        return []  # a closed form's own entries are the shorter story
     rate = found.n[[shortest]]
     return [equation_cause(evidence, rate, np.array([got]), place) for place, got in faults.items()]
 

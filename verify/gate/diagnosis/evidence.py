@@ -1,30 +1,45 @@
 """What a diagnosis works from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cwverify.common.arrays import Array, Mask
-from cwverify.gate.checks.judgement import wrong_entries
+from cwverify.gate.checks.judgement import Judgement
+from cwverify.gate.checks.wrong_entries import wrong_entries
 from cwverify.gate.comparison import Comparison
-from cwverify.gate.declaration import call_at
+from cwverify.gate.encoding import call_for, interface_of
 from cwverify.usercode.base import UserCode
 from cwverify.usercode.interface import Pick
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Usable answers, and each output's error (O, 6) as a multiple of what is allowed."""
+    """Usable answers, and each output's error (O, R) as a multiple of what is allowed.
 
-    candidate: UserCode
+    Answers that are `is_reread` are being read under another convention than the declared one.
+    """
+
+    judgement: Judgement
     seen: Comparison
     excess: Array
+    is_reread: bool = False
+    everything: Comparison | None = None  # the answers that these are the ordinary ones of
+
+    @property
+    def candidate(self) -> UserCode:
+        """The code that gave them."""
+        return self.judgement.examination.candidate
 
     def where(self, keep: Mask) -> "Evidence":
         """Only some of the observations."""
-        return Evidence(self.candidate, self.seen.where(keep), self.excess[keep])
+        return replace(self, seen=self.seen.where(keep), excess=self.excess[keep])
+
+    @cached_property
+    def ordinary(self) -> "Evidence":
+        """Without the probes that later suites added, or the other rows of a trajectory."""
+        return replace(self.where(~self.seen.added), everything=self.seen)
 
     @cached_property
     def wrong(self) -> Mask:
@@ -38,46 +53,61 @@ class Evidence:
 
     @cached_property
     def wrong_entries(self) -> Mask:
-        """Which entries (6, 9) of the matrix are wrong at some setting."""
+        """Which entries (R, C) of the matrix are wrong at some setting."""
         return wrong_entries(self.seen, self.excess)
+
+    def entry_names(self, entries: Mask) -> tuple[str, ...]:
+        """Such as Phi[vz, z], for each of these entries (R, C)."""
+        return tuple(self.seen.declaration.entry_name(*at) for at in np.argwhere(entries).tolist())
 
     def reproduce_entry(self, row: int, column: int) -> str:
         """The first call that shows this entry clearly wrong."""
-        return self.reproduce(self.seen.alone & (self._columns == column), row)
+        return self.reproduce(self.seen.alone & (self.seen.input_columns == column), row)
 
     def reproduce(self, among: Mask | None = None, row: int | None = None) -> str:
         """The first call, of these, whose error is among the largest."""
-        excess = np.nan_to_num(self.excess) * (True if among is None else among[:, None])
-        excess = excess * (True if row is None else np.arange(6) == row)
+        excess = _only(np.nan_to_num(self.excess), among, row)
         if not excess.max(initial=0.0) > 0:
             return ""
         index = int(np.argmax(excess.max(axis=1) >= min(excess.max() / 10, 1e7)))
         return self._quote(index, int(excess[index].argmax()))
 
+    def reproduce_term(self, among: Mask, row: int | None = None) -> str:
+        """The same, going by the error beside the term, and over the whole of a returned matrix."""
+        seen, errors = self.seen, _only(self.seen.term_errors, None, row)
+        by_call = np.zeros(len(seen.transcript.probes))
+        np.maximum.at(by_call, seen.probe_index, errors.max(axis=1))
+        heights = np.where(among, by_call[seen.probe_index], -1.0)
+        call = seen.probe_index[np.argmax(heights >= min(heights.max() / 30, 1e-3))]
+        own = _only(errors, among & (seen.probe_index == call), row)
+        worst_row, index = np.unravel_index(own.T.argmax(), own.T.shape)
+        return self._quote(int(index), int(worst_row))
+
     def call(self, index: int, slot: int | None = None) -> str:
         """One observation's call, as the user would repeat it."""
         seen, probe = self.seen, self.seen.probes[index]
-        call = call_at(seen.transcript.calls, int(seen.probe_index[index]))
-        pick = (
-            None if slot is None else Pick(slot, probe.main_row if probe.row is None else probe.row)
-        )
-        return self.candidate.quote(
-            seen.declaration.interface, seen.declaration.call(probe, call), pick
-        )
-
-    @cached_property
-    def _columns(self) -> NDArray[np.intp]:
-        return np.asarray(np.abs(self.seen.inputs).argmax(axis=1))
+        call = call_for(seen.declaration, probe, seen.transcript.passed, seen.probe_index[index])
+        row = probe.main_row if probe.row is None else probe.row
+        pick = None if slot is None else Pick(slot, row)
+        return self.candidate.quote(interface_of(seen.declaration), call, pick)
 
     def _quote(self, index: int, row: int) -> str:
-        seen, declaration = self.seen, self.seen.declaration
-        column = int(self._columns[index]) if declaration.signature.returns_matrices else None
-        places = [slot[:2] for slot in declaration.slots]
+        seen, signature = self.seen, self.seen.declaration.signature
+        column = int(seen.input_columns[index]) if signature.returns_matrices else None
+        places = [slot[:2] for slot in seen.declaration.slots]
         got, expected = seen.raw[index, row], seen.expected[index, row] / seen.units[index, row]
-        if (row, column) not in places or got == expected or not np.isfinite(expected):
+        is_shown = (row, column) in places and not signature.gives("fundamental")
+        if not is_shown or got == expected or not np.isfinite(expected):
             return self.call(index)
         call = self.call(index, places.index((row, column)))
         return call and "{} gives {}, expected {}".format(call, *told_apart(got, expected))
+
+
+def _only(errors: Array, among: Mask | None, row: int | None) -> Array:
+    """With zeros for the other observations, and for the other rows."""
+    if among is not None:
+        errors = np.where(among[:, None], errors, 0.0)
+    return errors if row is None else np.where(np.arange(errors.shape[1]) == row, errors, 0.0)
 
 
 def told_apart(first: float, second: float) -> tuple[str, str]:

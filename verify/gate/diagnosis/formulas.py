@@ -8,7 +8,7 @@ import numpy as np
 from cwverify.common.arrays import Array
 
 # (function, power of n) -> coefficient
-Terms: TypeAlias = dict[tuple[str, int], float]
+Coefficients: TypeAlias = dict[tuple[str, int], float]
 
 _FUNCTIONS = ("1", "nt", "(nt)^2", "sin(nt)", "cos(nt)")
 _POWERS = (0, -1, 1, -2, 2, -3, 3, -4, 4)
@@ -16,7 +16,7 @@ _FIT = 2e-9  # of the entry's size: far above rounding, and far below one part i
 _DIGITS = 8
 
 
-def fit_terms(n: Array, angles: Array | None, values: Array, power: int) -> Terms | None:
+def fit_terms(n: Array, angles: Array | None, values: Array, power: int) -> Coefficients | None:
     """The formula of an entry that equals `values` times n to this `power`, if there is one.
 
     With no `angles` the entry is taken to be constant in time.
@@ -29,7 +29,7 @@ def fit_terms(n: Array, angles: Array | None, values: Array, power: int) -> Term
     if any(fit is None for fit in fits):
         return None
     sizes = np.array([max(1.0, np.abs(values[n == rate]).max()) for rate in rates])
-    terms: Terms = {}
+    terms: Coefficients = {}
     for function, coefficients in zip(_FUNCTIONS, np.array(fits).T, strict=False):
         parts = _fit_in_n(rates, coefficients, sizes)
         if parts is None:
@@ -40,13 +40,13 @@ def fit_terms(n: Array, angles: Array | None, values: Array, power: int) -> Term
     return terms
 
 
-def spell(terms: Terms) -> str:
+def spell(terms: Coefficients) -> str:
     """Such as "-3 t + 4 sin(nt)/n"."""
     words = [f"{'-' if c < 0 else '+'} {_term(abs(c), *key)}" for key, c in terms.items()]
     return f"{words[0].replace(' ', '', 1)} {' '.join(words[1:])}".strip() if words else "0"
 
 
-def has_sine_and_cosine_swapped(got: Terms, wanted: Terms) -> bool:
+def has_sine_and_cosine_swapped(got: Coefficients, wanted: Coefficients) -> bool:
     """Whether exchanging the two turns one formula into the other."""
     swap = {"sin(nt)": "cos(nt)", "cos(nt)": "sin(nt)"}
     return {
@@ -94,9 +94,10 @@ def _term(size: float, function: str, power: int) -> str:
     if function in ("nt", "(nt)^2") and power < 0:
         function, power = ("t", power + 1) if function == "nt" else ("t^2", power + 2)
     factor = "n" if abs(power) == 1 else f"n^{abs(power)}"
-    above = (
-        [f"{size:.{_DIGITS}g}"] * (size != 1)
-        + [factor] * (power > 0)
-        + [function] * (function != "1")
-    )
-    return (" ".join(above) or "1") + f"/{factor}" * (power < 0)
+    above = [f"{size:.{_DIGITS}g}"] if size != 1 else []
+    if power > 0:
+        above.append(factor)
+    if function != "1":
+        above.append(function)
+    numerator = " ".join(above) or "1"
+    return f"{numerator}/{factor}" if power < 0 else numerator

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from cwverify.common.text import excerpt
 from cwverify.gate.declaration import Declaration
+from cwverify.gate.encoding import interface_of
 from cwverify.gate.exchange import Exchange
 from cwverify.results.gate import Cause
 from cwverify.usercode.answers.reading import Answer
@@ -24,10 +25,10 @@ def unusable_causes(
     for status in dict.fromkeys(exchange.answer.status for exchange in exchanges):
         alike = [exchange for exchange in exchanges if exchange.answer.status == status]
         _, call, _, answer = alike[0]
-        checks = ", ".join(dict.fromkeys(exchange.check for exchange in alike))
+        checks = ", ".join(dict.fromkeys(exchange.probe.check for exchange in alike))
         where = "for ordinary inputs" if "entries" in checks else f"on probes of {checks}"
         kind, message = _explain(answer, where, declaration)
-        yield Cause(kind, message, candidate.quote(declaration.interface, call))
+        yield Cause(kind, message, candidate.quote(interface_of(declaration), call))
 
 
 def side_effect_causes(
@@ -37,8 +38,10 @@ def side_effect_causes(
     by_kind = {one.reply.effect.split()[0]: one for one in reversed(exchanges)}
     for kind, one in by_kind.items():
         message = _SIDE_EFFECTS[kind].format(one.reply.effect.split()[-1])
-        call = candidate.quote(declaration.interface, one.call)
-        yield Cause("side-effect", message, call * (kind != "stale"))  # one call cannot show it
+        call = candidate.quote(interface_of(declaration), one.call)
+        yield Cause(
+            "side-effect", message, call if kind != "stale" else ""
+        )  # one call cannot show it
 
 
 def _explain(answer: Answer, where: str, declaration: Declaration) -> tuple[str, str]:

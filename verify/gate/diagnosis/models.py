@@ -1,4 +1,4 @@
-"""Well-known wrong models, each tried as a whole."""
+"""Well-known wrong models of motion about a circle, and of its frame, each tried as a whole."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,7 +12,7 @@ from cwverify.frames.inertial import rtn_frame
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.comparison import Comparison
 from cwverify.gate.diagnosis.evidence import Evidence
-from cwverify.gate.forms.base import unit_system
+from cwverify.gate.dynamics.cw import unit_system
 from cwverify.gate.implied_rate import EXPLAINED
 from cwverify.results.gate import Cause
 
@@ -29,13 +29,8 @@ def known_wrong_model(evidence: Evidence) -> Cause | None:
     ):
         message = "It takes exp of each entry of A t. Use the matrix exponential, expm."
         return Cause("elementwise", message, evidence.reproduce(evidence.seen.alone))
-    suspects = {
-        "transition": _transitions,
-        "system": _systems,
-        "targeting": _targetings,
-        "conversion": _conversions,
-    }
-    for kind, message, outputs in suspects[seen.declaration.signature.form](seen):
+    suspects = _SUSPECTS.get(seen.declaration.form.name)
+    for kind, message, outputs in suspects(seen) if suspects else ():
         # What tells a suspect from exact CW must be what is wrong, and not lost in the tolerance.
         if seen.distance_to(outputs) <= min(EXPLAINED, 1e-3 * seen.distance_to(seen.expected)):
             return Cause(kind, message, evidence.reproduce(evidence.seen.alone))
@@ -76,9 +71,7 @@ def _overwritten(seen: Comparison, steps: list[list[int]]) -> Array:
 def _systems(seen: Comparison) -> Iterator[_Suspect]:
     yield "not-cw", "It is not CW: it has no orbital terms.", seen.apply(np.eye(6, 9, k=3))
     # In SI the misplaced block is still the identity, which is not so with n = 1.
-    units = seen.n[:, None, None] ** (
-        np.repeat([0, 1, 2], 3) - np.array(seen.form.output_powers)[:, None]
-    )
+    units = seen.n[:, None, None] ** -seen.entry_powers
     for place, (row, column) in {
         "top left": (0, 0),
         "bottom left": (3, 0),
@@ -151,10 +144,18 @@ def _converted(seen: Comparison, rates: Array | float, turn: Array | None = None
 
 def _curvilinear(seen: Comparison) -> Array:
     axes, mu = seen.declaration.layout.axes, seen.declaration.earth.mu
-    units = seen.n[:, None] ** np.array(seen.form.output_powers)
+    units = seen.n[:, None] ** np.array(seen.declaration.spaces[1].powers)
     states = axes.to_rtn(seen.expected * units)
     curved = [
         to_curvilinear(Orbit.from_state(chief, mu), state)
         for chief, state in zip(seen.chiefs, states, strict=True)
     ]
     return np.asarray(axes.from_rtn(np.array(curved)) / units)
+
+
+_SUSPECTS = {
+    "transition": _transitions,
+    "system": _systems,
+    "targeting": _targetings,
+    "to-relative": _conversions,
+}

@@ -1,22 +1,26 @@
 """Right code for other equations is not called wrong. It is told which flag it needs."""
 
 from cwverify.common.errors import InputError
-from cwverify.gate.dynamics.declaration import OtherDeclaration
-from cwverify.gate.dynamics.judging import LOOSEST, Trial, sample_of, tried_in_full
-from cwverify.gate.dynamics.kinds import KINDS
+from cwverify.gate.checks.judgement import judge_in_full
+from cwverify.gate.examination import examine
 from cwverify.gate.options import Options
+from cwverify.gate.reading.declare import declare
 from cwverify.gate.reading.dynamics_names import dynamics_named
 from cwverify.gate.reading.signatures import read
+from cwverify.gate.registry import DEFAULT_DYNAMICS, DYNAMICS, dynamics_class
+from cwverify.gate.suites import suite_for
 from cwverify.usercode.base import BreakdownError, UserCode
 
 
-def require_no_other_kind(candidate: UserCode, options: Options, tried: str, by_name: bool) -> None:
-    """`tried` is the kind that it failed as. With `by_name`, its name is ground enough."""
-    for kind in (one for one in KINDS.values() if not one.is_conversion and one.name != tried):
-        if flags := _right_as(candidate, options.changed(dynamics=kind.name)):
+def require_no_other_dynamics(
+    candidate: UserCode, options: Options, tried: str, by_name: bool
+) -> None:
+    """`tried` names those that it failed under. With `by_name`, its own name is ground enough."""
+    for name in (name for name in DYNAMICS if name not in (tried, DEFAULT_DYNAMICS)):
+        if _is_right_under(candidate, options.changed(dynamics=name)):
             raise InputError(
-                f"it is not {tried.replace('cw', 'CW')}, but it agrees with {kind.title}. "
-                f"If that is meant, say: {flags}"
+                f"it is not {tried.replace('cw', 'CW')}, but it agrees with "
+                f"{dynamics_class(name).title}. If that is meant, say: --dynamics {name}"
             )
     if by_name and (named := dynamics_named(candidate.describe().name)):
         raise InputError(
@@ -24,23 +28,15 @@ def require_no_other_kind(candidate: UserCode, options: Options, tried: str, by_
         )
 
 
-def _right_as(candidate: UserCode, options: Options) -> str:
-    """The flags under which it passes, or would with a tolerance, or nothing."""
+def _is_right_under(candidate: UserCode, options: Options) -> bool:
+    """Whether it passes, or would with a tolerance."""
     try:
-        (declaration,) = read(candidate, options).declarations
-        assert isinstance(declaration, OtherDeclaration)
-        is_known = not (
-            declaration.lacks_orbit or declaration.lacks_step or declaration.kind.is_conversion
-        )
-        if (
-            not is_known
-            or Trial.of(candidate, declaration, sample_of(declaration)).comparison.worst > 1e-3
-        ):
-            return ""
-        loose = OtherDeclaration.of(
-            declaration.signature,
-            declaration.options.changed(tolerance=max(options.tolerance, LOOSEST)),
-        )
-        return f"--dynamics {options.dynamics}" * tried_in_full(candidate, loose).passed
+        main = read(candidate, options).main
+        if main.lacks_orbit or main.lacks_step or main.converts:
+            return False
+        if examine(candidate, main, suite_for(main).first_setting()).seen.worst > 1e-3:
+            return False
+        loose = main.options.changed(tolerance=max(options.tolerance, main.reference.term_limit))
+        return judge_in_full(candidate, declare(main.signature, loose)).passed
     except (InputError, BreakdownError):
-        return ""
+        return False

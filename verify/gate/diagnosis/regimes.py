@@ -11,9 +11,9 @@ from cwverify.common.text import listed
 from cwverify.gate.checks.identities import nonlinearity
 from cwverify.gate.comparison import Comparison
 from cwverify.gate.diagnosis.evidence import Evidence
-from cwverify.gate.forms.targeting import Targeting
 from cwverify.gate.implied_rate import EXPLAINED
-from cwverify.gate.quantities.layout import NAMES
+from cwverify.gate.quantities.spaces import NAMES
+from cwverify.gate.suites.transfers import ends_of_transfers
 from cwverify.results.gate import Cause
 
 _REGIMES = {
@@ -58,13 +58,17 @@ def _grows_with_size(seen: Comparison, gaps: Array) -> bool:
     return bool(errors.get("mixed-300km", 0) > 100 * errors.get("mixed-1m", 0))
 
 
-def regime_causes(evidence: Evidence) -> Iterator[Cause]:
+def regime_causes(evidence: Evidence) -> list[Cause]:
     """One cause for each kind of probe that fails, unless one explanation covers several."""
     seen, wrong = evidence.seen, evidence.wrong
-    regimes = np.array([probe.check for probe in seen.probes])
     if message := _in_common(seen, wrong):
-        yield Cause(*message, evidence.reproduce())
-        return
+        return [Cause(*message, evidence.reproduce())]
+    return [*_by_regime(evidence)]
+
+
+def _by_regime(evidence: Evidence) -> Iterator[Cause]:
+    seen, wrong = evidence.seen, evidence.wrong
+    regimes = np.array([probe.group for probe in seen.probes])
     if (chosen := wrong & (regimes == "goal")).any():
         yield Cause(
             "goal",
@@ -73,8 +77,8 @@ def regime_causes(evidence: Evidence) -> Iterator[Cause]:
         )
     for regime, where in _REGIMES.items():
         chosen = wrong & (regimes == regime)
-        if chosen.any() and regime == "singular-times" and isinstance(seen.form, Targeting):
-            yield _singular_targeting(evidence, seen.form, chosen)
+        if chosen.any() and regime == "singular-times" and seen.declaration.form.gives_burns:
+            yield _singular_targeting(evidence, chosen)
         elif chosen.any():
             general = f"It is right on ordinary probes, but wrong {where}."
             yield Cause(
@@ -104,7 +108,6 @@ def _in_common(seen: Comparison, wrong: Mask) -> tuple[str, str] | None:
 def _wrong_aim(seen: Comparison, wrong: Comparison) -> str:
     if all(probe.label == "stay" for probe in wrong.probes):
         return "It is wrong for a hop that ends where it began, which still needs burns."
-    coasting = seen.apply(seen.exact)
     for sign, words in ((0, "is ignored"), (-1, "has the wrong sign")):
         for part, name in (
             (slice(6), "aim point"),
@@ -113,10 +116,7 @@ def _wrong_aim(seen: Comparison, wrong: Comparison) -> str:
         ):
             goals = seen.goals.copy()
             goals[:, part] *= sign
-            if (
-                seen.distance_to(coasting + seen.form.aimed(replace(seen, goals=goals)))
-                <= EXPLAINED
-            ):
+            if seen.distance_to(replace(seen, goals=goals).expected) <= EXPLAINED:
                 return f"The {name} {words}."
     return "It is right for a transfer to the origin, but wrong for any other aim point."
 
@@ -130,7 +130,9 @@ def _mangled_time(seen: Comparison) -> str:
         "It cuts time to whole seconds.": np.trunc(times + 1e-9 * np.sign(times)) * seen.n,
         "It wraps nt to one orbit, which loses the along-track drift.": np.mod(angles, math.tau),
     }
-    if seen.declaration.signature.form != "transition" or not len(seen):
+    if not (
+        seen.declaration.form.coasts and seen.declaration.reference.is_time_invariant and len(seen)
+    ):
         return ""
     fitting = (
         text
@@ -141,12 +143,12 @@ def _mangled_time(seen: Comparison) -> str:
     return next(fitting, "")
 
 
-def _singular_targeting(evidence: Evidence, form: Targeting, wrong: Mask) -> Cause:
+def _singular_targeting(evidence: Evidence, wrong: Mask) -> Cause:
     seen = evidence.seen
-    solvable = np.array(["unreachable" not in probe.label for probe in seen.probes])
+    solvable = seen.whose(lambda probe: "unreachable" not in probe.label)
     chosen = wrong & solvable if (wrong & solvable).any() else wrong
     index = int(chosen.argmax())
-    start, end = form.flown(seen.where(chosen))
+    start, end = ends_of_transfers(seen.where(chosen))
     times = listed(dict.fromkeys(f"{angle / math.tau:.4g}" for angle in seen.angles[chosen]))
     miss, left = float(norm(end[0, :3])), float(norm(end[0, 3:]) * seen.n[index])
     result = f"misses by {miss:.4g} m" if miss > 1e-6 else f"is left moving at {left:.4g} m/s"

@@ -7,11 +7,12 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.common.numerics.matrix_functions import exponential, logarithm
 from cwverify.gate.comparison import Comparison
-from cwverify.gate.diagnosis.entries import Entry
+from cwverify.gate.diagnosis.entries import SampledEntry
 from cwverify.gate.diagnosis.evidence import Evidence
-from cwverify.gate.forms.base import INPUT_POWERS, unit_system, unit_transition
+from cwverify.gate.dynamics.cw import unit_system, unit_transition
 from cwverify.gate.implied_rate import EXPLAINED
-from cwverify.gate.quantities.layout import NAMES
+from cwverify.gate.probe import INPUT_POWERS
+from cwverify.gate.quantities.spaces import NAMES
 from cwverify.results.gate import Cause
 
 _ROUNDING = 1e-11
@@ -44,7 +45,7 @@ def equation_cause(evidence: Evidence, rates: Array, got: Array, place: tuple[in
         f"{'AB'[column >= 6]}[{NAMES[row]}, {NAMES[column]}]",
         seen.in_own_axes(unit_system()),
     )
-    entry = Entry(
+    entry = SampledEntry(
         name, rates, None, got, np.full(len(rates), wanted[place]), 1 + row // 3 - column // 3
     )
     message = f"It solves the wrong equations of motion. {entry.describe()}"
@@ -98,10 +99,7 @@ def wrong_blocks(evidence: Evidence) -> list[Cause]:
         if not readings:
             return []
         causes += _block_causes(evidence, readings)
-    shown = tuple(
-        seen.form.entry_name(seen.declaration, *at)
-        for at in np.argwhere(evidence.wrong_entries).tolist()
-    )
+    shown = evidence.entry_names(evidence.wrong_entries)
     if len(causes) == len(shown) == 1:
         return [
             replace(
@@ -115,7 +113,7 @@ def wrong_blocks(evidence: Evidence) -> list[Cause]:
 
 def _explain_row(
     seen: Comparison, row: int, phi: Array, departure: Array, miss: Array, noise: Array
-) -> list[list[Entry]]:
+) -> list[list[SampledEntry]]:
     """The smallest sets of this row's entries that account for its miss, as plain formulas."""
     found, layout = seen.recovered, seen.declaration.layout
     plane = [k for k in range(3) if layout.axes.directions[k] != 2]
@@ -127,7 +125,7 @@ def _explain_row(
             if (np.abs((change @ basis)[:, 0] + miss) > noise).any():
                 continue
             entries = [
-                Entry(
+                SampledEntry(
                     f"Phi[{NAMES[row]}, {NAMES[column]}]",
                     found.n,
                     found.angles,
@@ -143,7 +141,7 @@ def _explain_row(
     return []
 
 
-def _block_causes(evidence: Evidence, readings: list[list[Entry]]) -> list[Cause]:
+def _block_causes(evidence: Evidence, readings: list[list[SampledEntry]]) -> list[Cause]:
     """Readings that the answers cannot tell apart are all named."""
     first, *others = readings
     rivals = tuple(entry.name for reading in others for entry in reading)

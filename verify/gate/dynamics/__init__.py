@@ -1,5 +1,1 @@
-"""The gate for the code that people write next to CW: other dynamics, and conversions.
-
-It shares CW's ways in, signatures and reports. Every exact answer is in units where the target's
-semi-major axis and mean motion are 1, and in `rtn`.
-"""
+"""The equations of relative motion that code can be held to. CW is one kind among them."""

@@ -2,17 +2,23 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.frames.orbit import Orbit, PolarMotion
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.quantities.table import mean_anomaly
-from cwverify.gate.reference import Dynamics, Formula, Mistake, Space, forced, widened
-from cwverify.gate.suites.ellipses import Scene, is_told_eccentricity
+from cwverify.gate.dynamics.base import Dynamics, with_thrust
+from cwverify.gate.probe import Probe
+from cwverify.gate.quantities.spaces import (
+    SCALED_STATE,
+    Space,
+)
+from cwverify.gate.reference import (
+    Formula,
+    Mistake,
+    is_told_eccentricity,
+)
 from cwverify.models.dynamics.yamanaka_ankersen import YamanakaAnkersen
 
 _MODEL = YamanakaAnkersen()
@@ -28,74 +34,86 @@ class Elliptic(Dynamics):
         *("stm", "blocks", "rr", "rv", "vr", "vv", "fundamental", "state", "r", "v", "position"),
         *("trajectory", "A", "B", "derivative", "acceleration", "v0", "dv1", "dv2"),
     )
+    coordinates = ("rectilinear", "scaled")
 
-    def formulas(self, declaration: Declaration) -> list[Formula]:
-        """Targeting is worked out from the transition matrix."""
-        if self.spaces(declaration)[0] == "scaled":
-            return [_scaled_system if declaration.form == "system" else scaled_transition]
-        return [system if declaration.form == "system" else transition]
+    @property
+    def is_scaled(self) -> bool:
+        """Whether the state is the position times 1 + e cos ν, and its derivative by ν."""
+        return self.options.coordinates == "scaled"
 
-    def spaces(self, declaration: Declaration) -> tuple[Space, Space]:
-        """The same, in and out."""
-        space: Space = "scaled" if declaration.options.coordinates == "scaled" else "state"
-        return space, space
+    @property
+    def spaces(self) -> tuple[Space, Space]:
+        """The rates of a scaled state are by ν, and so have no time in their unit either."""
+        return (SCALED_STATE, SCALED_STATE) if self.is_scaled else super().spaces
 
-    def problem(self, declaration: Declaration) -> str:
-        """A circle would show nothing that CW's gate does not."""
-        if not is_told_eccentricity(declaration):
+    @property
+    def needs_orbit_size(self) -> bool:
+        """Scaled coordinates need none, unless there is a time."""
+        return not self.is_scaled or self.signature.takes("t")
+
+    def formulas(self) -> list[Formula]:
+        """The equations, or their solution."""
+        if self.is_scaled:
+            return [_scaled_system if self.form.gives_rates else scaled_transition]
+        return [system if self.form.gives_rates else transition]
+
+    def problem(self) -> str:
+        """A circle would show nothing that CW's probes do not."""
+        if not is_told_eccentricity(self.signature):
             return "elliptic dynamics need the eccentricity. Add e, or the target's state as chief."
-        if declaration.options.coordinates == "scaled" and (
-            declaration.form == "targeting" or max(declaration.columns) > 5
-        ):
+        has_thrust = self.signature.takes("u") or self.signature.gives("B")
+        if self.is_scaled and (self.form.gives_burns or has_thrust):
             return "scaled coordinates have no burns and no thrust here. Leave those out."
         return ""
 
-    def mistakes(self, declaration: Declaration) -> Iterator[Mistake]:
+    def mistakes(self) -> Iterator[Mistake]:
         """Each is exact at e = 0."""
-        (right,) = self.formulas(declaration)
-        yield Mistake("It ignores the eccentricity: it is CW.", lambda s: right(replace(s, e=0.0)))
+        (right,) = self.formulas()
+        yield Mistake(
+            "It ignores the eccentricity: it is CW.", lambda probe: right(probe.on(e=0.0))
+        )
         yield Mistake(
             "It takes the true anomaly where the mean one is meant, or the other way round.",
-            lambda s: right(replace(s, nu0=mean_anomaly(s.e, s.nu0))),
+            lambda probe: right(probe.on(nu0=probe.orbit.mean0)),
         )
         yield Mistake(
             "It ignores the anomaly, and always starts at periapsis.",
-            lambda s: right(replace(s, nu0=0.0)),
+            lambda probe: right(probe.on(nu0=0.0)),
         )
-        if self.spaces(declaration)[0] == "scaled":
+        if self.is_scaled:
             return
-        if declaration.form == "system":
+        if self.form.gives_rates:
             yield from _wrong_systems()
         else:
             yield from _wrong_scalings()
 
 
-def system(scene: Scene) -> Array:
+def system(probe: Probe) -> Array:
     """[A, B] at the time t."""
-    return forced(_MODEL.system(scene.orbit, scene.angle))
+    return with_thrust(_MODEL.system(probe.orbit.unit, probe.angle))
 
 
-def transition(scene: Scene) -> Array:
+def transition(probe: Probe) -> Array:
     """Φ from the start to t."""
-    return _transition(scene.orbit, scene.angle)
+    return _transition(probe.orbit.unit, probe.angle)
 
 
 @lru_cache(maxsize=256)
 def _transition(orbit: Orbit, angle: float) -> Array:
-    return widened(_MODEL.transition(orbit, angle))
+    return _MODEL.transition(orbit, angle)
 
 
-def scaled_transition(scene: Scene) -> Array:
-    """The same for the scaled state."""
-    first, last = (_scaling(scene.e, place) for place in (scene.first, scene.now))
-    return widened(last @ transition(scene)[:, :6] @ np.linalg.inv(first))
+def scaled_transition(probe: Probe) -> Array:
+    """Φ for the scaled state."""
+    first, last = (_scaling(probe.orbit.e, place) for place in (probe.first, probe.now))
+    return np.asarray(last @ transition(probe) @ np.linalg.inv(first))
 
 
-def _scaled_system(scene: Scene) -> Array:
+def _scaled_system(probe: Probe) -> Array:
     matrix = np.eye(6, k=3)
-    matrix[3, [0, 4]] = 3 / (1 + scene.e * math.cos(scene.now.true_anomaly)), 2
+    matrix[3, [0, 4]] = 3 / (1 + probe.orbit.e * math.cos(probe.now.true_anomaly)), 2
     matrix[4, 3], matrix[5, 2] = -2, -1
-    return widened(matrix)
+    return matrix
 
 
 def _scaling(e: float, place: PolarMotion, slope: float = 1.0, closeness: bool = True) -> Array:
@@ -105,18 +123,20 @@ def _scaling(e: float, place: PolarMotion, slope: float = 1.0, closeness: bool =
     return np.kron(np.array(rows, dtype=float), np.eye(3))
 
 
-def _scaled_as_si(scene: Scene) -> Array:
+def _scaled_as_si(probe: Probe) -> Array:
     """Its derivatives by ν are taken for velocities."""
-    units = np.repeat([1.0, scene.site.n], 3)
-    return widened(scaled_transition(scene)[:, :6] * units / units[:, None])
+    units = np.repeat([1.0, probe.orbit.n], 3)
+    return np.asarray(scaled_transition(probe) * units / units[:, None])
 
 
 def _wrong_scalings() -> Iterator[Mistake]:
     def rescaled(first: Formula, last: Formula) -> Formula:
-        return lambda s: widened(np.linalg.solve(last(s), scaled_transition(s)[:, :6] @ first(s)))
+        return lambda probe: np.asarray(
+            np.linalg.solve(last(probe), scaled_transition(probe) @ first(probe))
+        )
 
     def at(end: str, slope: float = 1.0, closeness: bool = True) -> Formula:
-        return lambda s: _scaling(s.e, getattr(s, end), slope, closeness)
+        return lambda probe: _scaling(probe.orbit.e, getattr(probe, end), slope, closeness)
 
     unscaled = "The state is never scaled by 1 + e cos ν, nor scaled back."
     yield Mistake(f"{unscaled} {_SCALED_ONLY}", _scaled_as_si)
@@ -137,9 +157,9 @@ def _wrong_scalings() -> Iterator[Mistake]:
 
 def _wrong_systems() -> Iterator[Mistake]:
     def with_terms(pull: Formula, rate_change: float) -> Formula:
-        def formula(scene: Scene) -> Array:
-            matrix = system(scene)
-            matrix[3:, :3] += np.diag([2.0, -1.0, -1.0]) * (pull(scene) - scene.now.radius**-3)
+        def formula(probe: Probe) -> Array:
+            matrix = system(probe)
+            matrix[3:, :3] += np.diag([2.0, -1.0, -1.0]) * (pull(probe) - probe.now.radius**-3)
             matrix[[3, 4], [1, 0]] *= rate_change
             return matrix
 
@@ -148,10 +168,11 @@ def _wrong_systems() -> Iterator[Mistake]:
     upside_down = (
         "The gravity gradient is upside down: it has n²(r/a)³ where μ/r³ = n²(a/r)³ belongs."
     )
-    yield Mistake(upside_down, with_terms(lambda s: s.now.radius**3, 1))
+    yield Mistake(upside_down, with_terms(lambda probe: probe.now.radius**3, 1))
     yield Mistake(
-        "It has the frame's rate squared for μ/r³.", with_terms(lambda s: s.now.angular_rate**2, 1)
+        "It has the frame's rate squared for μ/r³.",
+        with_terms(lambda probe: probe.now.angular_rate**2, 1),
     )
     for factor, words in ((0, "is left out"), (-1, "has the wrong sign")):
         message = f"The frame's angular acceleration {words}."
-        yield Mistake(message, with_terms(lambda s: s.now.radius**-3, factor))
+        yield Mistake(message, with_terms(lambda probe: probe.now.radius**-3, factor))

@@ -6,10 +6,10 @@ import numpy as np
 
 from cwverify import truth
 from cwverify.common.arrays import Array
-from cwverify.gate.declaration import Declaration
 from cwverify.gate.dynamics import elliptic
-from cwverify.gate.reference import Dynamics, Formula, Mistake
-from cwverify.gate.suites.ellipses import Scene
+from cwverify.gate.dynamics.base import Dynamics
+from cwverify.gate.probe import Probe
+from cwverify.gate.reference import Formula, Mistake
 
 
 class Nonlinear(Dynamics):
@@ -18,33 +18,36 @@ class Nonlinear(Dynamics):
     name = "nonlinear"
     title = "the exact relative equations"
     outputs = ("derivative", "acceleration", "state", "r", "v", "position", "trajectory")
+    is_linear = False
     alone = (1e-4, 0.02)
-    sizes = (0.0, 2e-4, 0.008, -0.008)
+    together = (0.0, 2e-4, 0.008, -0.008)
 
-    def formulas(self, declaration: Declaration) -> list[Formula]:
+    def formulas(self) -> list[Formula]:
         """The equations, or the Kepler orbits of both spacecraft."""
-        return [derivative if declaration.form == "system" else _flown]
+        return [derivative if self.form.gives_rates else _flown]
 
-    def mistakes(self, declaration: Declaration) -> Iterator[Mistake]:
+    def mistakes(self) -> Iterator[Mistake]:
         """Above all, to be linear."""
-        linear = elliptic.system if declaration.form == "system" else elliptic.transition
+        linear = elliptic.system if self.form.gives_rates else elliptic.transition
         message = "It is linearized: right to first order in the separation, and no further."
         yield Mistake(
-            f"{message} Check it without --dynamics nonlinear.", lambda s: linear(s) @ s.inputs
+            f"{message} Check it without --dynamics nonlinear.",
+            lambda probe: _applied(linear(probe), probe.unit_inputs),
         )
-        if declaration.form == "system":
+        if self.form.gives_rates:
             yield Mistake(
-                "The frame's angular acceleration is left out.", lambda s: derivative(s, 0)
+                "The frame's angular acceleration is left out.", lambda probe: derivative(probe, 0)
             )
             yield Mistake(
-                "The frame's angular acceleration has the wrong sign.", lambda s: derivative(s, -1)
+                "The frame's angular acceleration has the wrong sign.",
+                lambda probe: derivative(probe, -1),
             )
 
 
-def derivative(scene: Scene, spin_up: float = 1.0) -> Array:
+def derivative(probe: Probe, spin_up: float = 1.0) -> Array:
     """In the rotating frame. `spin_up` scales its angular acceleration, as mistakes do."""
-    (x, y, z), velocity, thrust = np.split(scene.inputs, 3)
-    radius, climb, _, rate = scene.now
+    (x, y, z), velocity, thrust = np.split(probe.unit_inputs, 3)
+    radius, climb, _, rate = probe.now
     change, place = -2 * spin_up * climb * rate / radius, np.array([radius + x, y, z])
     gravity = np.array([1 / radius**2, 0, 0]) - place / (place @ place) ** 1.5
     frame = [
@@ -55,5 +58,12 @@ def derivative(scene: Scene, spin_up: float = 1.0) -> Array:
     return np.concatenate([velocity, gravity + np.array(frame) + thrust])
 
 
-def _flown(scene: Scene) -> Array:
-    return np.asarray(truth.get("kepler").propagate(scene.orbit, scene.inputs[:6], scene.angle))
+def _applied(matrix: Array, inputs: Array) -> Array:
+    """A transition matrix has no columns for thrust."""
+    return matrix @ inputs[: matrix.shape[1]]
+
+
+def _flown(probe: Probe) -> Array:
+    return np.asarray(
+        truth.get("kepler").propagate(probe.orbit.unit, probe.unit_inputs[:6], probe.angle)
+    )

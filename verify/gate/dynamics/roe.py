@@ -6,9 +6,13 @@ from typing import ClassVar
 import numpy as np
 
 from cwverify.common.arrays import Array
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.reference import Dynamics, Formula, Mistake, Space
-from cwverify.gate.suites.ellipses import Scene
+from cwverify.gate.dynamics.base import Dynamics
+from cwverify.gate.probe import Probe
+from cwverify.gate.quantities.spaces import ELEMENTS, Space
+from cwverify.gate.reference import Mistake
+
+_RATES = np.zeros((6, 6))
+_RATES[1, 0] = -1.5  # δλ' = -3/2 n δa
 
 
 class KeplerianElements(Dynamics):
@@ -17,34 +21,30 @@ class KeplerianElements(Dynamics):
     name = "roe"
     title = "the Keplerian matrix of relative elements"
     outputs: ClassVar[tuple[str, ...]] = ("stm", "roe", "state", "A", "derivative")
+    depends_on: ClassVar[tuple[str, ...]] = ()
+    is_time_invariant = True
 
-    def formulas(self, declaration: Declaration) -> list[Formula]:
-        """The transition matrix, or its rate."""
-        return [keplerian_rate if declaration.form == "system" else keplerian]
-
-    def spaces(self, declaration: Declaration) -> tuple[Space, Space]:
+    @property
+    def spaces(self) -> tuple[Space, Space]:
         """`x` and `state` are relative elements here."""
-        return "roe", "roe"
+        return ELEMENTS, self.form.output_space(ELEMENTS, ELEMENTS.rates())
 
-    def mistakes(self, declaration: Declaration) -> Iterator[Mistake]:
+    def matrices_at(self, angles: Array) -> Array:
+        """A, or Φ."""
+        if self.form.gives_rates:
+            return np.broadcast_to(_RATES, (*np.shape(angles), 6, 6))
+        return np.eye(6) + _RATES * angles[..., None, None]
+
+    def mistakes(self) -> Iterator[Mistake]:
         """A transposed matrix moves δa."""
-        (right,) = self.formulas(declaration)
-        yield Mistake(
-            "Its matrix is transposed.", lambda s: np.pad(right(s)[:, :6].T, [(0, 0), (0, 3)])
-        )
+        (right,) = self.formulas()
+        yield Mistake("Its matrix is transposed.", lambda probe: right(probe).T)
 
-    def rounding(self, scene: Scene) -> float:
+    def rounding(self, probe: Probe) -> float:
         """Its formulae take no differences."""
         return 1e-14
 
 
-def keplerian_rate(scene: Scene) -> Array:
-    """δλ' = -3/2 n δa."""
-    matrix = np.zeros((6, 9))
-    matrix[1, 0] = -1.5
-    return matrix
-
-
-def keplerian(scene: Scene) -> Array:
+def keplerian(probe: Probe) -> Array:
     """Φ from the start to t."""
-    return np.eye(6, 9) + keplerian_rate(scene) * scene.angle
+    return np.eye(6) + _RATES * probe.angle

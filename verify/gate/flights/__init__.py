@@ -1,7 +1,7 @@
 """The second verdict: the candidate itself runs cases against two-body truth."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -18,10 +18,12 @@ from cwverify.flight.judging import judge
 from cwverify.flight.measurement import Measurement
 from cwverify.gate.comparison import Comparison
 from cwverify.gate.declaration import Declaration
+from cwverify.gate.examination import Examination
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.flights.burns import PlannedFlight, TargetedFlight
 from cwverify.gate.flights.drift import DriftFlight
 from cwverify.gate.probe import Probe
+from cwverify.gate.suites import suite_for
 from cwverify.results import Row
 from cwverify.results.metrics import (
     FINAL_POSITION_ERROR,
@@ -56,7 +58,8 @@ class Flights:
     """The core cases that this code's form allows, and the user's own, which are gated."""
 
     def __init__(self, declaration: Declaration, folder: Path) -> None:
-        core = [_flight(case, declaration) for case in core_cases()]
+        runs_cases = suite_for(declaration).runs_cases
+        core = [_flight(case, declaration) for case in core_cases() if runs_cases]
         own = [
             _required(cases.load(folder / path), declaration) for path in declaration.options.cases
         ]
@@ -79,11 +82,11 @@ class Flights:
         """Each case's definition, so that an edited case is not taken for a regression."""
         return {key: flight.case.definition_hash() for key, flight in self._all.items()}
 
-    def rows(self, name: str, seen: Comparison) -> list[Row]:
+    def rows(self, name: str, examination: Examination) -> list[Row]:
         """The two-body results of the target called `name`."""
-        rows = []
+        rows, seen = [], examination.flown
         for key, flight in self._all.items():
-            unjudged = ["published", *["limits", "reference"] * (key not in self._own)]
+            unjudged = ["published"] if key in self._own else ["published", "limits", "reference"]
             case: Case = flight.case.model_copy(update={table: {} for table in unjudged})
             case, found = self._with_references(case, _measure(flight, case, seen), seen)
             try:
@@ -91,7 +94,10 @@ class Flights:
                 rows += [replace(row, model=name) for row in judged]
             except InputError as error:
                 raise InputError(f"{case.label}: {error}") from None
-        return rows
+        if examination.has_usable_answers:
+            return rows
+        # The diagnosis says why there are no figures, but a limit must still fail.
+        return [row for row in rows if row.value is not None or row.passed is not None]
 
     def _with_references(
         self, case: Case, found: list[Measurement], seen: Comparison
@@ -114,7 +120,7 @@ class Flights:
         ]
         return case.model_copy(update={"reference": kept}), blurred
 
-    def effect(self, rows: list[Row]) -> str:
+    def effect(self, rows: Sequence[Row]) -> str:
         """What a fault does to a core case, beside that case's pinned value for exact CW."""
         sayings = {
             "total_dv": "the plan would cost {} m/s, not {}",
@@ -139,10 +145,9 @@ class Flights:
 
 def _flight(case: Case, declaration: Declaration) -> CandidateFlight | str:
     """The flight, or the reason why there can be none."""
-    form = declaration.signature.form
-    two_impulse = TargetedFlight if form == "targeting" else PlannedFlight
+    two_impulse = TargetedFlight if declaration.form.gives_burns else PlannedFlight
     kinds = {"drift": DriftFlight, "two-impulse": two_impulse, "multi-burn": PlannedFlight}
-    if form == "conversion":
+    if declaration.converts:
         return "it does not propagate"
     if case.orbit.drag:
         return "it has drag, and the gate's truth is two-body"

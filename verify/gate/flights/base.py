@@ -14,10 +14,10 @@ from cwverify.flight.measurement import Measurement
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.comparison import Comparison
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.probe import Probe, TargetOrbit
-from cwverify.gate.quantities.signature import ORBIT_SIZES
+from cwverify.gate.probe import Probe, Refusal
+from cwverify.gate.quantities.table import ORBIT_SIZES
 from cwverify.gate.ranges import within
-from cwverify.gate.suites import suite_one
+from cwverify.gate.suites import suite_for, suite_one
 
 KEPLER = truth.get("kepler")
 
@@ -27,8 +27,7 @@ class CandidateFlight(ABC):
 
     def __init__(self, case: ChaserCase, declaration: Declaration) -> None:
         self.case, self.declaration, self.signature = case, declaration, declaration.signature
-        mu = case.orbit.mu if self.signature.takes("mu") else declaration.earth.mu
-        self.site = TargetOrbit(case.orbit.mean_motion, mu)
+        self.form, self.orbit = declaration.form, suite_for(declaration).orbit_for(case.orbit)
         self.own_start = case.coordinates.from_rectilinear(case.orbit, case.start)
 
     @abstractmethod
@@ -45,9 +44,9 @@ class CandidateFlight(ABC):
             return "it gives only a part of the motion"
         if self.declaration.options.range and not self._is_in_range():
             return "the case is outside its range"
-        built_in = suite_one.sites(self.declaration)[0].n
+        built_in = suite_one.circular_orbits(self.declaration)[0].n
         if not self.declaration.takes_orbit and not math.isclose(
-            built_in, self.site.n, rel_tol=1e-6
+            built_in, self.orbit.n, rel_tol=1e-6
         ):
             return "its orbit is built in, and is not the case's"
         if len(self.declaration.layout.order) < 6 and not self._is_planar():
@@ -67,9 +66,9 @@ class CandidateFlight(ABC):
     def _is_in_range(self) -> bool:
         ranges, rates = (
             self.declaration.options.range,
-            [s.n for s in suite_one.sites(self.declaration)],
+            [s.n for s in suite_one.circular_orbits(self.declaration)],
         )
-        if {*ranges} & {*ORBIT_SIZES} and not min(rates) <= self.site.n <= max(rates):
+        if {*ranges} & {*ORBIT_SIZES} and not min(rates) <= self.orbit.n <= max(rates):
             return False
         return all(within(ranges, probe, self.declaration.mass) is probe for probe in self.probes())
 
@@ -84,28 +83,31 @@ class CandidateFlight(ABC):
 
     def _ask_once(self, time: float) -> Probe:
         inputs = np.concatenate([self.own_start, np.zeros(3)])
-        return Probe(self._setting(time), "start", self.site, time, inputs, may_refuse=time < 0)
+        refusal = Refusal.BY_ERROR if time < 0 else Refusal.NEVER
+        return Probe(self._setting(time), "start", self.orbit, time, inputs, refusal=refusal)
 
     def _answer_at(self, seen: Comparison, time: float) -> Array:
         """The outputs for `_ask_once`, in SI and `rtn`. Those that are not returned are zero."""
         k = {probe.setting: k for k, probe in enumerate(seen.probes)}[self._setting(time)]
-        outputs = np.nan_to_num(seen.outputs[k]) * seen.n[k] ** np.array(seen.form.output_powers)
+        outputs = np.nan_to_num(seen.outputs[k]) * seen.n[k] ** np.array(
+            seen.declaration.spaces[1].powers
+        )
         return self.declaration.layout.axes.to_rtn(outputs)
 
     def _ask_matrices(self, times: list[float]) -> Iterator[Probe]:
         """The whole matrix at each time, or once if the code has no time of its own to choose."""
-        if self.signature.form == "system" or self.declaration.options.step:
+        if self.form.gives_rates or self.declaration.options.step:
             asked = {self._setting(): self.declaration.options.step or 1.0}
         else:
             asked = {self._setting(time): time for time in times}
         for setting, time in asked.items():
-            yield from suite_one.each_alone(self.declaration, setting, self.site, time)
+            yield from suite_one.each_alone(self.declaration, setting, self.orbit, time)
 
     def _matrix_at(self, seen: Comparison, time: float) -> Array:
         """The candidate's transition matrix in SI and `rtn`. A planar one has no cross-track."""
-        step, is_system = self.declaration.options.step, self.signature.form == "system"
+        step, is_system = self.declaration.options.step, self.form.gives_rates
         found = seen.recovered
-        k = seen.setting_numbers[self._setting(None if step or is_system else time)]
+        k = found.numbers[self._setting(None if step or is_system else time)]
         rotation = self.declaration.layout.rotation[:6, :6]
         matrix = rotation.T @ np.nan_to_num(found.matrices[k][:, :6]) @ rotation
         if self.signature.gives("acceleration"):

@@ -12,9 +12,9 @@ from cwverify.flight.planner import Trial
 from cwverify.flight.planners import planner_for
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.comparison import Comparison
+from cwverify.gate.dynamics.cw import MODEL
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.flights.candidate_model import candidate_model
-from cwverify.gate.forms.base import CW
 from cwverify.gate.probe import Probe
 from cwverify.results.metrics import MISS_POSITION, MISS_VELOCITY, TOTAL_DV
 
@@ -26,7 +26,7 @@ class PlannedFlight(CandidateFlight):
 
     def obstacle(self) -> str:
         """Planning needs all four blocks, at times of the plan's choosing."""
-        is_partial = self.signature.form == "targeting" or max(self.declaration.rows) < 3
+        is_partial = self.form.gives_burns or max(self.declaration.rows) < 3
         if is_partial or self.declaration.options.step:
             return "it does not give the whole transition matrix at any time"
         return super().obstacle()
@@ -37,7 +37,7 @@ class PlannedFlight(CandidateFlight):
 
         def rehearse(time: float) -> Array:
             needed.append(time)
-            return CW.transition(self.case.orbit, time)
+            return MODEL.transition(self.case.orbit, time)
 
         planner_for(self.case, candidate_model(self.case.coordinates, rehearse))
         yield from self._ask_matrices(sorted(needed))
@@ -67,7 +67,7 @@ class TargetedFlight(CandidateFlight):
         """Targeting code aims at the origin."""
         step = self.declaration.options.step
         if self.case.goal.any() or (step and not math.isclose(step, self.case.duration)):
-            return "it aims only at the origin" + " after its built-in time" * bool(step)
+            return "it aims only at the origin" + (" after its built-in time" if step else "")
         if (
             self.signature.gives("dv1")
             and 3 not in self.declaration.columns

@@ -8,7 +8,7 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
-from cwverify.gate.forms.base import CW
+from cwverify.gate.dynamics.cw import MODEL
 from cwverify.models import LinearModel
 
 
@@ -30,7 +30,7 @@ class CandidateModel(LinearModel):
 
     def system(self, orbit: Orbit, time: float = 0.0) -> Array:
         """What an acceleration constraint means is part of the case, not of the candidate."""
-        return CW.system(orbit)
+        return MODEL.system(orbit)
 
 
 class _CurvilinearCandidateModel(CandidateModel):

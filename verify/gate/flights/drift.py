@@ -11,8 +11,8 @@ from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
 from cwverify.flight.sampling import sample_times
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.comparison import Comparison
+from cwverify.gate.dynamics.cw import MODEL
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
-from cwverify.gate.forms.base import CW
 from cwverify.gate.probe import Probe
 from cwverify.results.metrics import FINAL_POSITION_ERROR, MAX_POSITION_ERROR, MAX_VELOCITY_ERROR
 
@@ -28,7 +28,7 @@ class DriftFlight(CandidateFlight):
     def obstacle(self) -> str:
         """Targeting code does not coast, and a step may be unable to cover the duration."""
         step = self.declaration.options.step
-        if self.signature.form == "targeting":
+        if self.form.gives_burns:
             return "it does not propagate"
         if step and (max(self.declaration.rows) < 3 or not step <= self.case.duration):
             return "its steps cannot be chained over that duration"
@@ -61,7 +61,7 @@ class DriftFlight(CandidateFlight):
 
     @property
     def _is_direct(self) -> bool:
-        propagates = self.signature.form == "transition" and not self.signature.returns_matrices
+        propagates = self.form.coasts and not self.signature.returns_matrices
         return propagates and self.signature.takes("t")
 
     @cached_property
@@ -82,7 +82,7 @@ class DriftFlight(CandidateFlight):
         orbit, start = self.case.orbit, self.case.start
 
         def errors(times: Array) -> Array:
-            own = CW.transition(orbit, times) @ self.own_start
+            own = MODEL.transition(orbit, times) @ self.own_start
             linear = self.case.coordinates.to_rectilinear(orbit, own, times)
             return norm((linear - KEPLER.propagate(orbit, start, times)).reshape(-1, 2, 3))
 

@@ -7,40 +7,68 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.frames.coordinates import to_curvilinear, to_rectilinear
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.reference import Dynamics, Formula, Mistake
-from cwverify.gate.suites.ellipses import Scene
+from cwverify.gate.forms.base import Conversion
+from cwverify.gate.options import Options
+from cwverify.gate.probe import Probe
+from cwverify.gate.quantities.signature import Signature
+from cwverify.gate.quantities.spaces import STATE, STATE_AND_THRUST, Space
+from cwverify.gate.reference import Formula, Mistake
 
 
-class Curvilinear(Dynamics):
+class Curvilinear(Conversion):
     """The two agree to first order, so only large states show anything."""
 
     name = "curvilinear"
     title = "the exact conversion"
     outputs = ("curvilinear", "state", "r", "v", "position")
-    alone, sizes = (0.03,), (0.0, 1e-3, 0.02, -0.02)
-    is_conversion = True
+    coordinates = ("rectilinear", "curvilinear")
+    is_linear = False
+    alone, together = (0.03,), (0.0, 1e-3, 0.02, -0.02)
 
-    def formulas(self, declaration: Declaration) -> list[Formula]:
-        """The way back is that of code which takes `curvilinear`."""
-        convert = to_rectilinear if declaration.signature.takes("curvilinear") else to_curvilinear
-        return [lambda scene: convert(scene.orbit, scene.inputs[:6])]
+    @classmethod
+    def claims(cls, signature: Signature, options: Options) -> bool:
+        """It names a curvilinear state, or the option says so of code that takes no time."""
+        has_span = signature.takes("t") or options.step
+        is_named = signature.takes("curvilinear") or signature.gives("curvilinear")
+        return is_named or (options.coordinates == "curvilinear" and not has_span)
 
-    def trivial(self, declaration: Declaration, scene: Scene) -> Array:
-        """To change nothing."""
+    @property
+    def spaces(self) -> tuple[Space, Space]:
+        """Both kinds of state have the same axes and units."""
+        return STATE_AND_THRUST, STATE
+
+    def formulas(self) -> list[Formula]:
+        """Code that takes `curvilinear` converts to rectilinear."""
+        return [_rectilinear if self.signature.takes("curvilinear") else _curvilinear]
+
+    def baseline(self, probe: Probe) -> Array:
+        """To first order, the conversion changes nothing."""
         return np.eye(6, 9)
 
-    def mistakes(self, declaration: Declaration) -> Iterator[Mistake]:
+    def mistakes(self) -> Iterator[Mistake]:
         """On a circle, the last is no mistake."""
-        (right,) = self.formulas(declaration)
-        other = to_curvilinear if declaration.signature.takes("curvilinear") else to_rectilinear
-        yield Mistake("It changes nothing.", lambda scene: scene.inputs[:6])
-        yield Mistake("It converts the other way.", lambda s: other(s.orbit, s.inputs[:6]))
+        (right,) = self.formulas()
+
+        def position_only(probe: Probe) -> Array:
+            return np.concatenate([right(probe)[:3], probe.unit_inputs[3:6]])
+
+        def without_climb(probe: Probe) -> Array:
+            radius = probe.first.radius
+            return np.asarray(
+                radius * right(replace(probe.on(e=0.0), inputs=probe.inputs / radius))
+            )
+
+        yield Mistake("It changes nothing.", lambda probe: probe.unit_inputs[:6])
         yield Mistake(
-            "It converts the position, but not the velocity.",
-            lambda scene: np.concatenate([right(scene)[:3], scene.inputs[3:6]]),
+            "It converts the other way.", _curvilinear if right is _rectilinear else _rectilinear
         )
-        yield Mistake(
-            "It leaves out the target's radial speed.",
-            lambda s: s.first.radius * right(replace(s, e=0.0, inputs=s.inputs / s.first.radius)),
-        )
+        yield Mistake("It converts the position, but not the velocity.", position_only)
+        yield Mistake("It leaves out the target's radial speed.", without_climb)
+
+
+def _curvilinear(probe: Probe) -> Array:
+    return to_curvilinear(probe.orbit.unit, probe.unit_inputs[:6])
+
+
+def _rectilinear(probe: Probe) -> Array:
+    return to_rectilinear(probe.orbit.unit, probe.unit_inputs[:6])

@@ -4,8 +4,7 @@ They are δa = Δa/a, δλ = Δu + ΔΩ cos i with u = M + ω, Δ(e cos ω), Δ(
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -13,117 +12,138 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.frames.inertial import gap_matrix
-from cwverify.frames.orbit import Orbit
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.dynamics.roe_j2 import ETA_LAMBDA, NEAR_CIRCULAR, OblateElements
-from cwverify.gate.quantities.table import mean_anomaly
-from cwverify.gate.reference import Dynamics, Formula, Mistake, Space, widened
-from cwverify.gate.suites.ellipses import Scene, is_told_eccentricity, target_state
+from cwverify.gate.forms.base import Conversion
+from cwverify.gate.options import Options
+from cwverify.gate.probe import Probe, TargetOrbit
+from cwverify.gate.quantities.signature import Signature
+from cwverify.gate.quantities.spaces import (
+    ELEMENTS,
+    INERTIAL_STATE,
+    STATE,
+    STATE_AND_THRUST,
+    Space,
+)
+from cwverify.gate.reference import (
+    ETA_LAMBDA,
+    ETA_LAMBDA_MEANS,
+    NEAR_CIRCULAR,
+    Formula,
+    Mistake,
+    is_told_eccentricity,
+)
 
 _STEP = 1e-30  # imaginary, so that a derivative takes no difference
 
 
-class RelativeElements(Dynamics):
+class RelativeElements(Conversion):
     """Code may be the linear map or the exact one."""
 
     name = "relative-elements"
     title = "the conversion of relative elements"
     outputs = ("roe", "state", "r", "v", "position", "deputy", "rd", "vd", "to_rtn", "to_roe")
-    variants: ClassVar[dict[str, str]] = {
+    variants: ClassVar[Mapping[str, str]] = {
         NEAR_CIRCULAR: "It is the map for a circle, at the target's mean argument of latitude.",
-        ETA_LAMBDA: OblateElements.variants[ETA_LAMBDA],
+        ETA_LAMBDA: ETA_LAMBDA_MEANS,
     }
-    is_conversion = True
+    depends_on = ("e", "nu0", "argp")
+    is_linear = False
 
-    def spaces(self, declaration: Declaration) -> tuple[Space, Space]:
-        """From the signature."""
-        gives = declaration.signature.gives
-        if gives("roe", "to_roe"):
-            return "state", "roe"
-        return "roe", "inertial" if gives("deputy", "rd", "vd") else "state"
+    @classmethod
+    def claims(cls, signature: Signature, options: Options) -> bool:
+        """It has elements on one side only, and nothing says that it moves them through time."""
+        has_one_side = signature.takes("roe") != signature.gives("roe")
+        moves = signature.takes("t") or options.step or options.dynamics.startswith("roe")
+        return signature.gives("to_rtn", "to_roe") or (has_one_side and not moves)
 
-    def formulas(self, declaration: Declaration) -> list[Formula]:
+    @property
+    def spaces(self) -> tuple[Space, Space]:
+        """A returned δλ may be wrapped to one turn."""
+        if self.signature.gives("roe"):
+            return STATE_AND_THRUST, ELEMENTS._replace(angles=(1,))
+        if self.signature.gives("to_roe"):
+            return STATE_AND_THRUST, ELEMENTS
+        return ELEMENTS, INERTIAL_STATE if self.signature.gives("deputy", "rd", "vd") else STATE
+
+    def formulas(self) -> list[Formula]:
         """A variant or a matrix can only be linear."""
-        linear = self._linear(declaration, declaration.options.variant)
-        if declaration.options.variant or declaration.signature.returns_matrices:
-            return [linear]
-        source, result = self.spaces(declaration)
-        if source == "state":
-            return [linear, _exact_elements]
-        to_result = _frame if result == "state" else lambda scene: np.eye(6)
-        return [linear, lambda s: np.linalg.solve(to_result(s), _gap(s.orbit, s.inputs[:6]))]
+        if self.options.variant or self.signature.returns_matrices:
+            return [self._linear]
+        return [self._linear, self._exact]
 
-    def problem(self, declaration: Declaration) -> str:
+    def problem(self) -> str:
         """About an ellipse, the node's place matters."""
         takes, is_circular = (
-            declaration.signature.takes,
-            NEAR_CIRCULAR in declaration.options.variant,
+            self.signature.takes,
+            NEAR_CIRCULAR in self.options.variant,
         )
-        if is_told_eccentricity(declaration) and not (takes("i", "chief", "rc") or is_circular):
+        if is_told_eccentricity(self.signature) and not (takes("i", "chief", "rc") or is_circular):
             return f"about an ellipse the map needs i. Add it, or say --variant {NEAR_CIRCULAR}."
         return ""
 
-    def rounding(self, scene: Scene) -> float:
+    def rounding(self, probe: Probe) -> float:
         """Right code may go by way of classical elements, which are blurred near a circle."""
-        return 100 * super().rounding(scene)
+        return 100 * super().rounding(probe)
 
-    def mistakes(self, declaration: Declaration) -> Iterator[Mistake]:
+    def mistakes(self) -> Iterator[Mistake]:
         """It is easy to pass the wrong angle."""
-        right = self._linear(declaration, declaration.options.variant)
-        yield Mistake("It ignores the argument of perigee.", lambda s: right(replace(s, argp=0.0)))
+        yield Mistake(
+            "It ignores the argument of perigee.", lambda probe: self._linear(probe.on(argp=0.0))
+        )
 
-    def _linear(self, declaration: Declaration, variants: tuple[str, ...]) -> Formula:
-        source, result = self.spaces(declaration)
+    def _linear(self, probe: Probe) -> Array:
+        (source, result), frame = self.spaces, _frame(probe)
+        if NEAR_CIRCULAR in self.options.variant:
+            probe = probe.on(e=0.0, nu0=probe.orbit.mean0)
+        to_rtn = np.linalg.solve(_frame(probe), _slope(probe.orbit))
+        if ETA_LAMBDA in self.options.variant:
+            to_rtn = to_rtn @ np.linalg.inv(_to_eta_lambda(probe))
+        if source != ELEMENTS:
+            return np.asarray(np.linalg.inv(to_rtn))
+        return np.asarray(frame @ to_rtn if result == INERTIAL_STATE else to_rtn)
 
-        def formula(scene: Scene) -> Array:
-            frame = _frame(scene)
-            if NEAR_CIRCULAR in variants:
-                scene = replace(scene, e=0.0, nu0=mean_anomaly(scene.e, scene.nu0))
-            to_rtn = np.linalg.solve(_frame(scene), _slope(scene.orbit))
-            if ETA_LAMBDA in variants:
-                to_rtn = to_rtn @ np.linalg.inv(_to_eta_lambda(scene))
-            if source == "state":
-                return widened(np.linalg.inv(to_rtn))
-            return widened(frame @ to_rtn if result == "inertial" else to_rtn)
-
-        return formula
-
-
-def _frame(scene: Scene) -> Array:
-    return gap_matrix(target_state(scene.orbit))
+    def _exact(self, probe: Probe) -> Array:
+        source, result = self.spaces
+        if source != ELEMENTS:
+            return _exact_elements(probe)
+        gap = _gap(probe.orbit, probe.inputs[:6])
+        return gap if result == INERTIAL_STATE else np.asarray(np.linalg.solve(_frame(probe), gap))
 
 
-def _to_eta_lambda(scene: Scene) -> Array:
+def _frame(probe: Probe) -> Array:
+    return gap_matrix(probe.orbit.unit_state)
+
+
+def _to_eta_lambda(probe: Probe) -> Array:
     """It adds (η - 1)(δω + δΩ cos i), where e² δω = ex δey - ey δex."""
-    matrix, share = np.eye(6), -scene.e / (1 + math.sqrt(1 - scene.e**2))
-    matrix[1, 2:4] = -share * math.sin(scene.argp), share * math.cos(scene.argp)
-    matrix[1, 5] = share * scene.e / math.tan(scene.i)
+    matrix, share = np.eye(6), -probe.orbit.e / (1 + math.sqrt(1 - probe.orbit.e**2))
+    matrix[1, 2:4] = -share * math.sin(probe.orbit.argp), share * math.cos(probe.orbit.argp)
+    matrix[1, 5] = share * probe.orbit.e / math.tan(probe.orbit.i)
     return matrix
 
 
-def _exact_elements(scene: Scene) -> Array:
+def _exact_elements(probe: Probe) -> Array:
     """The chord method, which gains as many digits a step as the separation is small."""
-    wanted, elements = _frame(scene) @ scene.inputs[:6], np.zeros(6)
+    wanted, elements = _frame(probe) @ probe.unit_inputs[:6], np.zeros(6)
     for _ in range(12):
-        miss = wanted - _gap(scene.orbit, elements)
-        elements = elements + np.linalg.solve(_slope(scene.orbit), miss)
+        miss = wanted - _gap(probe.orbit, elements)
+        elements = elements + np.linalg.solve(_slope(probe.orbit), miss)
     return elements
 
 
 @lru_cache(maxsize=128)
-def _slope(orbit: Orbit) -> Array:
+def _slope(orbit: TargetOrbit) -> Array:
     return np.transpose([_deputy(orbit, 1j * _STEP * unit).imag / _STEP for unit in np.eye(6)])
 
 
-def _gap(orbit: Orbit, elements: Array) -> Array:
+def _gap(orbit: TargetOrbit, elements: Array) -> Array:
     return np.asarray(_deputy(orbit, elements) - _deputy(orbit, np.zeros(6)))
 
 
-def _deputy(orbit: Orbit, elements: Any) -> Any:
+def _deputy(orbit: TargetOrbit, elements: Any) -> Any:
     """The inertial state of a chaser with these relative elements, which may be complex."""
-    e, argp, tilt = orbit.eccentricity, orbit.argument_of_periapsis, orbit.inclination
+    e, argp, tilt = orbit.e, orbit.argp, orbit.i
     size, turn = 1 + elements[0], elements[5] / math.sin(tilt)
-    latitude = argp + mean_anomaly(e, orbit.true_anomaly) + elements[1] - turn * math.cos(tilt)
+    latitude = argp + orbit.mean0 + elements[1] - turn * math.cos(tilt)
     ex, ey = e * math.cos(argp) + elements[2], e * math.sin(argp) + elements[3]
     position, velocity = _in_its_plane(ex, ey, latitude)
     node, tilt = orbit.raan + turn, tilt + elements[4]

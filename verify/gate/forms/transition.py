@@ -1,89 +1,26 @@
 """Code that moves a state through time: matrices, blocks, discrete systems and propagators."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from cwverify.common.arrays import Array
-from cwverify.common.numerics.matrix_functions import exponential
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.forms.base import Form, Precision, system_powers, unit_system, unit_transition
-from cwverify.gate.forms.samples import Samples
-from cwverify.gate.probe import Probe
-from cwverify.gate.quantities.layout import NAMES
-from cwverify.gate.suites import suite_one, suite_two
+from cwverify.gate.forms.base import Form, spell_entry
+from cwverify.gate.quantities.spaces import Space
 
-# Times the default tolerance, this is the rounding of a formula such as 1 - cos nt.
-_ROUNDING_SIZE = 1e-5
-# In s, on the lowest and the highest orbit. Each is whole in microseconds, and nt stays above 1e-7.
-_SHORT_TIMES = [1e-4, 0.008, 0.25, 4.0, 40.0], [0.008, 4.0, 64.0]
+_INVERSE_OF_SOLUTIONS = 1e3  # the rounding of Ψ(0)⁻¹, as a multiple of that of Ψ
 
 
 class Transition(Form):
     """The state at t, as Φ·state + Γ·thrust."""
 
-    output_powers = (0, 0, 0, 1, 1, 1)
+    name = "transition"
+    has_span = coasts = True
 
-    def matrix(self, declaration: Declaration, angles: Array) -> Array:
-        """[Φ, Γ]."""
-        return unit_transition(angles)
+    def magnification(self, matrices: Array) -> Array:
+        """A fundamental matrix is judged as Ψ(t)·Ψ(0)⁻¹."""
+        is_inverted = self.signature.gives("fundamental")
+        return np.full(len(matrices), _INVERSE_OF_SOLUTIONS if is_inverted else 1.0)
 
-    def first_probes(self, declaration: Declaration) -> Iterator[Probe]:
-        """The whole matrix on every orbit, then the awkward times."""
-        timed = declaration.signature.takes("t")
-        yield from suite_one.matrix_probes(declaration, timed)
-        if timed:
-            singular = [0.5, 1.0, suite_one.IN_PLANE_SINGULAR, 2.0]
-            yield from suite_one.at_times(declaration, "tiny-time", [1 / 64, 1.0, 8.0])
-            yield from suite_one.at_times(declaration, "fractional-time", [123.375, 1427.984375])
-            yield from suite_one.at_times(
-                declaration, "many-orbits", [1.21, 3.3, 9.87], orbits=True
-            )
-            yield from suite_one.at_times(declaration, "singular-times", singular, orbits=True)
-            yield from suite_one.at_times(declaration, "zero-time", [0.0])
-            yield from suite_one.at_times(declaration, "negative-time", [-0.11, -1.3], orbits=True)
-
-    def added_probes(self, declaration: Declaration) -> Iterator[Probe]:
-        """Other starts and orbits, and times from 0.1 ms to a month."""
-        yield from suite_two.of_any_flight(declaration, _SHORT_TIMES, 1 / 64)
-        if declaration.signature.takes("t"):
-            site = suite_one.sites(declaration)[0]
-            yield from suite_one.mixed(declaration, "negative-time/short", site, -2.0)
-            yield from suite_two.long_times(declaration)
-
-    def rounding(self, seen: Samples, precision: Precision) -> Array:
-        """That of the textbook formulae: I + S sin nt + T nt + Q (nt)² + V (1 - cos nt).
-
-        A cosine that rounds to 1 loses all of 1 - cos nt, but never more than that.
-        """
-        identity, first, second, third, fourth = system_powers(4)
-        angle = np.abs(seen.angles)[:, None, None]
-        sine, versine = np.minimum(angle, 1.0), np.minimum(angle**2 / 2, 2.0)
-        terms = identity + np.abs(third) * (sine + angle) + np.abs(first + third) * angle
-        terms = (
-            terms
-            + np.abs(second + fourth) / 2 * angle**2
-            + np.abs(fourth) * (versine + sine * angle)
-        )
-        lost = np.abs(fourth) * np.minimum(4 * precision.unit, 1.001 * versine)
-        return seen.apply_sizes(seen.in_own_axes(precision.rounding * terms + lost))
-
-    def entry_name(self, declaration: Declaration, row: int, column: int) -> str:
+    def entry_name(self, spaces: tuple[Space, Space], row: int, column: int) -> str:
         """Such as Phi[vz, z]."""
-        symbols = ("Ad", "Bd") if declaration.signature.gives("Ad", "Bd") else ("Phi", "Gamma")
-        return f"{symbols[column >= 6]}[{NAMES[row]}, {NAMES[column]}]"
-
-    def sizes(self, seen: Samples, strict: bool) -> Array:
-        """A short built-in step leaves most entries tiny, so each is judged by its own size."""
-        if seen.declaration.signature.takes("t"):
-            return super().sizes(seen, strict)
-        overall = self._block_sizes(seen, _ROUNDING_SIZE)
-        if not strict:
-            return overall
-        rotation = np.abs(seen.declaration.layout.rotation)
-        rates = rotation @ np.pad(np.abs(unit_system()), [(0, 3), (0, 0)]) @ rotation.T
-        envelope = exponential(rates * np.minimum(np.abs(seen.angles), 10)[:, None, None])[:, :6]
-        own = np.einsum("oij,oj->oi", np.maximum(envelope, _ROUNDING_SIZE), np.abs(seen.inputs))
-        return np.where(
-            (own > 0) & (np.abs(seen.angles) < 1)[:, None], np.minimum(own, overall), overall
-        )
+        of_state, of_thrust = ("Ad", "Bd") if self.signature.gives("Ad", "Bd") else ("Phi", "Gamma")
+        return spell_entry(of_state if column < 6 else of_thrust, spaces, row, column)

@@ -1,1 +1,17 @@
-"""Further calls."""
+"""Checks that call right code again, in ways that a sheet of fixed probes cannot."""
+
+from collections.abc import Callable
+
+from cwverify.gate.checks.judgement import Judgement
+from cwverify.gate.further_calls.defaults import check_defaults
+from cwverify.gate.further_calls.findings import Findings
+from cwverify.gate.further_calls.other_shapes import try_other_shapes
+
+_CHECKS: tuple[Callable[[Judgement], Findings], ...] = (try_other_shapes, check_defaults)
+
+
+def call_further(judgement: Judgement) -> list[Findings]:
+    """Nothing, unless the probes passed."""
+    if not (judgement.passed and judgement.examination.candidate.can_be_asked_anything):
+        return []
+    return [check(judgement) for check in _CHECKS]

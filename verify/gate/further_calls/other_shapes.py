@@ -4,16 +4,18 @@ Right code need not be built for them, so a silent difference is a warning.
 """
 
 from collections.abc import Iterator
-from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cwverify.common.arrays import Array
 from cwverify.common.text import listed
+from cwverify.gate.checks.judgement import Judgement
+from cwverify.gate.encoding import interface_of
 from cwverify.gate.examination import Examination
-from cwverify.gate.exchange import Exchange, read_answer
-from cwverify.gate.quantities.signature import INERTIAL
+from cwverify.gate.exchange import Exchange
+from cwverify.gate.further_calls.findings import Findings
+from cwverify.gate.quantities.table import INERTIAL
+from cwverify.usercode.answers.reading import read_reply
 from cwverify.usercode.base import BreakdownError
 
 _SAME = 1e-3
@@ -36,18 +38,21 @@ class _Variation(NamedTuple):
     row: int = -1
 
 
-def silent_differences(examination: Examination) -> Iterator[str]:
+def try_other_shapes(judgement: Judgement) -> Findings:
     """A warning of the ways in which it gives another answer, and no error."""
-    candidate, declaration = examination.candidate, examination.declaration
-    usable = takewhile(lambda one: one.answer.status == "ok", examination.exchanges)
-    usual = next((one for one in usable if one.probe.label.endswith(("-1m", "matrix"))), None)
-    if usual is None or not candidate.keeps_shapes or declaration.options.suite == 1:
-        return
+    examination = judgement.examination
+    usual = examination.typical
+    if (
+        not (usual and examination.candidate.keeps_shapes)
+        or examination.declaration.options.suite == 1
+    ):
+        return Findings()
     ways = [
         one.words for one in _variations(examination, usual) if _differs(examination, usual, one)
     ]
-    if ways:
-        yield f"It gives a wrong answer, and no error, for {listed(ways)}."
+    if not ways:
+        return Findings()
+    return Findings(warnings=[f"It gives a wrong answer, and no error, for {listed(ways)}."])
 
 
 def _variations(examination: Examination, usual: Exchange) -> Iterator[_Variation]:
@@ -62,7 +67,7 @@ def _variations(examination: Examination, usual: Exchange) -> Iterator[_Variatio
 
     if examination.candidate.takes_many_times():
         yield from (_Variation(words, at(shares)) for words, shares in _GRIDS.items())
-    elif "t" in call and declaration.signature.form == "transition":
+    elif "t" in call and declaration.form.coasts:
         yield _Variation("an array of times", at((0.25, 0.5, 1, 1.5, 2)), 5, 2)
     stacks = {name: (_STACK * call[name]).tolist() for name in call if name in ("x", "r", "v")}
     stacks |= {name: [call[name]] * len(_STACK) for name in call if name in INERTIAL}
@@ -72,7 +77,7 @@ def _variations(examination: Examination, usual: Exchange) -> Iterator[_Variatio
         yield _Variation(
             "an out array that is not zero", {"out": np.ones(declaration.parts[0].shape).tolist()}
         )
-    if "t0" in call:
+    if "t0" in call and declaration.reference.is_time_invariant:
         shift = _EPOCH / declaration.size("t0")
         yield _Variation("a start time of 1.4e9 s", {"t0": start + shift, "t": call["t"] + shift})
 
@@ -81,12 +86,14 @@ def _differs(examination: Examination, usual: Exchange, variation: _Variation) -
     declaration, right = examination.declaration, usual.answer.values
     try:
         (reply,) = examination.candidate.ask(
-            declaration.interface,
+            interface_of(declaration),
             [usual.call._replace(arguments=usual.call.arguments | variation.changes)],
         )
     except BreakdownError:
         return False
-    got: Array | None = read_answer(declaration, usual.call, reply, variation.rows > 0).values
+    # With a time, even of zero, any form may have several rows.
+    time = 0.0 if usual.call.time is None and variation.rows else usual.call.time
+    got = read_reply(reply, interface_of(declaration), time).values
     if got is None or right is None or variation.rows not in (0, len(got)):
         return False
     if variation.rows and len(right) > 1:  # it gives a trajectory of its own anyway

@@ -43,8 +43,7 @@ def open_model(
     if caller.guessed and not _is_nearly_cw(model, caller.typical_orbit()):
         raise InputError(
             f"{name}: {caller.guessed} had to be guessed, and it is far from CW under the "
-            "likeliest "
-            f"guess. State the signature. That guess was: {caller.declaration.flags()}"
+            f"likeliest guess. State the signature. That guess was: {caller.declaration.flags()}"
         )
     if "axes" not in options.model_fields_set:
         _require_rtn(model, caller.typical_orbit())

@@ -10,18 +10,13 @@ import numpy as np
 
 from cwverify.common.arrays import Array, state_units
 from cwverify.common.errors import InputError
-from cwverify.frames.bodies import EARTH
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.comparison import Comparison
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.dynamics.declaration import OtherDeclaration
 from cwverify.gate.exchange import exchange, transcript_of
-from cwverify.gate.forms.samples import Transcript
 from cwverify.gate.options import Options
 from cwverify.gate.own_model.reading import read_model
-from cwverify.gate.probe import Probe, TargetOrbit
-from cwverify.gate.quantities.table import QUANTITIES
-from cwverify.gate.suites.ellipses import Scene
+from cwverify.gate.probe import Probe
+from cwverify.gate.suites import suite_for
 from cwverify.usercode.base import BreakdownError, UserCode
 
 _CALLS_AT_ONCE = 2000  # the time limit is for each batch
@@ -43,16 +38,17 @@ class Caller:
     @property
     def is_system(self) -> bool:
         """Whether it gives rates of change, which must be integrated."""
-        return self.declaration.form == "system"
+        return self.declaration.form.gives_rates
 
     @property
     def knows_the_phase(self) -> bool:
         """Whether it is told where on its orbit the target is."""
-        return not self.declaration.is_cw and self.signature.takes(*QUANTITIES.keys() - _STEADY)
+        told = {name for name, quantity in self.signature.taken.items() if quantity.value}
+        return not self.declaration.reference.is_time_invariant and bool(told - _STEADY)
 
     def key(self, orbit: Orbit) -> Hashable:
         """All of the orbit that its answers can depend on."""
-        if self.declaration.is_cw:
+        if self.declaration.reference.is_time_invariant:
             return orbit.semi_major_axis, orbit.mu
         if self.knows_the_phase:
             return orbit
@@ -76,7 +72,13 @@ class Caller:
     def _ask(self, orbit: Orbit, starts: Array, times: Array) -> Array:
         self._require_its_orbit(orbit)
         pairs = [(start, time) for start in starts for time in times.tolist()]
-        probes = [self._probe(orbit, k, *pair) for k, pair in enumerate(pairs)]
+        target = suite_for(self.declaration).orbit_for(orbit)
+        units = state_units(target.n)
+        t0 = 0.0 if self.declaration.reference.is_time_invariant else None
+        probes = [
+            Probe("flight", str(k), target, time, np.append(start * units, np.zeros(3)), start=t0)
+            for k, (start, time) in enumerate(pairs)
+        ]
         found = np.full((len(probes), 6, 6 if self.signature.returns_matrices else 1), np.nan)
         for first in range(0, len(probes), _CALLS_AT_ONCE):
             with self._lock, np.errstate(all="ignore"):
@@ -98,33 +100,7 @@ class Caller:
         if not transcript.probes:
             return
         numbers = [int(probe.label) for probe in transcript.probes]
-        if isinstance(declaration, OtherDeclaration):
-            found[numbers] = _of_other_dynamics(declaration, transcript, found.shape[-1])
-        else:
-            found[numbers] = _of_cw(declaration, transcript)
-
-    def _probe(self, orbit: Orbit, number: int, start: Array, time: float) -> Probe:
-        n, inputs = orbit.mean_motion, np.append(start, np.zeros(3))
-        if self.declaration.is_cw:
-            mu = orbit.mu if self.signature.takes("mu") else self.declaration.earth.mu
-            inputs[:6] *= state_units(n)
-            return Probe("flight", str(number), TargetOrbit(n, mu), time, inputs, start=0.0)
-        return Scene(
-            *(
-                "flight",
-                str(number),
-                TargetOrbit(n, orbit.mu),
-                time,
-                inputs / orbit.semi_major_axis,
-            ),
-            e=orbit.eccentricity,
-            nu0=orbit.true_anomaly,
-            i=orbit.inclination,
-            raan=orbit.raan,
-            argp=orbit.argument_of_periapsis,
-            j2=orbit.oblateness / orbit.surface**2 if self.signature.takes("j2") else EARTH.j2,
-            body_radius=orbit.surface,
-        )
+        found[numbers] = _in_rtn(suite_for(declaration).compare(transcript))
 
     def _require_its_orbit(self, orbit: Orbit) -> None:
         if self.declaration.takes_orbit:
@@ -137,20 +113,11 @@ class Caller:
             )
 
 
-def _of_cw(declaration: Declaration, transcript: Transcript) -> Array:
+def _in_rtn(seen: Comparison) -> Array:
     """(P, 6, columns). What a planar or a position-only function does not give is zero."""
-    seen, turn = Comparison.read(declaration, transcript), declaration.layout.rotation[:6, :6]
-    outputs = np.nan_to_num(seen.outputs).reshape(len(transcript.probes), -1, 6).swapaxes(1, 2)
-    if not declaration.signature.returns_matrices:
+    turn, count = seen.declaration.layout.rotation[:6, :6], len(seen.transcript.probes)
+    outputs = np.nan_to_num(seen.outputs[:, :6]).reshape(count, -1, 6).swapaxes(1, 2)
+    if not seen.declaration.signature.returns_matrices:
         return np.asarray(turn.T @ outputs)
     columns = np.linalg.pinv(seen.inputs[: outputs.shape[2]].T)
     return np.asarray(turn.T @ (outputs @ columns)[..., :6] @ turn)
-
-
-def _of_other_dynamics(declaration: OtherDeclaration, transcript: Transcript, width: int) -> Array:
-    scene = transcript.probes[0]
-    assert isinstance(scene, Scene)
-    rows, columns, factors = declaration.places(scene)
-    own, found = (rows < 6) & (columns < 6), np.zeros((len(transcript.probes), 6, width))
-    found[:, rows[own], columns[own]] = (transcript.values / factors)[:, own]
-    return found if declaration.signature.returns_matrices else found * scene.a

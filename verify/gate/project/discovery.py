@@ -10,14 +10,13 @@ import numpy as np
 from cwverify.common.errors import InputError
 from cwverify.common.text import listed
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.dynamics.parameter_names import roles_for
 from cwverify.gate.options import Options
 from cwverify.gate.project.config import Job
 from cwverify.gate.project.relevance import is_relative_motion, says_cw
-from cwverify.gate.quantities.signature import ORBIT_SIZES
+from cwverify.gate.quantities.table import ORBIT_SIZES
 from cwverify.gate.reading.dynamics_names import dynamics_named
 from cwverify.gate.reading.function_names import hinted_outputs
-from cwverify.gate.reading.parameter_names import roles_of
+from cwverify.gate.reading.parameter_names import roles_about_an_ellipse, roles_of
 from cwverify.gate.reading.signatures import read
 from cwverify.usercode.base import BreakdownError, Parameter, UserCode
 from cwverify.usercode.definitions import MATRIX_NAMES, Definition, definitions_in
@@ -50,7 +49,7 @@ def discover(job: Job) -> Found:
         else:
             jobs.append(found)
     groups = [f"{listed(names)} ({_reason(why, len(names))})" for why, names in left_out.items()]
-    said = f"Left out of {options.target}: {'; '.join(groups)}." * bool(groups)
+    said = f"Left out of {options.target}: {'; '.join(groups)}." if groups else ""
     if not jobs:
         raise InputError(
             f"no relative-motion function was found in it. Name one, as in {options.target}:NAME, "
@@ -95,12 +94,12 @@ def _tried(job: Job, definition: Definition) -> Job | str:
 
 
 def _declaration(candidate: UserCode, options: Options) -> Declaration:
-    return read(candidate, options.changed(range={}, **_BUILT_IN)).declarations[0]
+    return read(candidate, options.changed(range={}, **_BUILT_IN)).main
 
 
 def _unknown(names: list[str]) -> int:
     parameters = [*map(Parameter, names)]
-    others = roles_for(parameters, "")
+    others = roles_about_an_ellipse(parameters, "")
     return sum(not (roles or roles_of(one)) for one, roles in zip(parameters, others, strict=True))
 
 

@@ -9,8 +9,8 @@ from cwverify.common.text import words_in
 from cwverify.gate.checks.identities import nonlinearity
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.examination import examine
-from cwverify.gate.forms import form_of
-from cwverify.gate.quantities.signature import BLOCKS
+from cwverify.gate.quantities.table import BLOCKS
+from cwverify.gate.suites import suite_for
 from cwverify.usercode.base import Description, UserCode
 
 _WORDS = {"cw", "cwh", "hcw", "chw", "clohessy", "wiltshire", "hill", "hills", "hillsr", "stm"}
@@ -29,14 +29,14 @@ def is_relative_motion(candidate: UserCode, about: Description, declaration: Dec
     signature = declaration.signature
     if says_cw(about.name, about.doc) or _FRAMES & {*words_in(about.name)}:
         return True
-    if not declaration.is_cw:
+    if not suite_for(declaration).is_fitted:  # only its names can have led to such a reading
         return True
     if signature.returns[0] in BLOCKS and len(signature.returns) == 1:  # as a rotation matrix is
         return bool({*BLOCKS} & {*words_in(about.name)})
-    if signature.takes("n", "period") or signature.form == "conversion":
+    if signature.takes("n", "period") or declaration.converts:
         return True
-    every = form_of(declaration).probes(declaration)
-    probes = [*takewhile(lambda probe: probe.check in ("entries", "scales"), every)]
+    every = suite_for(declaration).probes()
+    probes = [*takewhile(lambda probe: probe.group in ("entries", "scales"), every)]
     seen = examine(candidate, declaration, probes).seen
     if not seen.recovered.settings:
         return False

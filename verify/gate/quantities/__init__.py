@@ -1,1 +1,1 @@
-"""How the candidate is called, and what comes back."""
+"""The words of a signature: what each argument and output means, and its axes and units."""

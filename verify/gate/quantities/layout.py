@@ -4,46 +4,22 @@ The gate numbers components in the candidate's declared axes: x, y, z, vx, vy, v
 the accelerations ux, uy, uz are 6 to 8.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.common.errors import InputError
 from cwverify.frames.axes import Axes
-from cwverify.gate.quantities.signature import BLOCKS, COMPONENTS, GOALS, UNCHECKED, Item
-from cwverify.usercode.interface import Part
+from cwverify.gate.quantities.spaces import NAMES, Space
 
-NAMES = ("x", "y", "z", "vx", "vy", "vz", "ux", "uy", "uz")
 FULL_ORDER = (0, 1, 2, 3, 4, 5)
-
-
-# Fields of a returned dict or object that hold each part, without case or punctuation.
-_FIELDS = {
-    **dict.fromkeys(("state", "trajectory", "steps"), "state states x y trajectory"),
-    "stm": "stm phi",
-    "derivative": "derivative xdot dxdt",
-    "acceleration": "acceleration acc accel a",
-    "v0": "v0 velocity v",
-    "dv1": "dv1 deltav1 departure dv0 deltav0 dvinitial "
-    "(dv|deltav|burn)?(depart|first|start|initial)(ure)?(dv|burn)?",
-    "dv2": "dv2 deltav2 arrival dvf deltavf dvfinal "
-    "(dv|deltav|burn)?(arrive|arrival|second|end|final|brake|braking)(dv|burn)?",
-    "Ad": "ad a phi f",
-    "Bd": "bd b gamma g",
-    **{block: f"{block} phi{block}" for block in BLOCKS},
-}
-
-
-class Slot(NamedTuple):
-    """One returned number: its component, its matrix column or None, and any unit of its own."""
-
-    row: int
-    column: int | None
-    unit: str
+# A part of the state in the declared order, or its k-th component, or these very components.
+Components: TypeAlias = (
+    Literal["order", "positions", "velocities", "thrusts"] | int | tuple[int, ...]
+)
 
 
 def parse_order(text: str) -> tuple[int, ...]:
@@ -104,40 +80,13 @@ class Layout:
             matrix[first : first + 3, first : first + 3] = self.axes.matrix
         return matrix
 
-    def carried_by(self, argument: str) -> tuple[int, ...]:
-        """The components of the start that an argument holds, if it holds any."""
-        if argument in COMPONENTS:
-            return (self.order[COMPONENTS.index(argument)],)
-        vectors = {"x": self.order, "r": self.positions, "v": self.velocities, "u": self.thrusts}
-        return vectors.get(argument.replace("curvilinear", "x"), ())
+    def turn(self, space: Space) -> Array:
+        """The matrix that takes a vector of this space from `rtn` to the declared axes."""
+        size = len(space.labels)
+        return self.rotation[:size, :size] if space.follows_axes else np.eye(size)
 
-    def aimed_by(self, argument: str) -> tuple[int, ...]:
-        """The components of the aim point that an argument holds, if it holds any."""
-        return self.carried_by(argument[0]) if argument in GOALS else ()
-
-    def parts(self, outputs: Iterable[Item]) -> tuple[Part, ...]:
-        """The vectors or matrices that make up an answer. One that is not checked has no rows."""
-        names = [n for o in outputs for n in (BLOCKS if o.name == "blocks" else [o.name])]
-        directions = tuple(self.axes.directions)
-        return tuple(
-            Part(
-                name,
-                *self._rows_and_columns(name),
-                (*_FIELDS.get(name, name.lower()).split(),),
-                directions,
-            )
-            for name in names
-        )
-
-    def _rows_and_columns(self, name: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        state, halves = self.order, {"r": self.positions, "v": self.velocities}
-        if name in BLOCKS:
-            return halves[name[0]], halves[name[1]]
-        rows = dict.fromkeys(("r", "position", "v0", "dv1"), self.positions) | {UNCHECKED: ()}
-        rows |= dict.fromkeys(("v", "acceleration", "dv2"), self.velocities)
-        rows |= dict.fromkeys(("deputy", "gap", "roe", "to_roe"), FULL_ORDER)
-        rows |= {"rd": FULL_ORDER[:3], "vd": FULL_ORDER[3:]}
-        columns = dict.fromkeys(("stm", "A", "Ad", "fundamental", "to_roe"), state)
-        columns["to_rtn"] = FULL_ORDER
-        columns |= dict.fromkeys(("B", "Bd"), self.thrusts)
-        return rows.get(name, state), columns.get(name, ())
+    def select(self, components: Components) -> tuple[int, ...]:
+        """Their numbers."""
+        if isinstance(components, str):
+            return tuple(getattr(self, components))
+        return (self.order[components],) if isinstance(components, int) else components

@@ -2,58 +2,17 @@
 
 import ast
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from cwverify.common.errors import InputError, suggest
+from cwverify.gate.quantities import table
+from cwverify.gate.quantities.table import COMPONENTS, GOALS, INERTIAL, Quantity
 from cwverify.gate.quantities.units import kind_of
 
-ORBIT_SIZES = ("n", "period", "radius", "altitude")
-COMPONENTS = tuple(f"x{number}" for number in range(1, 7))
-INERTIAL = ("chief", "deputy", "rc", "vc", "rd", "vd")
-GOALS = ("rf", "vf", "xf")
-# Every argument, and the kinds of unit that it may have. A whole state's is that of its lengths.
-ARGUMENTS: dict[str, tuple[str, ...]] = {
-    "n": ("rate",),
-    **dict.fromkeys(("period", "t0"), ("time",)),
-    "t": ("time", "angle"),
-    **dict.fromkeys(("radius", "altitude", "body_radius"), ("length",)),
-    "mu": ("mu",),
-    **dict.fromkeys(("x", "r", "xf", "rf", "chief", "deputy", "rc", "rd"), ("length",)),
-    **dict.fromkeys(("v", "vf", "vc", "vd"), ("speed",)),
-    **dict.fromkeys(COMPONENTS, ("length", "speed")),
-    "u": ("acceleration", "force"),
-    "mass": ("mass",),
-    "out": (),
-}
-# Those that only other dynamics and conversions take. A `roe` with a unit is the elements times a.
-BEYOND_CW: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("e", "j2", "clock", "h", "rate_dot"), ()),
-    **dict.fromkeys(("i", "raan", "argp", "nu0", "nu", "mean0", "mean", "lat"), ("angle",)),
-    **dict.fromkeys(("p", "roe", "curvilinear"), ("length",)),
-    "rdot": ("speed",),
-    "rate": ("rate",),
-}
-ARGUMENTS |= {"a": ("length",)} | BEYOND_CW
-BLOCKS = ("rr", "rv", "vr", "vv")
-MATRICES = ("stm", "blocks", *BLOCKS, "Ad", "Bd", "A", "B", "fundamental", "to_rtn", "to_roe")
 UNCHECKED = "_"
-# Every output, and the form of CW that it belongs to.
-OUTPUTS = {
-    **dict.fromkeys(("stm", "blocks", *BLOCKS, "Ad", "Bd"), "transition"),
-    **dict.fromkeys(("state", "r", "v", "position", "trajectory", "steps"), "transition"),
-    **dict.fromkeys(("derivative", "acceleration", "A", "B"), "system"),
-    **dict.fromkeys(("v0", "dv1", "dv2"), "targeting"),
-}
-_OTHER_OUTPUTS = {
-    "fundamental": "transition",
-    **dict.fromkeys(
-        ("deputy", "rd", "vd", "gap", "curvilinear", "roe", "to_rtn", "to_roe"), "conversion"
-    ),
-}
-OUTPUTS |= _OTHER_OUTPUTS
 _EXAMPLE = 'Write it like "n, t -> stm" or "r, v, altitude, t -> r, v".'
 _ITEM = re.compile(r"""(?:"[^"]*"|'[^']*'|\[(?:\[[^]]*]|[^][])*]|[^,])+""")
 _NAMED = re.compile(r"(\w+) *(?:\[ *([^]]*?) *])?")
@@ -87,7 +46,7 @@ class Item(NamedTuple):
         return ast.literal_eval(self.literal)
 
     def __str__(self) -> str:
-        text = self.literal or self.name + f"[{self.unit}]" * bool(self.unit)
+        text = f"{self.name}[{self.unit}]" if self.unit else self.literal or self.name
         text = f"[{', '.join(map(str, self.packed))}]" if self.packed else text
         return f"{self.keyword}={text}" if self.keyword else text
 
@@ -130,17 +89,22 @@ class Signature:
         return tuple(item for one in self.inputs for item in one.packed or [one])
 
     @cached_property
+    def taken(self) -> dict[str, Quantity]:
+        """What each of those arguments means."""
+        return {name: table.arguments()[name] for name in self.arguments}
+
+    @cached_property
+    def given(self) -> dict[str, Quantity]:
+        """What each checked output means."""
+        return {name: table.outputs()[name] for name in self.returns}
+
+    @cached_property
     def is_beyond_cw(self) -> bool:
-        """Whether only other dynamics, or other conversions, could have it."""
+        """Whether it has more than CW, or than the conversion to a relative state, can use."""
         is_about_a_chief = self.takes("chief", "rc") and not self.takes("deputy", "rd")
         is_packed = any(item.packed for item in self.inputs)
-        return (
-            self.takes(*BEYOND_CW) or self.gives(*_OTHER_OUTPUTS) or is_about_a_chief or is_packed
-        )
-
-    def for_a_circle(self) -> Self:
-        """With the radius in place of a."""
-        return self.renamed({"a": "radius"})
+        quantities = (*self.taken.values(), *self.given.values())
+        return is_about_a_chief or is_packed or any(one.is_beyond_cw for one in quantities)
 
     @cached_property
     def returns(self) -> tuple[str, ...]:
@@ -159,34 +123,34 @@ class Signature:
         """The first unit that is stated for one of these arguments."""
         return next((item.unit for item in self.items if item.name in names and item.unit), "")
 
-    @cached_property
-    def form(self) -> str:
-        """The name of the form that this signature is checked as."""
-        return "conversion" if self.takes(*INERTIAL) else OUTPUTS[self.returns[0]]
+    @property
+    def output_form(self) -> str:
+        """The name of the form that its outputs belong to."""
+        return self.given[self.returns[0]].form
 
     @cached_property
     def returns_matrices(self) -> bool:
         """Whether the linear map itself comes back, rather than its effect on a state."""
-        return self.returns[0] in MATRICES
+        return bool(self.given[self.returns[0]].columns)
 
     @property
     def components(self) -> int:
         """How many of x1 … x6 there are."""
         return sum(name in COMPONENTS for name in self.arguments)
 
-    def renamed(self, names: dict[str, str]) -> Self:
+    def renamed(self, names: Mapping[str, str]) -> Self:
         """With some arguments read as others."""
         inputs = (item._replace(name=names.get(item.name, item.name)) for item in self.inputs)
         return replace(self, inputs=tuple(inputs))
 
     def split(self) -> list[Self]:
         """One signature for each form of output, as for a state that comes with its matrix."""
-        kinds = [(OUTPUTS.get(item.name), item.name in MATRICES) for item in self.outputs]
-        pairs = list(zip(self.outputs, kinds, strict=True))
-        return [
-            replace(self, outputs=tuple(o if own == kind else Item(UNCHECKED) for o, own in pairs))
-            for kind in dict.fromkeys(kind for kind in kinds if kind[0])
-        ] or [self]
+        kinds = {name: (one.form, bool(one.columns)) for name, one in self.given.items()}
+        separate = []
+        for kind in dict.fromkeys(kinds.values()):
+            kept = (o if kinds.get(o.name) == kind else Item(UNCHECKED) for o in self.outputs)
+            separate.append(replace(self, outputs=tuple(kept)))
+        return separate or [self]
 
     def problem(self) -> str:
         """Why no function could have this signature, or nothing."""
@@ -198,30 +162,32 @@ class Signature:
             return "names an output twice. Give each once."
         if self.side_by_side and self.returns not in (("Ad", "Bd"), ("stm", "Bd"), ("A", "B")):
             return "joins outputs that are not [Ad Bd] or [A B]. Drop the brackets."
-        if self.is_beyond_cw:  # its own dynamics judge the rest
+        if self.is_beyond_cw:  # the rest depends on the dynamics
             return ""
         if self.takes("a") and self.takes("radius"):
             return "has both a and radius, which are the same on a circle. Keep one."
-        if self.form == "conversion":
+        if self.takes(*INERTIAL):
             return self._conversion_problem()
         return self._state_problem() or self._extras_problem()
 
     def _state_problem(self) -> str:
-        sizes = (0, 4, 6, *[3] * (self.form == "targeting"))
+        gives_burns = self.output_form == "targeting"
+        sizes = (0, 3, 4, 6) if gives_burns else (0, 4, 6)
         if set(COMPONENTS[: self.components]) - set(self.arguments) or self.components not in sizes:
             return "has only some components. Give x1 to x6, or x1 to x4 for a planar state."
         ways = [self.takes("x"), self.takes("r", "v"), self.components > 0]
         if sum(ways) > 1:
             return "gives the state twice. Use x, or r and v, or x1 to x6."
         enough = ways[0] or ways[2] or {"r", "v"} <= set(self.arguments)
-        if not (enough or self.returns_matrices or (self.form == "targeting" and self.takes("r"))):
+        if not (enough or self.returns_matrices or (gives_burns and self.takes("r"))):
             return f"returns {self.returns[0]} but takes no whole state. Add x, or r and v."
         return ""
 
     def _extras_problem(self) -> str:
-        if self.takes("u") and self.form == "targeting":
+        gives_burns = self.output_form == "targeting"
+        if self.takes("u") and gives_burns:
             return "has u, but two-impulse targeting takes no thrust. Leave it out."
-        if self.takes(*GOALS) and self.form != "targeting":
+        if self.takes(*GOALS) and not gives_burns:
             return "has an aim point, but returns no burn. Leave it out, or return dv1."
         if self.takes("xf") and self.takes("rf", "vf"):
             return "gives the aim point twice. Use xf, or rf and vf."
@@ -236,7 +202,9 @@ class Signature:
         chiefs, deputies = ({"chief"}, {"rc", "vc"}), ({"deputy"}, {"rd", "vd"}, {"rd"})
         if not any(given == chief | deputy for chief in chiefs for deputy in deputies):
             return "is no conversion. It takes chief and deputy, or rc, vc, rd and vd."
-        allowed = ("r", "position", *("state", "v") * self.takes("deputy", "vd"))
+        allowed = ["r", "position"]
+        if self.takes("deputy", "vd"):
+            allowed += ["state", "v"]
         if set(self.returns) - set(allowed):
             return f"is a conversion, so it returns one of: {', '.join(allowed)}."
         return ""
@@ -260,10 +228,9 @@ def _argument(text: str) -> Item:
         return Item.packing(packed, keyword)
     match = _NAMED.fullmatch(value)
     name, unit = (match[1].lower(), match[2] or "") if match else (value, "")
-    if name not in ARGUMENTS:
-        raise InputError(f'has the unknown argument "{name}". {suggest(name, ARGUMENTS)}')
-    if unit and kind_of(unit) not in ARGUMENTS[name]:
-        raise InputError(f'gives {name} the unit "{unit}", which it cannot have. Correct it.')
+    if name not in table.arguments():
+        raise InputError(f'has the unknown argument "{name}". {suggest(name, table.arguments())}')
+    _require_its_unit(name, unit, table.arguments()[name])
     return Item(name, keyword, unit)
 
 
@@ -275,16 +242,16 @@ def _is_literal(text: str) -> bool:
 
 
 def _output(text: str) -> Item:
-    match, spellings = _NAMED.fullmatch(text), {name.lower(): name for name in (*OUTPUTS, "_")}
+    known, match = table.outputs() | {UNCHECKED: Quantity()}, _NAMED.fullmatch(text)
+    spellings = {name.lower(): name for name in known}
     if not match or match[1].lower() not in spellings:
-        raise InputError(f'returns "{text}", which is unknown. Choose from: {", ".join(OUTPUTS)}.')
+        choices = ", ".join(table.outputs())
+        raise InputError(f'returns "{text}", which is unknown. Choose from: {choices}.')
     name, unit = spellings[match[1].lower()], match[2] or ""
-    if unit and kind_of(unit) != output_kind(name):
-        raise InputError(f'gives {name} the unit "{unit}", which it cannot have. Correct it.')
+    _require_its_unit(name, unit, known[name])
     return Item(name, unit=unit)
 
 
-def output_kind(name: str) -> str | None:
-    """The kind of unit that an output may have, if it may have one."""
-    kinds = dict.fromkeys(("v", "v0", "dv1", "dv2"), "speed") | {"acceleration": "acceleration"}
-    return (kinds | dict.fromkeys(("r", "position", "roe", "to_rtn", "to_roe"), "length")).get(name)
+def _require_its_unit(name: str, unit: str, quantity: Quantity) -> None:
+    if unit and kind_of(unit) not in quantity.units:
+        raise InputError(f'gives {name} the unit "{unit}", which it cannot have. Correct it.')

@@ -4,25 +4,21 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from typing import NamedTuple
 
-from cwverify.gate.quantities.signature import (
-    ARGUMENTS,
-    COMPONENTS,
-    GOALS,
-    MATRICES,
-    ORBIT_SIZES,
-    OUTPUTS,
-    Item,
-)
+from cwverify.gate.declaration import Declaration
+from cwverify.gate.quantities import table
+from cwverify.gate.quantities.signature import Item
+from cwverify.gate.quantities.table import COMPONENTS, GOALS, ORBIT_SIZES
 from cwverify.gate.quantities.units import length_in
 from cwverify.gate.reading import parameter_names as names
 from cwverify.gate.reading.stated_units import unit_said
-from cwverify.usercode.base import Parameter
+from cwverify.gate.reading.usual_names import ANGLE, COUNT, ORBITS
+from cwverify.usercode.base import Description, Parameter
 
 _MOST = 20_000
 _CLOCK, _INNER_STEP, _NOTHING = "clock", "inner step", "nothing"
 # What is passed for a role that no probe fills.
-_LITERALS = {names.COUNT: "8", _CLOCK: "640.0", _INNER_STEP: "1.0", _NOTHING: "None"}
-_ANGLES = {names.ANGLE: "rad", names.ORBITS: "orbit"}
+_LITERALS = {COUNT: "8", _CLOCK: "640.0", _INNER_STEP: "1.0", _NOTHING: "None"}
+_ANGLES = {ANGLE: "rad", ORBITS: "orbit"}
 _INERTIAL = {"r": "rd", "v": "vd", "x": "deputy"}
 _SIZES = ("radius", "altitude", "body_radius", "mu")
 
@@ -53,7 +49,7 @@ def argument_lists(parameters: Sequence[Parameter], doc: str, unit: str) -> Iter
     its part of the code untested.
     """
     choices, unnamed = _choices(parameters)
-    guessed = f"the meaning of {', '.join(unnamed)}" * bool(unnamed)
+    guessed = f"the meaning of {', '.join(unnamed)}" if unnamed else ""
     for roles in islice(product(*choices), _MOST):
         passed = _assigned(parameters, roles, doc)
         taken = [one.item.name for one in passed if one.item.name]
@@ -67,7 +63,7 @@ def argument_lists(parameters: Sequence[Parameter], doc: str, unit: str) -> Iter
             continue  # a less likely role is no reason to leave a parameter out
         if len(set(taken)) == len(taken) and _keeps_its_time(passed, roles):
             for number, (items, length) in enumerate(_in_each_unit(passed, unit)):
-                said = guessed or "its units" * bool(number)
+                said = guessed or ("its units" if number else "")
                 yield ArgumentList(items, length, said, frozenset(name for name, _ in dropped))
 
 
@@ -79,11 +75,23 @@ def with_keywords(passed: Sequence[Passed], parameters: Sequence[Parameter]) -> 
     )
 
 
+def passed_to(about: Description, declaration: Declaration) -> list[Passed]:
+    """Each input with the parameter that takes it, or nothing if that cannot be told."""
+    parameters, inputs = about.parameters or (), declaration.signature.inputs
+    named = {parameter.name: parameter for parameter in parameters}
+    if len(inputs) > len(parameters) or any(item.keyword not in ("", *named) for item in inputs):
+        return []
+    return [Passed(named.get(item.keyword, parameters[k]), item) for k, item in enumerate(inputs)]
+
+
 def suited_to(output: str, passed: Sequence[Passed]) -> list[Passed]:
     """Without the optional parameters that code with this output has no place for."""
-    foreign = {"u", "mass"} if OUTPUTS[output] == "targeting" else {*GOALS}
-    if output in MATRICES:
-        foreign |= {"x", "r", "v", "u", *["mass"] * (output not in ("B", "Bd"))}
+    quantity = table.outputs()[output]
+    foreign = {"u", "mass"} if quantity.form == "targeting" else {*GOALS}
+    if quantity.columns:
+        foreign |= {"x", "r", "v", "u"}
+        if quantity.columns != "thrusts":
+            foreign.add("mass")
     elif not any(one.item.name == "u" for one in passed):
         foreign.add("mass")
     return [one for one in passed if one.parameter.required or one.item.name not in foreign]
@@ -112,11 +120,11 @@ def _choices(parameters: Sequence[Parameter]) -> tuple[list[tuple[str, ...]], li
 
 def _possible(parameter: Parameter) -> tuple[str, ...]:
     """A zero vector for a default can only be more physics."""
-    if not parameter.required and not isinstance(parameter.default, list):
-        return ()
-    roles = names.ANYTHING if parameter.required else ("u", *GOALS) * parameter.is_zero_by_default
-    fitting = tuple(role for role in roles if names.fits_shape(parameter, role))
-    return (*fitting, *[_NOTHING] * parameter.required)
+    if parameter.required:
+        return (*(role for role in names.ANYTHING if names.fits_shape(parameter, role)), _NOTHING)
+    if isinstance(parameter.default, list) and parameter.is_zero_by_default:
+        return tuple(role for role in ("u", *GOALS) if names.fits_shape(parameter, role))
+    return ()
 
 
 def _assigned(parameters: Sequence[Parameter], roles: Sequence[str], doc: str) -> list[Passed]:
@@ -141,7 +149,7 @@ def _is_spare(role: str, taken: Sequence[str], roles: Sequence[str]) -> bool:
     if role in ("x", "r", "v") and {"x", "x1"} & {*taken}:
         return True
     needs = {"t0": ("t",), "body_radius": ("altitude",)}.get(role, (role,))
-    return role in ("", "out", names.COUNT, *taken) or not {*needs} & {*roles}
+    return role in ("", "out", COUNT, *taken) or not {*needs} & {*roles}
 
 
 def _item(parameter: Parameter, role: str, doc: str) -> Item:
@@ -149,7 +157,7 @@ def _item(parameter: Parameter, role: str, doc: str) -> Item:
         return Item("", literal=_LITERALS[role])
     if role in _ANGLES:
         return Item("t", unit=unit_said(parameter, role, ("angle",), doc) or _ANGLES[role])
-    return Item(role, unit=unit_said(parameter, role, ARGUMENTS[role], doc))
+    return Item(role, unit=unit_said(parameter, role, table.arguments()[role].units, doc))
 
 
 def _keeps_its_time(passed: Sequence[Passed], roles: Sequence[str]) -> bool:

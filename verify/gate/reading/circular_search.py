@@ -1,4 +1,4 @@
-"""Read a signature from what the code says of itself, and from the shape of what comes back.
+"""Search for the signature of CW code, by what it says of itself and the shape of its answer.
 
 Whether a reading makes the code right never brings it in. That only chooses among readings that
 the code leaves open, and the choice is then reported as a guess.
@@ -6,19 +6,16 @@ the code leaves open, and the choice is then reported as a guess.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import takewhile
 from typing import NamedTuple
-
-import numpy as np
 
 from cwverify.common.errors import InputError
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.examination import examine
-from cwverify.gate.exchange import Exchange, exchange, read_answer
-from cwverify.gate.forms import form_of
-from cwverify.gate.options import TOLERANCE, Options
+from cwverify.gate.exchange import Exchange, exchange
+from cwverify.gate.options import Options
+from cwverify.gate.quantities import table
 from cwverify.gate.quantities.layout import planar_order
-from cwverify.gate.quantities.signature import BLOCKS, GOALS, MATRICES, Item, Signature, output_kind
+from cwverify.gate.quantities.signature import UNCHECKED, Item, Signature
+from cwverify.gate.quantities.table import BLOCKS, GOALS
 from cwverify.gate.reading.argument_lists import (
     ArgumentList,
     Passed,
@@ -26,7 +23,9 @@ from cwverify.gate.reading.argument_lists import (
     suited_to,
     with_keywords,
 )
+from cwverify.gate.reading.declare import Reading
 from cwverify.gate.reading.function_names import hinted_outputs, stated_outputs
+from cwverify.gate.reading.misfit import misfit
 from cwverify.gate.reading.parameter_names import (
     component_parameters,
     is_duration,
@@ -34,6 +33,8 @@ from cwverify.gate.reading.parameter_names import (
     is_step,
 )
 from cwverify.gate.reading.stated_units import split_unit
+from cwverify.gate.registry import DEFAULT_DYNAMICS
+from cwverify.gate.suites import suite_for
 from cwverify.usercode.answers.shapes import describe_shape, is_flat
 from cwverify.usercode.base import BreakdownError, Description, UserCode
 
@@ -45,27 +46,6 @@ _RETURNS = (
 )
 
 
-class Reading(NamedTuple):
-    """One declaration for each form of output.
-
-    `guessed` says what the code left open, if anything.
-    """
-
-    declarations: list[Declaration]
-    signature: Signature
-    guessed: str = ""
-
-    @classmethod
-    def of(cls, signature: Signature, options: Options, guessed: str = "") -> "Reading":
-        """The reading that a signature gives."""
-        return cls([Declaration.of(one, options) for one in signature.split()], signature, guessed)
-
-    def flags(self) -> str:
-        """The options that would state it."""
-        main = self.declarations[0]
-        return main.flags().replace(str(main.signature), str(self.signature), 1)
-
-
 class _Fit(NamedTuple):
     """A reading whose shape a trial call has."""
 
@@ -75,7 +55,7 @@ class _Fit(NamedTuple):
 
     @property
     def main(self) -> Declaration:
-        return self.reading.declarations[0]
+        return self.reading.main
 
     @property
     def lacks_all(self) -> bool:
@@ -88,19 +68,20 @@ class _Fit(NamedTuple):
         return _rows(self) * sum(len(one.slots) for one in self.reading.declarations)
 
     @property
-    def meaning(self) -> object:
+    def meaning(self) -> tuple[object, ...]:
         """What tells it from a rival. Two names for the same numbers are one reading."""
         main = self.main
         is_burn = main.signature.gives("dv1") and max(main.columns) > 2
-        return main.signature.inputs, main.signature.form, is_burn, (*(s[:2] for s in main.slots),)
+        return main.signature.inputs, main.form.name, is_burn, (*(s[:2] for s in main.slots),)
 
 
-def infer(candidate: UserCode, options: Options) -> Reading:
+def search_about_circles(candidate: UserCode, options: Options) -> Reading:
     """The reading that the code states, or else the best guess."""
     about = candidate.describe()
     if about.parameters is None:
         raise InputError(f"its signature cannot be worked out without parameter names. {_ADVICE}")
-    trials, nearest = _Trials(candidate, options), list[tuple[float, _Fit, list[_Fit]]]()
+    options = options.changed(dynamics=DEFAULT_DYNAMICS)
+    trials, nearest = _TrialCalls(candidate, options), list[tuple[float, _Fit, list[_Fit]]]()
     for arguments in argument_lists(about.parameters, about.doc, options.length_unit or ""):
         if any(one.parameter.name in arguments.scalars for _, f, _ in nearest for one in f.passed):
             continue
@@ -131,8 +112,10 @@ def _with_its_guess(best: _Fit, fits: Sequence[_Fit], about: Description) -> Rea
         ]
     rivals = [fit for fit in whole if fit.meaning != best.meaning]
     is_open = len(best.reading.declarations) > 1 or best not in whole or rivals
-    of_arguments = any(fit.meaning[0] != best.meaning[0] for fit in rivals)  # type: ignore[index]
-    guessed = "the meaning of its arguments" if of_arguments else "what it returns" * bool(is_open)
+    of_arguments = any(fit.meaning[0] != best.meaning[0] for fit in rivals)
+    guessed = "what it returns" if is_open else ""
+    if of_arguments:
+        guessed = "the meaning of its arguments"
     return best.reading._replace(guessed=best.reading.guessed or guessed)
 
 
@@ -145,11 +128,7 @@ def _allowed(fits: list[_Fit], about: Description) -> list[_Fit]:
     # A slip turns a matrix into its equations, or a burn into a velocity, but never a coast into a
     # burn. So a name decides only within those groups, and only if it favours one of this shape.
     for targets in (False, True):
-        group = [
-            f
-            for f in fits
-            if f.numbers == most and (f.main.signature.form == "targeting") == targets
-        ]
+        group = [f for f in fits if f.numbers == most and f.main.form.gives_burns == targets]
         kept += [fit for fit in group if set(fit.reading.signature.returns) <= stated] or group
     return [fit for fit in kept if _uses_its_arguments(fit, about)]
 
@@ -157,7 +136,7 @@ def _allowed(fits: list[_Fit], about: Description) -> list[_Fit]:
 def _is_no_matrix(fit: _Fit, fits: Sequence[_Fit]) -> bool:
     """A matrix does not change with the state, and a trajectory of the same shape does."""
     signature = fit.reading.signature
-    return set(signature.returns) <= set(MATRICES) and any(
+    return all(one.columns for one in signature.given.values()) and any(
         other.main.signature.inputs == signature.inputs
         and not other.main.signature.returns_matrices
         and other.trial.reply.value != fit.trial.reply.value
@@ -178,7 +157,7 @@ def _is_in_halves(value: object) -> bool:
 
 
 def _rows(fit: _Fit) -> int:
-    values = read_answer(fit.main, fit.trial.call, fit.trial.reply).values
+    values = fit.trial.read_as(fit.main).answer.values
     return 0 if values is None else len(values)
 
 
@@ -190,7 +169,7 @@ def _uses_its_arguments(fit: _Fit, about: Description) -> bool:
         says_burn = "dv1" in stated_outputs("_".join(about.returned))
         says_velocity = "v0" in stated | stated_outputs("_".join(about.returned))
         return says_velocity or not (signature.takes("v") or says_burn)
-    if signature.form == "system" and signature.takes("t"):
+    if fit.main.form.gives_rates and signature.takes("t"):
         # An integrator passes the time to the equations, first or second, whether they need it or
         # not.
         is_for_a_solver = "t" in signature.arguments[:2] and not signature.returns_matrices
@@ -207,24 +186,7 @@ def _uses_its_arguments(fit: _Fit, about: Description) -> bool:
     )
 
 
-def misfit(candidate: UserCode, guess: Declaration) -> float:
-    """0 if it is exact at one setting, and up to 1 if it is unrelated."""
-    every = form_of(guess).probes(guess)
-    first = next(every)
-    probes = [first, *takewhile(lambda probe: probe.setting == first.setting, every)]
-    examination = examine(candidate, guess, probes)
-    seen = examination.seen
-    if examination.unusable:
-        return 1.0
-    if seen.errors(TOLERANCE).max() <= TOLERANCE:
-        return 0.0
-    sizes = np.abs(seen.outputs) + np.abs(seen.expected) + 1e-6 * seen.form.sizes(seen, False)
-    return 1e-3 + float(
-        np.nan_to_num(np.nanmean(np.abs(seen.outputs - seen.expected) / sizes), nan=1.0)
-    )
-
-
-class _Trials:
+class _TrialCalls:
     """One call for each way of passing the arguments."""
 
     def __init__(self, candidate: UserCode, options: Options) -> None:
@@ -260,7 +222,7 @@ class _Trials:
         elif reply.error:
             what = f"a trial call raised {reply.error}"
         elif reply.value is None:
-            what = f"a trial call {'printed, but ' * bool(reply.printed)}returned nothing"
+            what = f"a trial call {'printed, but ' if reply.printed else ''}returned nothing"
         else:
             what = (
                 f"a trial call returned {describe_shape(reply.value)}, which its names "
@@ -281,10 +243,10 @@ class _Trials:
         except InputError as error:
             self._obstacles.append(error)
             return None
-        trial = self._trial(reading.declarations[0])
+        trial = self._trial(reading.main)
         if not trial or (returns == "r, v" and not _is_in_halves(trial.reply.value)):
             return None
-        rows = [read_answer(one, trial.call, trial.reply).values for one in reading.declarations]
+        rows = [trial.read_as(one).answer.values for one in reading.declarations]
         if any(values is None for values in rows):
             return None
         fit = _Fit(reading, passed, trial)
@@ -295,12 +257,16 @@ class _Trials:
         return fit
 
     def _output(self, name: str) -> Item:
-        kind = output_kind(name)
-        return Item(name, unit=split_unit(self._about.name, (kind,))[1] if kind else "")
+        kinds = table.outputs()[name].units if name != UNCHECKED else ()
+        return Item(name, unit=split_unit(self._about.name, kinds)[1] if kinds else "")
 
     def _trial(self, guess: Declaration) -> Exchange | None:
-        first = next(form_of(guess).probes(guess))
-        out = guess.parts[0].shape * any(item.name == "out" for item in guess.signature.inputs)
+        first = next(suite_for(guess).probes())
+        out = (
+            guess.parts[0].shape
+            if any(item.name == "out" for item in guess.signature.inputs)
+            else ()
+        )
         key = guess.signature.inputs, guess.layout.order, guess.unit_name, first.id, out
         if key not in self._made:
             try:

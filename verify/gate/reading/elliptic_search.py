@@ -1,4 +1,4 @@
-"""Read the signature of code for other dynamics, by the same rules as CW's."""
+"""Search for the signature of code that takes more of the orbit than CW does, or that converts."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,19 +7,23 @@ from typing import NamedTuple
 
 from cwverify.common.errors import InputError
 from cwverify.common.text import words_in
-from cwverify.gate.dynamics.declaration import OtherDeclaration
-from cwverify.gate.dynamics.judging import Trial, sample_of
-from cwverify.gate.dynamics.parameter_names import ELEMENTS, MEAN, TRUE, roles_for
+from cwverify.gate.constants import best_comparison, typical_error
+from cwverify.gate.declaration import Declaration
+from cwverify.gate.exchange import exchange, transcript_of
 from cwverify.gate.options import Options
+from cwverify.gate.quantities import table
 from cwverify.gate.quantities.layout import planar_order
-from cwverify.gate.quantities.signature import ARGUMENTS, GOALS, OUTPUTS, Item, Signature
+from cwverify.gate.quantities.signature import Item, Signature
+from cwverify.gate.quantities.table import GOALS
 from cwverify.gate.quantities.units import length_in
 from cwverify.gate.reading.argument_lists import Passed, with_keywords
-from cwverify.gate.reading.circular_search import Reading
+from cwverify.gate.reading.declare import Reading, declare
 from cwverify.gate.reading.dynamics_names import conversion_named
 from cwverify.gate.reading.function_names import hinted_outputs
-from cwverify.gate.reading.parameter_names import component_parameters
+from cwverify.gate.reading.parameter_names import component_parameters, roles_about_an_ellipse
 from cwverify.gate.reading.stated_units import unit_said
+from cwverify.gate.reading.usual_names import ELEMENTS, MEAN, TRUE
+from cwverify.gate.suites import suite_for
 from cwverify.usercode.answers.shapes import describe_shape, is_flat
 from cwverify.usercode.base import Description, Parameter, UserCode
 
@@ -52,22 +56,20 @@ _ADVICE = 'State it, as in --signature "a, e, nu0, t -> stm".'
 class _Fit(NamedTuple):
     """`departures` says in what it goes beyond the plainest reading of the names."""
 
-    declaration: OtherDeclaration
+    declaration: Declaration
     departures: tuple[str, ...]
     error: float
     typical: float
 
 
-def infer_other(
-    candidate: UserCode, options: Options, kind: type[OtherDeclaration] = OtherDeclaration
-) -> Reading:
+def search_about_ellipses(candidate: UserCode, options: Options, is_judged: bool = True) -> Reading:
     """The reading that the code states, or else the best guess."""
     about, fits, obstacles = candidate.describe(), list[_Fit](), list[str]()
     if about.parameters is None:
         raise InputError(f"its signature cannot be worked out without parameter names. {_ADVICE}")
     for signature, own, departures in islice(_readings(about, options), 40 * _MOST):
         try:
-            fits.append(fit := _tried(candidate, kind.of(signature, own), departures))
+            fits.append(fit := _tried(candidate, declare(signature, own, is_judged), departures))
         except InputError as error:
             obstacles.append(str(error))
             continue
@@ -79,24 +81,25 @@ def infer_other(
         raise InputError(f"its signature could not be worked out: {said.rstrip('.')}. {_ADVICE}")
     hinted = hinted_outputs(about.name, about.returned)
     fits = [
-        f
-        for f in fits
-        if {*f.declaration.signature.returns} <= hinted or f.declaration.form == "conversion"
+        f for f in fits if {*f.declaration.signature.returns} <= hinted or f.declaration.converts
     ] or fits
     best = min(fits, key=lambda f: (f.error >= _NEAR, round(f.typical / 3), len(f.departures)))
-    rivals = {f.declaration.form for f in fits if len(f.departures) <= len(best.departures)}
-    guessed = next(iter(best.departures), "what it returns" * (len(rivals) > 1))
+    rivals = [f.declaration for f in fits if len(f.departures) <= len(best.departures)]
+    forms = {"conversion" if one.converts else one.form.name for one in rivals}
+    guessed = next(iter(best.departures), "what it returns" if len(forms) > 1 else "")
     return Reading([best.declaration], best.declaration.signature, guessed)
 
 
-def _tried(candidate: UserCode, declaration: OtherDeclaration, departures: tuple[str, ...]) -> _Fit:
+def _tried(candidate: UserCode, declaration: Declaration, departures: tuple[str, ...]) -> _Fit:
     """InputError is raised unless the answer has this reading's shape."""
     if declaration.lacks_step and declaration.signature.takes("nu0", "mean0"):
         raise InputError("nothing says how long its flight is")
     if declaration.lacks_step and not declaration.signature.takes("nu", "mean"):
         raise InputError("nothing says how long its flight is. State a built-in step with --step")
-    sample = sample_of(declaration)
-    (first,) = Trial.of(candidate, declaration, sample[:1]).exchanges
+    if (suite := suite_for(declaration)).is_fitted:
+        raise InputError("its parameters are those of no known form")
+    sample = suite.first_setting()
+    (first,) = exchange(candidate, declaration, sample[:1])
     is_halved = len(declaration.parts) == 2 and not declaration.signature.returns_matrices
     if (
         first.answer.values is None
@@ -111,17 +114,14 @@ def _tried(candidate: UserCode, declaration: OtherDeclaration, departures: tuple
         raise InputError(f"a trial call {what}")
     if len(first.answer.values) > 1 and len(declaration.slots) < len(declaration.layout.order):
         raise InputError("it is no trajectory")
-    exchanges = Trial.of(candidate, declaration, sample).exchanges
+    transcript = transcript_of(declaration, exchange(candidate, declaration, sample))
     # An undeclared variant is still a fault, but must not make another reading look likelier.
-    variants = [declaration.options.variant, *((name,) for name in declaration.kind.variants)]
+    variants = [declaration.options.variant, *((name,) for name in declaration.reference.variants)]
     others = (
         replace(declaration, options=declaration.options.changed(variant=v)) for v in variants
     )
-    comparison = min(
-        (Trial.read(candidate, one, exchanges).comparison for one in others),
-        key=lambda one: one.typical_error,
-    )
-    return _Fit(declaration, departures, comparison.worst, comparison.typical_error)
+    seen = min((best_comparison(one, transcript) for one in others), key=typical_error)
+    return _Fit(declaration, departures, seen.worst, typical_error(seen))
 
 
 def _readings(
@@ -131,7 +131,7 @@ def _readings(
     parameters, (source, result) = about.parameters or (), conversion_named(about.name)
     choices = [
         _choices(one, roles)
-        for one, roles in zip(parameters, roles_for(parameters, source), strict=True)
+        for one, roles in zip(parameters, roles_about_an_ellipse(parameters, source), strict=True)
     ]
     if "curvilinear" in (source, result) and "inertial" in (source, result):
         options = options.changed(coordinates="curvilinear")
@@ -165,7 +165,8 @@ def _choices(parameter: Parameter, roles: tuple[str, ...] | None) -> list[_Role]
     """An optional parameter with a known meaning is always passed."""
     if roles:
         return [
-            _Role(role, f"the role of {parameter.name}" * bool(k)) for k, role in enumerate(roles)
+            _Role(role, f"the role of {parameter.name}" if k else "")
+            for k, role in enumerate(roles)
         ]
     guesses = [_Role(role, f"the meaning of {parameter.name}") for role in _UNNAMED]
     return guesses if parameter.required else [_Role("")]
@@ -176,42 +177,48 @@ def _spelled_out(
 ) -> Iterator[tuple[Signature, str, tuple[str, ...]]]:
     """With each unit, and each anomaly in a vector of elements, that the code leaves open."""
     names, parameters = output.split(", "), about.parameters or ()
-    form, taken = OUTPUTS[names[0]], [role.name for role in roles]
+    form, taken = table.outputs()[names[0]].form, [role.name for role in roles]
     has_span = (
         form in ("transition", "targeting")
         and output != "fundamental"
         and not conversion_named(about.name)[0]
     )
-    foreign = {"", *GOALS * (form != "targeting"), *["u"] * (form != "system" or output == "A")}
+    foreign = {""} if form == "targeting" else {"", *GOALS}
+    if form != "system" or output == "A":
+        foreign.add("u")
     departures = tuple(filter(None, (role.departure for role in roles)))
-    for anomaly, scaled in product(("nu", "mean")[: 1 + (ELEMENTS in taken)], (False, True)):
+    anomalies = ("nu", "mean") if ELEMENTS in taken else ("nu",)
+    for anomaly, scaled in product(anomalies, (False, True)):
         passed = [
             Passed(one, _item(one, _settled(role, taken, has_span, anomaly), about.doc))
             for one, role in zip(parameters, taken, strict=True)
             if one.required or role not in foreign
         ]
         signature = Signature(with_keywords(passed, parameters), tuple(map(Item, names)))
-        said = [length for item in signature.items if (length := length_in(item.unit))]
         has_elements = conversion_named(about.name).count("roe") == 1
         if len({*signature.arguments}) < len(signature.arguments) or (scaled and not has_elements):
             continue
-        more = (
-            *departures,
-            *["which anomaly it takes"] * (anomaly == "mean"),
-            *["whether its elements are times a"] * scaled,
-        )
-        unit = options.length_unit or next(iter(said), "")
-        for length in [unit] if unit else ["m", "km"][: 2 - signature.takes("mu")]:
-            yield (
-                _times_a(signature, length) if scaled else signature,
-                length,
-                (*more, *["its units"] * (length != (unit or "m"))),
-            )
+        more = [*departures]
+        if anomaly == "mean":
+            more.append("which anomaly it takes")
+        if scaled:
+            more.append("whether its elements are times a")
+        for number, length in enumerate(_length_units(signature, options)):
+            guesses = (*more, "its units") if number else tuple(more)
+            yield _times_a(signature, length) if scaled else signature, length, guesses
+
+
+def _length_units(signature: Signature, options: Options) -> list[str]:
+    """The likeliest first. Code that is given μ works in any."""
+    said = [length for item in signature.items if (length := length_in(item.unit))]
+    if options.length_unit or said:
+        return [options.length_unit or said[0]]
+    return ["m"] if signature.takes("mu") else ["m", "km"]
 
 
 def _settled(role: str, taken: Sequence[str], has_span: bool, anomaly: str) -> tuple[str, ...]:
     """The arguments that a role stands for. An anomaly alone is that of a flight's start."""
-    start = "0" * (has_span and not {"nu0", "mean0"} & {*taken})
+    start = "0" if has_span and not {"nu0", "mean0"} & {*taken} else ""
     named = {TRUE: ("nu" + start,), MEAN: ("mean" + start,)}
     return named.get(role) or (
         ("a", "e", "i", "raan", "argp", anomaly + start) if role == ELEMENTS else (role,)
@@ -221,10 +228,10 @@ def _settled(role: str, taken: Sequence[str], has_span: bool, anomaly: str) -> t
 def _item(parameter: Parameter, names: tuple[str, ...], doc: str) -> Item:
     if len(names) > 1:
         return Item.packing(map(Item, names))
-    kinds = ARGUMENTS[names[0]]
+    kinds = table.arguments()[names[0]].units
     unit = unit_said(parameter, "radius" if names[0] in ("a", "p") else names[0], kinds, doc)
     usual = ("s",) if names[0] == "t" else ("s", "rad", "rad/s")
-    return Item(names[0], unit=unit * (unit not in usual))
+    return Item(names[0], unit="" if unit in usual else unit)
 
 
 def _times_a(signature: Signature, unit: str) -> Signature:

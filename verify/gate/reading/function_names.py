@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Sequence
 
 from cwverify.common.text import words_in
-from cwverify.gate.quantities.signature import BLOCKS, OUTPUTS
+from cwverify.gate.quantities import table
+from cwverify.gate.quantities.table import BLOCKS
 
 _TRANSITION, _SYSTEM, _TARGETING = (
-    {name for name, its_form in OUTPUTS.items() if its_form == form}
+    {name for name, quantity in table.outputs().items() if quantity.form == form}
     for form in ("transition", "system", "targeting")
 )
-_TRANSITION |= {"roe"}
 _BURNS = {"dv1", "dv2"}
 # The beginnings of words that state what comes back. A word with a space after it is whole.
 _STATED = (

@@ -1,81 +1,30 @@
-"""The orbits and times at which other dynamics are probed. Users pin them as a part of suite 2."""
+"""The probes about ellipses, for whatever depends on more of the orbit than its size.
+
+Users pin them as a part of suite 2, so nothing here may change. A test holds their digest.
+"""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cwverify.common.arrays import Array
-from cwverify.frames.bodies import EARTH
-from cwverify.frames.orbit import Orbit, PolarMotion
-from cwverify.gate.declaration import Declaration
-from cwverify.gate.probe import Probe, TargetOrbit
-from cwverify.gate.suites.suite_one import OTHER_MU
+from cwverify.frames.orbit import Orbit
+from cwverify.gate.probe import Probe, Refusal, TargetOrbit
+from cwverify.gate.quantities.spaces import NAMES
+from cwverify.gate.reference import is_told_eccentricity
+from cwverify.gate.suites.base import OTHER_MU, START, Suite
+from cwverify.gate.suites.elliptic_scale import EllipticScale, natural_sizes
 
 # Two eccentricities on one flight, whose errors show at which order in e a fault begins.
 LADDER = (0.001, 0.01)
 _PERIAPSIS, _HIGH = 7e6, 6.0  # m; and how many times as large the high orbit is
-
-
-@dataclass(frozen=True, eq=False)
-class Scene(Probe):
-    """A probe about an ellipse. Its `inputs` and `goal` are in units where a = n = 1."""
-
-    e: float = 0.0
-    nu0: float = 0.0
-    i: float = 0.9
-    raan: float = 0.0
-    argp: float = 0.0
-    j2: float = EARTH.j2 or 0.0
-    body_radius: float = EARTH.radius
-
-    @cached_property
-    def a(self) -> float:
-        """The semi-major axis, in m."""
-        return float(f"{math.cbrt(self.site.mu / self.site.n**2):.15g}")
-
-    @property
-    def angle(self) -> float:
-        """The time, as nt."""
-        return self.site.n * self.time
-
-    @cached_property
-    def orbit(self) -> Orbit:
-        """The target's, with a = n = 1."""
-        return _unit_orbit(self.e, self.nu0, self.i, self.raan, self.argp)
-
-    @property
-    def first(self) -> PolarMotion:
-        """The target's motion at the start."""
-        return _motion(self.orbit, 0.0)
-
-    @property
-    def now(self) -> PolarMotion:
-        """The same at t."""
-        return _motion(self.orbit, self.angle)
-
-    def at_its_end(self) -> "Scene":
-        """The same orbit, starting from where this flight ends."""
-        return replace(self, nu0=float(self.now.true_anomaly), time=0.0)
-
-
-@lru_cache(maxsize=512)
-def _unit_orbit(e: float, nu0: float, i: float, raan: float, argp: float) -> Orbit:
-    return Orbit(1.0, e, nu0, 1.0, inclination=i, raan=raan, argument_of_periapsis=argp)
-
-
-@lru_cache(maxsize=256)
-def target_state(orbit: Orbit) -> Array:
-    """The target's inertial state at the start."""
-    return orbit.inertial_state()
-
-
-@lru_cache(maxsize=1024)
-def _motion(orbit: Orbit, angle: float) -> PolarMotion:
-    return orbit.motion(angle)
+_MIXED = np.array([1.3, -4.7, 0.8, -1.9, 1.45, 0.82, 1.7, -0.8, -2.5])
+# The arguments that say where the target is at the start of a flight, and where perigee is.
+_PLACE_THE_START = ("nu0", "mean0", "chief", "rc", "rdot", "lat")
+_PLACE_THE_PERIGEE = ("argp", "lat", "chief", "rc")
 
 
 class _Setting(NamedTuple):
@@ -115,65 +64,177 @@ _SETTINGS = (
 _OF_TIME = ("tiny-time", "many-orbits", "negative-time", "zero-time")
 
 
-def settings(declaration: Declaration, has_span: bool, stretch: float) -> Iterator[Scene]:
-    """One scene a setting, with no inputs yet. What the code cannot be told is set to zero."""
-    takes = declaration.signature.takes
-    is_eccentric = is_told_eccentricity(declaration)
-    for number, one in enumerate(_SETTINGS):
-        check = one.name.partition("/")[0]
-        if check in _OF_TIME and not (has_span and takes("t", "nu", "mean")):
-            continue
-        if not is_eccentric and check == "eccentricity" and one.e != 0.1:
-            continue
-        e, is_other = one.e * is_eccentric, one.name == "orbits/other-planet"
-        name = one.name if is_eccentric else one.name.replace("eccentricity/0.1-", "entries/")
-        site = _site(declaration, e, one.name)
-        time = _time(declaration, one.orbits * stretch * math.tau / site.n, site.n, check)
-        if time is None:
-            continue
-        yield Scene(
-            *(name, "", site, time if has_span or takes("t") else 0.0, np.zeros(9)),
-            may_refuse=time <= 0,
-            beyond=one.beyond * is_eccentric,
-            e=e,
-            nu0=math.radians(one.nu0) * is_told_anomaly(declaration),
-            i=math.radians(one.i),
-            raan=math.radians(20 + 83 * number) % math.tau,
-            argp=math.radians(one.argp) * takes("argp", "lat", "chief", "rc"),
-            j2=Scene.j2 * (1.5 if is_other and takes("j2") else 1),
-            body_radius=declaration.earth.radius
-            * (0.9 if is_other and takes("body_radius") else 1),
+class Ellipses(Suite):
+    """At every setting, each input alone and then all together.
+
+    What the code cannot be told about the orbit is set to zero.
+    """
+
+    scale = EllipticScale
+    essential = ("eccentricity", "entries")
+
+    def probes(self) -> Iterator[Probe]:
+        """A transfer is asked for only forward in time."""
+        for number, setting in enumerate(_SETTINGS):
+            base = self._without_inputs(setting, number) if self._has_a_use_for(setting) else None
+            if base and not (self.declaration.form.gives_burns and base.time <= 0):
+                yield from self._with_inputs(base)
+
+    def problem(self) -> str:
+        """These probes vary less than those about circles do."""
+        declaration, takes, options = self.declaration, self.signature.takes, self.options
+        can_thrust = declaration.form.gives_rates and "ux" in declaration.spaces[0].labels
+        if options.suite == 1:
+            return "suite 1 has only CW. Use suite 2."
+        if options.cases:
+            return "only CW code can run cases. Drop --case."
+        if options.mass or takes("mass"):
+            return (
+                "a mass is not checked for these dynamics. Wrap it, so that u is an acceleration."
+            )
+        if takes("u") and not can_thrust:
+            return "thrust is checked only in these equations of motion. Leave u out."
+        if options.range.keys() - {"t"}:
+            return "range can limit only t for these dynamics."
+        return ""
+
+    def orbit_for(self, orbit: Orbit) -> TargetOrbit:
+        """With all its elements."""
+        angles = orbit.true_anomaly, orbit.inclination, orbit.raan, orbit.argument_of_periapsis
+        found = TargetOrbit(orbit.mean_motion, orbit.mu, orbit.eccentricity, *angles)
+        j2 = orbit.oblateness / orbit.surface**2 if self.signature.takes("j2") else found.j2
+        return found._replace(j2=j2, body_radius=orbit.surface)
+
+    def start_time(self, probe: Probe) -> float:
+        """With no anomaly to go by, the clock starts at periapsis."""
+        is_placed = self.signature.takes(*_PLACE_THE_START)
+        return START if is_placed else probe.orbit.mean0 / probe.orbit.n
+
+    def depends_on_mu(self) -> bool:
+        """Nearly every such answer needs both the orbit's size and its rate."""
+        return True
+
+    def not_probed(self) -> Iterator[str]:
+        """Singular transfers, and the elements that the code cannot be told."""
+        depends_on = self.declaration.reference.depends_on
+        if self.declaration.form.gives_burns:
+            yield "transfers at or near a singular time"
+        if not is_told_eccentricity(self.signature):
+            return
+        if "nu0" in depends_on and not self._is_told_anomaly():
+            yield "a start away from periapsis, since it takes no anomaly"
+        if "argp" in depends_on and not self.signature.takes(*_PLACE_THE_PERIGEE):
+            yield "an argument of perigee other than zero, since it takes none"
+
+    def remarks(self) -> Iterator[str]:
+        """Whether it was ever given an ellipse."""
+        if "e" in self.declaration.reference.depends_on and not is_told_eccentricity(
+            self.signature
+        ):
+            yield "It takes no eccentricity, so it was checked about circles."
+
+    def _is_told_anomaly(self) -> bool:
+        return self.signature.takes(*_PLACE_THE_START, "nu", "mean", "t0")
+
+    def _has_a_use_for(self, setting: _Setting) -> bool:
+        group = setting.name.partition("/")[0]
+        if group in _OF_TIME:
+            return self.declaration.form.has_span and self.signature.takes("t", "nu", "mean")
+        return is_told_eccentricity(self.signature) or group != "eccentricity" or setting.e == 0.1
+
+    def _without_inputs(self, setting: _Setting, number: int) -> Probe | None:
+        """None if its time is outside the stated range."""
+        if not is_told_eccentricity(self.signature):
+            name = setting.name.replace("eccentricity/0.1-", "entries/")
+            setting = setting._replace(name=name, e=0.0, beyond="")
+        orbit = self._orbit(setting, number)
+        if (time := self._time(setting, orbit.n)) is None:
+            return None
+        refusal = Refusal.BY_ERROR if time <= 0 else Refusal.NEVER
+        if setting.beyond:  # the older forms of the solution divide by e
+            refusal = Refusal.AS_SINGULAR
+        if not (self.declaration.form.has_span or self.signature.takes("t")):
+            time = 0.0
+        return Probe(
+            setting.name, "", orbit, time, np.zeros(9), refusal=refusal, beyond=setting.beyond
         )
 
+    def _orbit(self, setting: _Setting, number: int) -> TargetOrbit:
+        takes = self.signature.takes
+        orbit = self._sized(setting)._replace(
+            e=setting.e,
+            i=math.radians(setting.i),
+            raan=math.radians(20 + 83 * number) % math.tau,
+            body_radius=self.declaration.earth.radius,
+        )
+        has_a_start = takes("nu0", "mean0", "t", "clock", "chief", "rc")  # and not only an end
+        if self._is_told_anomaly() and (has_a_start or not self.declaration.form.has_span):
+            orbit = orbit._replace(nu0=math.radians(setting.nu0))
+        if takes(*_PLACE_THE_PERIGEE):
+            orbit = orbit._replace(argp=math.radians(setting.argp))
+        if setting.name == "orbits/other-planet" and takes("j2"):
+            orbit = orbit._replace(j2=1.5 * orbit.j2)
+        if setting.name == "orbits/other-planet" and takes("body_radius"):
+            orbit = orbit._replace(body_radius=0.9 * orbit.body_radius)
+        return orbit
 
-def is_told_eccentricity(declaration: Declaration) -> bool:
-    """Whether its arguments can describe an ellipse."""
-    return declaration.signature.takes("e", "chief", "rc", "rdot")
+    def _sized(self, setting: _Setting) -> TargetOrbit:
+        mu = self.declaration.earth.mu
+        if self.options.stated_orbit:
+            return TargetOrbit(float(self.declaration.mean_motion({})), mu)
+        if setting.name == "orbits/other-planet" and self.signature.takes("mu"):
+            mu *= OTHER_MU
+        periapsis = _PERIAPSIS * _HIGH if setting.name == "orbits/high" else _PERIAPSIS
+        size = round(periapsis / (1 - setting.e), -3)
+        return TargetOrbit(math.sqrt(mu / size**3), mu)
 
+    def _time(self, setting: _Setting, n: float) -> float | None:
+        """In whole tens of seconds where it can be, and within any range that is stated."""
+        if self.options.step:
+            return self.options.step
+        usual = setting.orbits * self.declaration.reference.stretch * math.tau / n
+        time = 10.0 * round(usual / 10) if abs(usual) > 100 else float(round(usual))
+        stated = self.options.range.get("t")
+        low, high = stated.times(n) if stated else (-math.inf, math.inf)
+        if low <= time <= high:
+            return time
+        if setting.name.startswith(_OF_TIME):
+            return None
+        share = 0.2 + usual * n / math.tau % 0.79
+        return float(f"{max(low, 0) + (high - max(low, 0)) * share:.4g}")
 
-def is_told_anomaly(declaration: Declaration) -> bool:
-    """Whether they say where on it the target is. If not, the clock starts at periapsis."""
-    told = ("nu0", "nu", "mean0", "mean", "lat", "t0", "chief", "rc", "rdot")
-    return declaration.signature.takes(*told)
+    def _with_inputs(self, base: Probe) -> Iterator[Probe]:
+        declaration, reference = self.declaration, self.declaration.reference
+        if self.signature.returns_matrices:
+            yield replace(base, label="matrix", alone=True, is_typical=True)
+            if self.signature.gives("fundamental"):
+                yield replace(base, label="start", time=0.0)
+            return
+        usable, sizes = self._in_rtn(declaration.columns), np.zeros(9)
+        natural = natural_sizes(declaration, base)[0]
+        sizes[: len(natural)] = natural * (1 - base.orbit.e)
+        sizes, si = sizes * usable, self._si_units(base.orbit)
+        for suffix, share in zip(("", "-far"), reference.alone, strict=False):
+            for k in np.flatnonzero(usable):
+                inputs = share * sizes * np.eye(9)[k] * si
+                yield replace(base, label=NAMES[k] + suffix, inputs=inputs, alone=True)
+        for number, share in enumerate(reference.together, 1):
+            inputs = share * sizes * _MIXED * si
+            yield replace(base, label=f"mixed{number}", inputs=inputs, is_typical=share != 0)
+        if aimed := declaration.held("goal"):
+            goal = self._in_rtn(aimed)[:6] * 1e-5 * _MIXED[3:] * si[:6]
+            yield replace(base, label="goal", inputs=2e-5 * sizes * _MIXED * si, goal=goal)
 
+    def _in_rtn(self, components: list[int]) -> Array:
+        """1 for each of the nine inputs of `rtn` that is one of these declared ones, or else 0."""
+        declared = np.isin(np.arange(9), components).astype(float)
+        if not self.declaration.spaces[0].follows_axes:
+            return declared
+        return np.asarray(np.abs(self.declaration.layout.rotation.T) @ declared)
 
-def _site(declaration: Declaration, e: float, name: str) -> TargetOrbit:
-    mu = declaration.earth.mu
-    if declaration.options.stated_orbit:
-        return TargetOrbit(float(declaration.mean_motion({})), mu)
-    mu *= OTHER_MU if name == "orbits/other-planet" and declaration.signature.takes("mu") else 1
-    size = round(_PERIAPSIS * (_HIGH if name == "orbits/high" else 1) / (1 - e), -3)
-    return TargetOrbit(math.sqrt(mu / size**3), mu)
-
-
-def _time(declaration: Declaration, usual: float, n: float, check: str) -> float | None:
-    """In whole tens of seconds where it can be, and within any range that is stated."""
-    if declaration.options.step:
-        return declaration.options.step
-    time = 10.0 * round(usual / 10) if abs(usual) > 100 else float(round(usual))
-    if not (stated := declaration.options.range.get("t")):
-        return time
-    low, high = stated.times(n)
-    if low <= time <= high or check in _OF_TIME:
-        return time if low <= time <= high else None
-    return float(f"{max(low, 0) + (high - max(low, 0)) * (0.2 + usual * n / math.tau % 0.79):.4g}")
+    def _si_units(self, orbit: TargetOrbit) -> Array:
+        """What an input of 1 with a = n = 1 is in SI, for each of the nine."""
+        space, units = self.declaration.spaces[0], np.ones(9)
+        if space.measured_like:
+            units[: len(space.powers)] = orbit.a * orbit.n ** np.array(space.powers)
+        return units

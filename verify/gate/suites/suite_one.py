@@ -1,4 +1,4 @@
-"""The orbits, times and states of suite 1, which every later suite keeps.
+"""The circular orbits, times and states of suite 1, which every later suite keeps.
 
 Users pin the suite's version, so nothing here may change within one. A test holds its digest.
 """
@@ -11,9 +11,10 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.probe import Probe, TargetOrbit
-from cwverify.gate.quantities.signature import ORBIT_SIZES
+from cwverify.gate.probe import Probe, Refusal, TargetOrbit
+from cwverify.gate.quantities.table import ORBIT_SIZES
 from cwverify.gate.ranges import Range
+from cwverify.gate.suites.base import OTHER_MU
 
 # Where tan(nt/2) = 3nt/8 first holds, in orbits. With these digits the in-plane determinant is tiny
 # but never rounds to zero, which would make the verdict depend on the last bit.
@@ -22,7 +23,6 @@ MIXED = np.array([130.0, -470.0, 80.0, -0.21, 0.16, 0.09, 2e-4, -1e-4, -3e-4])
 
 HELIOCENTRIC = 1.991e-7  # rad/s, at 1 au
 _ALTITUDES = (530e3, 2000e3, 20200e3, 35786e3)
-OTHER_MU = 0.8  # of the usual one, to see that a `mu` argument is used
 _ALONE = np.repeat([100.0, 0.1, 1e-4], 3)
 _LABELS = ("r", "t", "n", "vr", "vt", "vn", "ur", "ut", "un")
 # Most inputs are round, to be easy to repeat. One state and one orbit are not, since the equations
@@ -34,7 +34,7 @@ _STRIDES = 6  # one more than the terms that an entry is fitted to
 _SHORT = 0.055
 
 
-def sites(declaration: Declaration) -> list[TargetOrbit]:
+def circular_orbits(declaration: Declaration) -> list[TargetOrbit]:
     """Low orbit first. A built-in orbit is the only one."""
     signature, (mu, surface) = declaration.signature, declaration.earth
     if not declaration.takes_orbit:
@@ -42,7 +42,7 @@ def sites(declaration: Declaration) -> list[TargetOrbit]:
     if stated := next(
         (r for r in declaration.options.range.values() if r.name in ORBIT_SIZES), None
     ):
-        return _sites_within(stated, declaration)
+        return _orbits_within(stated, declaration)
     found = []
     for number, altitude in enumerate(_ALTITUDES):
         gravity = mu * OTHER_MU if number == 1 and signature.takes("mu") else mu
@@ -54,16 +54,16 @@ def sites(declaration: Declaration) -> list[TargetOrbit]:
     return found
 
 
-def whole_time(site: TargetOrbit, angle: float) -> float:
+def whole_time(orbit: TargetOrbit, angle: float) -> float:
     """About this angle, in tens of seconds so that an integrator's steps fit."""
-    return 10.0 * max(1, round(angle / site.n / 10))
+    return 10.0 * max(1, round(angle / orbit.n / 10))
 
 
-def ordinary_times(declaration: Declaration, site: TargetOrbit) -> dict[str, float]:
+def ordinary_times(declaration: Declaration, orbit: TargetOrbit) -> dict[str, float]:
     """Equal strides, and one short time. They close up to fit in a stated range."""
-    stride, short, first = whole_time(site, _STRIDE), whole_time(site, _SHORT), 0.0
+    stride, short, first = whole_time(orbit, _STRIDE), whole_time(orbit, _SHORT), 0.0
     if stated := declaration.options.range.get("t"):
-        low, high = stated.times(site.n)
+        low, high = stated.times(orbit.n)
         first = max(low, 0.0) if low > min(stride, high / 7) else 0.0
         stride = min(stride, _round_down((high - first) / 6.1))
         short = max(low, min(short, _round_down(stride / 8)))
@@ -71,61 +71,68 @@ def ordinary_times(declaration: Declaration, site: TargetOrbit) -> dict[str, flo
 
 
 def each_alone(
-    declaration: Declaration, setting: str, site: TargetOrbit, time: float
+    declaration: Declaration, setting: str, orbit: TargetOrbit, time: float
 ) -> Iterator[Probe]:
     """The probes that reveal the whole matrix at one setting."""
     if declaration.signature.returns_matrices:
-        yield Probe(setting, "matrix", site, time, MIXED, alone=True)
+        yield Probe(setting, "matrix", orbit, time, MIXED, alone=True, is_typical=True)
         return
     for index in np.flatnonzero(usable(declaration)):
         inputs = np.eye(9)[index] * _ALONE
-        yield Probe(setting, _LABELS[index], site, time, inputs, alone=True)
+        yield Probe(setting, _LABELS[index], orbit, time, inputs, alone=True)
 
 
 def mixed(
-    declaration: Declaration, setting: str, site: TargetOrbit, time: float
+    declaration: Declaration, setting: str, orbit: TargetOrbit, time: float
 ) -> Iterator[Probe]:
     """All inputs at once: without thrust, and then with it if the code takes any."""
-    inputs, refusable = MIXED * usable(declaration), time <= 0
-    coast = Probe(setting, "mixed", site, time, inputs * (np.arange(9) < 6), may_refuse=refusable)
+    inputs, refusal = MIXED * usable(declaration), Refusal.NEVER
+    if time <= 0:
+        refusal = Refusal.BY_ERROR if time < 0 else Refusal.LIKE_NEGATIVE_TIMES
+    coast = Probe(setting, "mixed", orbit, time, inputs * (np.arange(9) < 6), refusal=refusal)
     yield coast
     if inputs[6:].any() and not declaration.signature.returns_matrices:
         yield replace(coast, label="mixed-thrust", inputs=inputs)
 
 
-def scales(declaration: Declaration, site: TargetOrbit, time: float) -> Iterator[Probe]:
+def scales(declaration: Declaration, orbit: TargetOrbit, time: float) -> Iterator[Probe]:
     """One state at many sizes, at the time of the setting `entries/1`."""
     if not declaration.signature.returns_matrices:
-        for probe in mixed(declaration, "scales/1", site, time):
+        for probe in mixed(declaration, "scales/1", orbit, time):
             for label, factor in _SCALES.items():
-                yield replace(probe, label=f"{probe.label}-{label}", inputs=probe.inputs * factor)
+                scaled = replace(
+                    probe, label=f"{probe.label}-{label}", inputs=probe.inputs * factor
+                )
+                yield replace(scaled, is_typical=True) if label == "1m" else scaled
 
 
 def matrix_probes(declaration: Declaration, timed: bool) -> Iterator[Probe]:
     """Each input alone on every orbit. With `timed`, at enough times to fit every entry."""
     step = declaration.options.step
-    for number, site in enumerate(sites(declaration)):
+    for number, orbit in enumerate(circular_orbits(declaration)):
         times = (
-            ordinary_times(declaration, site) if timed else {"1": step or whole_time(site, _STRIDE)}
+            ordinary_times(declaration, orbit)
+            if timed
+            else {"1": step or whole_time(orbit, _STRIDE)}
         )
         for name, time in times.items():
             setting = f"orbits/{number}.{name}" if number else f"entries/{name}"
-            yield from each_alone(declaration, setting, site, time)
+            yield from each_alone(declaration, setting, orbit, time)
         if not number:
-            yield from scales(declaration, site, times["1"])
+            yield from scales(declaration, orbit, times["1"])
 
 
 def at_times(
     declaration: Declaration, check: str, times: Sequence[float], orbits: bool = False
 ) -> Iterator[Probe]:
-    """Mixed states at these seconds, or orbits, on the lowest and the highest site."""
-    every = sites(declaration)
-    settings = [(site, time) for site in dict.fromkeys((every[0], every[-1])) for time in times]
-    for number, (site, time) in enumerate(settings, 1):
-        seconds = time * math.tau / site.n if orbits else time
+    """Mixed states at these seconds, or orbits, on the lowest and the highest orbit."""
+    every = circular_orbits(declaration)
+    settings = [(orbit, time) for orbit in dict.fromkeys((every[0], every[-1])) for time in times]
+    for number, (orbit, time) in enumerate(settings, 1):
+        seconds = time * math.tau / orbit.n if orbits else time
         if check != "singular-times":
             seconds = round(seconds * 64) / 64  # exact in binary, and also in microseconds
-        yield from mixed(declaration, f"{check}/{number}", site, seconds)
+        yield from mixed(declaration, f"{check}/{number}", orbit, seconds)
 
 
 def usable(declaration: Declaration) -> Array:
@@ -134,7 +141,7 @@ def usable(declaration: Declaration) -> Array:
     return np.asarray(np.abs(declaration.layout.rotation.T) @ declared)
 
 
-def _sites_within(stated: Range, declaration: Declaration) -> list[TargetOrbit]:
+def _orbits_within(stated: Range, declaration: Declaration) -> list[TargetOrbit]:
     """From end to end, but a hair inside, where no rounding can trip the code's own guard."""
     mu, surface = declaration.earth
     least = {"n": HELIOCENTRIC, "period": 60.0, "radius": 1e3, "altitude": 1e3}[stated.name]
@@ -144,7 +151,7 @@ def _sites_within(stated: Range, declaration: Declaration) -> list[TargetOrbit]:
     found = []
     for number, value in enumerate(values[:: -1 if stated.name == "n" else 1]):
         gravity = mu * OTHER_MU if number == 1 and declaration.signature.takes("mu") else mu
-        radius = value + surface * (stated.name == "altitude")
+        radius = value + surface if stated.name == "altitude" else value
         rates = {"n": value, "period": math.tau / value}
         found.append(TargetOrbit(rates.get(stated.name, math.sqrt(gravity / radius**3)), gravity))
     return found

@@ -12,16 +12,14 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.gate.declaration import Declaration
-from cwverify.gate.probe import Probe, TargetOrbit
-from cwverify.gate.quantities.signature import ORBIT_SIZES
+from cwverify.gate.probe import DAY, Probe, TargetOrbit
+from cwverify.gate.quantities.table import ORBIT_SIZES
 from cwverify.gate.suites import suite_one
+from cwverify.gate.suites.base import OTHER_MU
 
-DAY, MONTH = 86400.0, 2592000.0
-FAR_ORBITS, SHORT_TIMES, LONG_TIMES = (
-    "the lowest and the highest orbits",
-    "the shortest times",
-    "the longest times",
-)
+MONTH = 30 * DAY
+FAR_ORBITS = "the lowest and the highest orbits"
+SHORT_TIMES, LONG_TIMES = "the shortest times", "the longest times"
 INTEGERS = "arrays of integers"
 _SUN, _JOVIAN = 1.32712440018e20, 1.68e-8
 _LOW_LUNAR_ORBIT = TargetOrbit(8.9e-4, 4.9028e12)
@@ -33,27 +31,27 @@ _NEIGHBOUR = 1 - 3e-6  # a cache that rounds its key cannot tell this orbit from
 
 
 def marked(probes: Iterable[Probe], beyond: str = "") -> Iterator[Probe]:
-    """As outside suite 1's range in this way."""
+    """The probes, marked as outside suite 1's range in the way that `beyond` says."""
     return (replace(probe, beyond=beyond) for probe in probes)
 
 
-def first_time(declaration: Declaration, site: TargetOrbit) -> float:
+def first_time(declaration: Declaration, orbit: TargetOrbit) -> float:
     """The time of the first setting on this orbit."""
-    return declaration.options.step or suite_one.ordinary_times(declaration, site)["1"]
+    return declaration.options.step or suite_one.ordinary_times(declaration, orbit)["1"]
 
 
 def of_any_flight(
     declaration: Declaration, ladders: tuple[list[float], list[float]], shortest: float
 ) -> Iterator[Probe]:
     """What coasts and transfers share. The last two are as for `short_times`."""
-    timed, site = declaration.signature.takes("t"), suite_one.sites(declaration)[0]
-    time = first_time(declaration, site)
-    yield from neighbours(declaration, site, time)
-    yield from states(declaration, site, time)
+    timed, orbit = declaration.signature.takes("t"), suite_one.circular_orbits(declaration)[0]
+    time = first_time(declaration, orbit)
+    yield from neighbours(declaration, orbit, time)
+    yield from states(declaration, orbit, time)
     yield from far_orbits(declaration, timed)
     if timed:
         yield from short_times(declaration, ladders, shortest)
-        yield from quarters(declaration, site)
+        yield from quarters(declaration, orbit)
 
 
 def far_orbits(declaration: Declaration, timed: bool) -> Iterator[Probe]:
@@ -62,14 +60,14 @@ def far_orbits(declaration: Declaration, timed: bool) -> Iterator[Probe]:
         return
     mu, takes_mu = declaration.earth.mu, declaration.signature.takes("mu")
     sun = TargetOrbit(suite_one.HELIOCENTRIC, _SUN if takes_mu else mu)
-    sites = {"lowest": TargetOrbit(_LOWEST, mu), "lunar": TargetOrbit(_LUNAR, mu), "solar": sun}
-    sites["jovian"] = sun._replace(n=_JOVIAN)
+    orbits = {"lowest": TargetOrbit(_LOWEST, mu), "lunar": TargetOrbit(_LUNAR, mu), "solar": sun}
+    orbits["jovian"] = sun._replace(n=_JOVIAN)
     if takes_mu and declaration.signature.takes("radius"):  # smaller than Earth itself
-        sites["moon"] = _LOW_LUNAR_ORBIT
-    for name, site in sites.items():
-        time = min(first_time(declaration, site), DAY) if timed else first_time(declaration, site)
+        orbits["moon"] = _LOW_LUNAR_ORBIT
+    for name, orbit in orbits.items():
+        time = min(first_time(declaration, orbit), DAY) if timed else first_time(declaration, orbit)
         yield from marked(
-            suite_one.each_alone(declaration, f"orbits/{name}", site, time), FAR_ORBITS
+            suite_one.each_alone(declaration, f"orbits/{name}", orbit, time), FAR_ORBITS
         )
     if timed:
         yield from marked(
@@ -84,36 +82,38 @@ def short_times(
 
     Suite 1 goes down to the time `shortest`.
     """
-    every = suite_one.sites(declaration)
-    for name, site, times in zip(
+    every = suite_one.circular_orbits(declaration)
+    for name, orbit, times in zip(
         ("low", "high"), dict.fromkeys((every[0], every[-1])), ladders, strict=False
     ):
         for time in times:
-            probes = suite_one.each_alone(declaration, f"tiny-time/{name}.{time:g}s", site, time)
+            probes = suite_one.each_alone(declaration, f"tiny-time/{name}.{time:g}s", orbit, time)
             is_new = time < shortest and "t" not in declaration.options.range
-            yield from marked(probes, SHORT_TIMES * is_new)
+            yield from marked(probes, SHORT_TIMES if is_new else "")
 
 
 def long_times(declaration: Declaration) -> Iterator[Probe]:
     """Up to a month, and the ends of a stated range."""
-    every, stated = suite_one.sites(declaration), declaration.options.range.get("t")
-    for name, site in zip(("low", "high"), dict.fromkeys((every[0], every[-1])), strict=False):
+    every, stated = suite_one.circular_orbits(declaration), declaration.options.range.get("t")
+    for name, orbit in zip(("low", "high"), dict.fromkeys((every[0], every[-1])), strict=False):
         for time in (DAY, MONTH) if name == "low" else (MONTH,):
-            probes = suite_one.mixed(declaration, f"many-orbits/{name}.{time / DAY:g}d", site, time)
+            probes = suite_one.mixed(
+                declaration, f"many-orbits/{name}.{time / DAY:g}d", orbit, time
+            )
             yield from marked(probes, "" if stated else LONG_TIMES)
-        for end, time in zip(("from", "to"), stated.times(site.n) if stated else (), strict=False):
+        for end, time in zip(("from", "to"), stated.times(orbit.n) if stated else (), strict=False):
             inside = time * (1 - 1e-4 * math.copysign(1, time * (end == "to" or -1)))
             if time:
                 yield from suite_one.mixed(
-                    declaration, f"fractional-time/{name}.{end}", site, inside
+                    declaration, f"fractional-time/{name}.{end}", orbit, inside
                 )
 
 
-def states(declaration: Declaration, site: TargetOrbit, time: float) -> Iterator[Probe]:
+def states(declaration: Declaration, orbit: TargetOrbit, time: float) -> Iterator[Probe]:
     """A start in every octant, the starts that code treats apart, and then whole numbers."""
-    *_, base = suite_one.mixed(declaration, "scales/2", site, time)
+    *_, base = suite_one.mixed(declaration, "scales/2", orbit, time)
     usable = suite_one.usable(declaration)
-    for label, inputs in () if declaration.signature.returns_matrices else _starts(site.n):
+    for label, inputs in () if declaration.signature.returns_matrices else _starts(orbit.n):
         yield replace(base, label=f"{base.label}-{label}", inputs=inputs * usable)
     sizes = declaration.layout.rotation.T**2 @ declaration.scales
     inputs = _WHOLE * sizes / np.repeat([1, 1, declaration.mass], 3) * usable
@@ -134,29 +134,25 @@ def _starts(n: float) -> Iterator[tuple[str, Array]]:
     yield "coelliptic", np.array([-200, -300, 0, 0, 300 * n, 0, 0, 0, 0])
 
 
-def quarters(declaration: Declaration, site: TargetOrbit) -> Iterator[Probe]:
+def quarters(declaration: Declaration, orbit: TargetOrbit) -> Iterator[Probe]:
     """Where the cosine is zero, which a guard may take for singular."""
     for name, orbits in (("quarter", 0.25), ("three-quarters", 0.75)):
-        time = orbits * math.tau / site.n
-        yield from suite_one.mixed(declaration, f"fractional-time/{name}", site, time)
+        time = orbits * math.tau / orbit.n
+        yield from suite_one.mixed(declaration, f"fractional-time/{name}", orbit, time)
 
 
-def neighbours(declaration: Declaration, site: TargetOrbit, time: float) -> Iterator[Probe]:
+def neighbours(declaration: Declaration, orbit: TargetOrbit, time: float) -> Iterator[Probe]:
     """Calls that differ from the one before in one argument, which a stale cache gets wrong."""
     takes = declaration.signature.takes
-    *_, base = suite_one.mixed(declaration, "", site, time)
+    *_, base = suite_one.mixed(declaration, "", orbit, time)
     changes = {
         "orbits/neighbour": (
             declaration.takes_orbit,
-            {"site": site._replace(n=site.n * _NEIGHBOUR)},
+            {"orbit": orbit._replace(n=orbit.n * _NEIGHBOUR)},
         ),
         "orbits/other-mu": (
             takes("mu") and not {"n", "period"} & {*declaration.options.range},
-            {
-                "site": TargetOrbit(
-                    site.n * math.sqrt(suite_one.OTHER_MU), site.mu * suite_one.OTHER_MU
-                )
-            },
+            {"orbit": TargetOrbit(orbit.n * math.sqrt(OTHER_MU), orbit.mu * OTHER_MU)},
         ),
         "fractional-time/neighbour": (takes("t"), {"time": time + 1e-4}),
         "fractional-time/other-start": (takes("t0"), {"start": -5000.0}),

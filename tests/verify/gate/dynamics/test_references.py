@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 from mpmath import mp, mpf
 
-from cwverify.gate.dynamics.kinds import KINDS
+from cwverify.gate import registry
+from cwverify.gate.forms.base import Conversion
 from cwverify.gate.options import Options
-from cwverify.gate.reading.signatures import stated
+from cwverify.gate.reading.declare import Reading
+from cwverify.gate.suites import suite_for
 
 STEP = mpf(10) ** -12
 SETTINGS = ["0.001", "0.1-third", "0.45-fourth", "0.9-first"]
@@ -64,10 +66,19 @@ def later(elements, time, bulge=0):
     return elements + vector([0, 0, 0, *rates]) * time
 
 
-def target_of(scene):
-    e, half = mpf(scene.e), mpf(scene.nu0) / 2
+def target_of(probe):
+    e, half = mpf(probe.orbit.e), mpf(probe.orbit.nu0) / 2
     anomaly = 2 * mp.atan2(mp.sqrt(1 - e) * mp.sin(half), mp.sqrt(1 + e) * mp.cos(half))
-    return vector([mpf(1), e, scene.i, scene.raan, scene.argp, anomaly - e * mp.sin(anomaly)])
+    return vector(
+        [
+            mpf(1),
+            e,
+            probe.orbit.i,
+            probe.orbit.raan,
+            probe.orbit.argp,
+            anomaly - e * mp.sin(anomaly),
+        ]
+    )
 
 
 def axes_at(target, time):
@@ -127,25 +138,25 @@ def inverse(matrix):
 
 def assert_agrees(signature, setting, expected, label="", **options):
     declared = Options.read({"signature": signature, **options})
-    (declaration,) = stated(declared.signature, declared).declarations
-    scenes = [s for s in declaration.own_probes() if s.setting == f"eccentricity/{setting}"]
-    scene = next(one for one in scenes if one.label.startswith(label))
-    got = declaration.kind.formulas(declaration)[-1](scene)
-    right = np.array(expected(target_of(scene), scene), float)
+    declaration = Reading.of(declared.signature, declared).main
+    probes = [s for s in suite_for(declaration).probes() if s.setting == f"eccentricity/{setting}"]
+    probe = next(one for one in probes if one.label.startswith(label))
+    got = declaration.reference.formulas()[-1](probe)
+    right = np.array(expected(target_of(probe), probe), float)
     assert np.abs((got[:, :6] if got.ndim > 1 else got) - right).max() < 1e-9 * np.abs(right).max()
 
 
-def transition(target, scene):
-    return slope(lambda state: flown(target, state, mpf(scene.angle)))
+def transition(target, probe):
+    return slope(lambda state: flown(target, state, mpf(probe.angle)))
 
 
-def scaled_transition(target, scene):
+def scaled_transition(target, probe):
     def scaled(chaser, time):
         radius = lambda t: length(state_of(later(target, t))[:3])  # noqa: E731
         state = with_its_rate(lambda t: place(target, chaser, t) / radius(t), time)
         return np.r_[state[:3], state[3:] * radius(time) ** 2 / mp.sqrt(1 - target[1] ** 2)]
 
-    first, last = (slope(lambda d, t=t: scaled(target + d, t)) for t in (0, mpf(scene.angle)))
+    first, last = (slope(lambda d, t=t: scaled(target + d, t)) for t in (0, mpf(probe.angle)))
     return last @ inverse(first)
 
 
@@ -154,22 +165,22 @@ def rate_of(target, state):
     return (relative(target, chaser, step) - relative(target, chaser, -step)) / (2 * step)
 
 
-def system(target, scene):
+def system(target, probe):
     near = slope(lambda d: relative(target, target + d))
     rates = slope(lambda d: rate_of(target, relative(target, target + d)))
     return rates @ inverse(near)
 
 
 def drift(bulge, with_eta=False):
-    def matrix(target, scene):
-        size = mpf(scene.j2 * (scene.body_radius / scene.a) ** 2) * bulge
+    def matrix(target, probe):
+        size = mpf(probe.orbit.j2 * (probe.orbit.body_radius / probe.orbit.a) ** 2) * bulge
         first, last = (
             slope(
                 lambda d, t=t: differences(
                     *(later(x, t, size) for x in (target, target + d)), with_eta
                 )
             )
-            for t in (0, mpf(scene.angle))
+            for t in (0, mpf(probe.angle))
         )
         return last @ inverse(first)
 
@@ -177,15 +188,15 @@ def drift(bulge, with_eta=False):
 
 
 def elements_map(with_eta):
-    def matrix(target, scene):
+    def matrix(target, probe):
         elements = slope(lambda d: differences(target, target + d, with_eta))
         return slope(lambda d: relative(target, target + d)) @ inverse(elements)
 
     return matrix
 
 
-def curvilinear(target, scene):
-    chaser = elements_of(inertial(target, vector(scene.inputs[:6].tolist())))
+def curvilinear(target, probe):
+    chaser = elements_of(inertial(target, vector(probe.unit_inputs[:6].tolist())))
 
     def arcs(time):
         radius = length(state_of(later(target, time))[:3])
@@ -197,7 +208,7 @@ def curvilinear(target, scene):
 
 
 def of_its_state(function):
-    return lambda target, scene: function(target, vector(scene.inputs[:6].tolist()), scene)
+    return lambda target, probe: function(target, vector(probe.unit_inputs[:6].tolist()), probe)
 
 
 J2, NONLINEAR = {"dynamics": "roe-j2"}, {"dynamics": "nonlinear"}
@@ -234,4 +245,7 @@ def test_a_reference(signature, truth, options, setting):
 
 def test_every_kind_has_one():
     declared = [Options.read({"signature": text, **more}) for text, _, more in REFERENCES]
-    assert {stated(one.signature, one).declarations[0].kind.name for one in declared} == {*KINDS}
+    held = {Reading.of(one.signature, one).main.reference.name for one in declared}
+    conversions = {form.name for form in registry.form_classes() if issubclass(form, Conversion)}
+    # These two are about circles, and the tables of terms in `support.candidates` hold them.
+    assert held | {"cw", "to-relative"} == {*registry.DYNAMICS, *conversions}

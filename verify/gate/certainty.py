@@ -1,0 +1,49 @@
+"""Right code must not be called wrong for what the gate could not ask or could not tell."""
+
+from cwverify.common.errors import InputError
+from cwverify.common.text import listed
+from cwverify.gate.checks.judgement import Judgement
+from cwverify.gate.checks.wrong_entries import excess_of
+from cwverify.gate.examination import Examination
+from cwverify.gate.exchange import Exchange
+from cwverify.gate.suites import suite_for
+
+_MISFITS = ("TypeError", "AttributeError", "IndexError", "KeyError")
+_OF_TIME = ("zero-time", "tiny-time", "negative-time", "many-orbits")
+
+
+def require_a_verdict(judgement: Judgement) -> None:
+    """InputError, and so exit code 2, where a failure may be no fault of the code."""
+    examination = judgement.examination
+    if unusable := [one for one in examination.unusable if one.probe.check in judgement.failed]:
+        _require_a_way_to_pass_the_state(examination, unusable[0].answer.detail)
+        _require_more_than_refusals(examination, unusable)
+    if judgement.failed == {"terms"} and judgement.terms.undecided:
+        raise InputError(judgement.terms.undecided)
+
+
+def _require_a_way_to_pass_the_state(examination: Examination, error: str) -> None:
+    candidate, declaration = examination.candidate, examination.declaration
+    if len(examination.seen) or not candidate.keeps_shapes:
+        return
+    if declaration.signature.takes("x", "r", "chief", "rc") and error.startswith(_MISFITS):
+        from cwverify.gate.diagnosis.conventions import other_signature
+
+        if not other_signature(candidate, declaration):
+            raise InputError(
+                f"it takes the state in none of the forms that were tried: {error}. Check the "
+                "signature's order, or wrap it in a function that takes arrays."
+            )
+
+
+def _require_more_than_refusals(examination: Examination, unusable: list[Exchange]) -> None:
+    """Only where a range could say what it refuses. About ellipses, that is only a time."""
+    seen, checks = examination.seen, dict.fromkeys(one.probe.check for one in unusable)
+    if not (suite_for(seen.declaration).is_fitted or checks.keys() <= {*_OF_TIME}):
+        return
+    is_right_so_far = len(seen) and not (excess_of(seen) > 1).any()
+    if is_right_so_far and all(one.answer.status == "error" for one in unusable):
+        raise InputError(
+            f"it is right where it answers, but it refuses probes of {listed(checks)}: "
+            f"{unusable[0].answer.detail}. State what it is built for with --range."
+        )

@@ -1,1 +1,0 @@
-"""Name the fault. Nothing here affects the verdict."""
