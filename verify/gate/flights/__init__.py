@@ -37,14 +37,6 @@ from cwverify.results.metrics import (
 
 _NOTICEABLE = 1e-4
 _SAMPLING = 1e-6  # of a figure: the gate asks for a peak only at the nearest whole second
-_built_in = cache(cases.load)
-
-
-def core_cases() -> list[Case]:
-    """Those that need no guidance law. Each is read once."""
-    return [_built_in(name) for name in cases.names(core_only=True) if name != "thesis-150s"]
-
-
 _MEASURED = {
     metric.name: metric
     for metric in (
@@ -52,6 +44,12 @@ _MEASURED = {
         *(TOTAL_DV, MISS_POSITION, MISS_VELOCITY),
     )
 }
+_built_in = cache(cases.load)
+
+
+def core_cases() -> list[Case]:
+    """Those that need no guidance law. Each is read once."""
+    return [_built_in(name) for name in cases.names(core_only=True) if name != "thesis-150s"]
 
 
 class Flights:
@@ -173,7 +171,7 @@ def _measure(flight: CandidateFlight, case: Case, seen: Comparison) -> list[Meas
     try:
         # Code with its own Earth sees a slightly different n, which is no error of linearization.
         orbit = replace(case.orbit, mu=case.orbit.mu * (rates[0] / case.orbit.mean_motion) ** 2)
-        found = list(flight.measure(seen, orbit))
+        found = flight.measure(seen, orbit)
         if all(math.isfinite(item.value or 0.0) for item in found):
             return found
         reason = "Its answers grow without bound."

@@ -35,7 +35,7 @@ class CandidateFlight(ABC):
         """What to ask."""
 
     @abstractmethod
-    def measure(self, seen: Comparison, orbit: Orbit) -> Iterator[Measurement]:
+    def measure(self, seen: Comparison, orbit: Orbit) -> list[Measurement]:
         """The case's metrics. KeyError is raised if a probe went unanswered."""
 
     def obstacle(self) -> str:

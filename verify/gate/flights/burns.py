@@ -6,19 +6,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from cwverify.cases.kinds.two_impulse import TwoImpulseCase
-from cwverify.common.arrays import Array, norm, state_size
-from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
-from cwverify.flight.planner import Trial
+from cwverify.common.arrays import Array
+from cwverify.flight.measurement import VELOCITY, Measurement
+from cwverify.flight.plan import Impulse, Plan
 from cwverify.flight.planners import planner_for
+from cwverify.flight.quick_metrics import cost_and_miss, planned_arrival
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.comparison import Comparison
 from cwverify.gate.dynamics.cw import MODEL
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.flights.candidate_model import candidate_model
 from cwverify.gate.probe import Probe
-from cwverify.results.metrics import MISS_POSITION, MISS_VELOCITY, TOTAL_DV
-
-_AS_PLANNED = (TOTAL_DV, MISS_POSITION, MISS_VELOCITY)
+from cwverify.results.metrics import MISS_POSITION
 
 
 class PlannedFlight(CandidateFlight):
@@ -42,20 +41,13 @@ class PlannedFlight(CandidateFlight):
         planner_for(self.case, candidate_model(self.case.coordinates, rehearse))
         yield from self._ask_matrices(sorted(needed))
 
-    def measure(self, seen: Comparison, orbit: Orbit) -> Iterator[Measurement]:
+    def measure(self, seen: Comparison, orbit: Orbit) -> list[Measurement]:
         """The plan's cost, and its miss under truth."""
         table = self.case.orbit_table.model_copy(update={"mu": orbit.mu})
         vars(table)["resolved"] = orbit
         case = self.case.model_copy(update={"orbit_table": table})
-        flight = planner_for(
-            case, candidate_model(case.coordinates, lambda time: self._matrix_at(seen, time))
-        )
-        for item in flight.measure(Trial(flight, KEPLER)):
-            if item.metric not in _AS_PLANNED:
-                break
-            yield item
-            if item.metric == _AS_PLANNED[-1]:
-                break  # the corrector comes next, and is slow on the burns of wrong code
+        model = candidate_model(case.coordinates, lambda time: self._matrix_at(seen, time))
+        return planned_arrival(case, model, KEPLER)
 
 
 class TargetedFlight(CandidateFlight):
@@ -80,19 +72,15 @@ class TargetedFlight(CandidateFlight):
         """The case's own transfer."""
         yield self._ask_once(self.case.duration)
 
-    def measure(self, seen: Comparison, orbit: Orbit) -> Iterator[Measurement]:
+    def measure(self, seen: Comparison, orbit: Orbit) -> list[Measurement]:
         """The miss under truth, and with both burns also the cost."""
-        case, both = self.case, self.signature.gives("dv2")
+        case = self.case
         first, second = np.split(self._answer_at(seen, case.duration), 2)
-        first = first - self.own_start[VELOCITY] * self.signature.gives("v0")
-        start = case.start + np.append(
-            np.zeros(3), first @ case.coordinates.burn_axes(orbit, case.start, 0)
-        )
-        end = KEPLER.propagate(orbit, start, case.duration)
-        noise = KEPLER.noise(orbit, float(state_size(start, orbit.mean_motion)), case.duration)
-        if both:
-            yield Measurement(TOTAL_DV, float(norm(first) + norm(second)))
-        yield Measurement(MISS_POSITION, float(norm(end[POSITION])), noise)
-        if both:
-            left = end[VELOCITY] + second @ case.coordinates.burn_axes(orbit, end, case.duration)
-            yield Measurement(MISS_VELOCITY, float(norm(left)), noise * orbit.mean_motion)
+        if self.signature.gives("v0"):
+            first = first - self.own_start[VELOCITY]
+        burns = [
+            Impulse("departure", 0.0, first, case.coordinates),
+            Impulse("arrival", case.duration, second, case.coordinates),
+        ]
+        found = cost_and_miss(Plan(orbit, case.start, burns), KEPLER, case.goal)
+        return [one for one in found if self.signature.gives("dv2") or one.metric == MISS_POSITION]

@@ -6,15 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from cwverify.cases.kinds.drift import DriftCase
-from cwverify.common.arrays import Array, norm, state_size
-from cwverify.flight.measurement import POSITION, VELOCITY, Measurement
+from cwverify.common.arrays import Array, norm
+from cwverify.flight.measurement import Measurement
+from cwverify.flight.plan import CoastArc, Plan
+from cwverify.flight.quick_metrics import errors_at
 from cwverify.flight.sampling import sample_times
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.comparison import Comparison
 from cwverify.gate.dynamics.cw import MODEL
 from cwverify.gate.flights.base import KEPLER, CandidateFlight
 from cwverify.gate.probe import Probe
-from cwverify.results.metrics import FINAL_POSITION_ERROR, MAX_POSITION_ERROR, MAX_VELOCITY_ERROR
+from cwverify.results.metrics import MAX_VELOCITY_ERROR
 
 _SAMPLES = 16
 _TIE = 1e-7
@@ -40,7 +42,7 @@ class DriftFlight(CandidateFlight):
             map(self._ask_once, self._times) if self._is_direct else self._ask_matrices(self._times)
         )
 
-    def measure(self, seen: Comparison, orbit: Orbit) -> Iterator[Measurement]:
+    def measure(self, seen: Comparison, orbit: Orbit) -> list[Measurement]:
         """The error of the candidate's path."""
         times = np.array(self._times)
         own = [
@@ -49,15 +51,12 @@ class DriftFlight(CandidateFlight):
             else self._matrix_at(seen, t) @ self.own_start
             for t in self._times
         ]
-        true = KEPLER.propagate(orbit, self.case.start, times)
-        errors = self.case.coordinates.to_rectilinear(orbit, np.array(own), times) - true
-        noise = KEPLER.noise(orbit, float(state_size(true, orbit.mean_motion).max()), times[-1])
-        distances = norm(errors[:, POSITION])
-        yield Measurement(MAX_POSITION_ERROR, float(distances.max()), noise)
-        yield Measurement(FINAL_POSITION_ERROR, float(distances[-1]), noise)
-        if max(self.declaration.rows) >= 3:
-            speed = float(norm(errors[:, VELOCITY]).max())
-            yield Measurement(MAX_VELOCITY_ERROR, speed, noise * orbit.mean_motion)
+        predicted = self.case.coordinates.to_rectilinear(orbit, np.array(own), times)
+        found = errors_at(
+            Plan(orbit, self.case.start, [CoastArc(times[-1])]), KEPLER, times, predicted
+        )
+        has_velocity = max(self.declaration.rows) >= 3
+        return [one for one in found if has_velocity or one.metric != MAX_VELOCITY_ERROR]
 
     @property
     def _is_direct(self) -> bool:
