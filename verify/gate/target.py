@@ -97,7 +97,7 @@ def _judged(
         remarks=(*notes_on(main), *filter(None, [flights.remark])),
     )
     if report.is_right:
-        warnings = [*candidate.warnings, *warnings_on(main)]
+        warnings = [*candidate.warnings, *warnings_on(main, report.outcomes)]
         warnings += [*(warning for one in further for warning in one.warnings), *flights.warnings]
         return replace(report, warnings=tuple(dict.fromkeys(warnings)))
     causes = [*_causes(judgements), *(cause for one in further for cause in one.causes)]

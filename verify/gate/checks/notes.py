@@ -1,7 +1,7 @@
 """What a verdict leaves out, and what else is worth saying about a candidate."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -15,12 +15,16 @@ from cwverify.gate.options import TOLERANCE
 from cwverify.gate.planets import MUS, RADII, Planet
 from cwverify.gate.probe import Probe
 from cwverify.gate.suites import suite_for
+from cwverify.results.gate import Outcome
 
 _ABSURD = 1e6  # times the usual burn
 
 
-def warnings_on(judgement: Judgement) -> Iterator[str]:
-    """What could change the verdict, and so stands beside it in every format."""
+def warnings_on(judgement: Judgement, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """What could change the verdict, and so stands beside it in every format.
+
+    `outcomes` are those of the report, with the checks that were made from further calls.
+    """
     examination, declaration = judgement.examination, judgement.examination.declaration
     for name in declaration.options.variant:
         yield f"As the variant {name}: {declaration.reference.variants[name]}"
@@ -38,7 +42,7 @@ def warnings_on(judgement: Judgement) -> Iterator[str]:
     if (reach := examination.seen.transcript.shares[:1]).size and abs(reach[0] - 1) > 1e-6:
         yield f"Its trajectory has no row at t itself. The nearest is at {reach[0]:.4g} t."
     yield from _approximations(judgement)
-    yield from _known_failures(judgement)
+    yield from _known_failures(outcomes, declaration.options.known_failures)
     yield from _absurd_burns(examination)
 
 
@@ -97,9 +101,8 @@ def _counted(judgement: Judgement) -> np.ndarray:
     return ~np.isin(seen.checks, [*seen.declaration.options.known_failures])
 
 
-def _known_failures(judgement: Judgement) -> Iterator[str]:
-    sizes = judgement.examination.declaration.options.known_failures
-    for outcome in judgement.outcomes:
+def _known_failures(outcomes: Sequence[Outcome], sizes: Mapping[str, float]) -> Iterator[str]:
+    for outcome in outcomes:
         if outcome.status == "unexpected-pass":
             yield f"The known failure {outcome.check} now passes. Take it off the list."
         elif outcome.status == "known-failure" and math.isinf(sizes[outcome.check]):
