@@ -45,6 +45,8 @@ class Reference:
     alone: ClassVar[tuple[float, ...]] = (1e-4,)
     together: ClassVar[tuple[float, ...]] = (2e-5,)
     stretch: ClassVar[float] = 1.0  # how many times as long as usual its flights are
+    # Further orbits to probe on, by name: e, and in degrees nu0, i and argp.
+    special_orbits: ClassVar[Mapping[str, tuple[float, float, float, float]]] = {}
 
     def __init__(self, signature: Signature, options: Options) -> None:
         self.signature, self.options = signature, options

@@ -30,11 +30,13 @@ def check_target(name: str, candidate: UserCode, job: Job) -> TargetReport:
     """InputError is raised if there can be no verdict."""
     require_known_checks(job.options)
     core_cases()  # read now, while a child process is still starting
+    about = candidate.describe()
     with np.errstate(all="ignore"):  # wrong code gives numbers of any size
         try:
             report = _report(name, candidate, job)
         except InputError:
             _require_no_other_dynamics(candidate, job.options, None)
+            _require_no_other_form(candidate, job.options)
             raise
         if not report.is_right:
             _require_no_other_dynamics(candidate, job.options, report)
@@ -43,7 +45,7 @@ def check_target(name: str, candidate: UserCode, job: Job) -> TargetReport:
             f"{report.guessed} had to be guessed, and it is not right under the likeliest guess. "
             f"To have it judged, state the signature. That guess was: {report.declared}"
         )
-    return replace(report, file=candidate.describe().file, line=candidate.describe().line)
+    return replace(report, file=about.file, line=about.line)
 
 
 def _report(name: str, candidate: UserCode, job: Job) -> TargetReport:
@@ -114,6 +116,13 @@ def _causes(judgements: list[Judgement]) -> list[Cause]:
     from cwverify.gate.diagnosis.explainers import diagnose
 
     return next((diagnose(one) for one in judgements if not one.passed), [])
+
+
+def _require_no_other_form(candidate: UserCode, options: Options) -> None:
+    if options.signature is None and options.suite > 1 and candidate.can_be_asked_anything:
+        from cwverify.gate.diagnosis.other_dynamics import require_no_other_form
+
+        require_no_other_form(candidate, options)
 
 
 def _require_no_other_dynamics(

@@ -20,6 +20,8 @@ class Form:
     symbol: ClassVar[str] = "C"  # of its matrix, where an entry is blamed
     new_arguments: ClassVar[Mapping[str, Quantity]] = {}  # what it adds to the table of quantities
     new_outputs: ClassVar[Mapping[str, Quantity]] = {}
+    # The searches over names do not know it. Code that is right under one of these is told so.
+    usual_signatures: ClassVar[tuple[str, ...]] = ()
 
     has_span: ClassVar[bool] = False  # its answer is for a flight of some length
     coasts: ClassVar[bool] = False  # its answer is where that flight ends

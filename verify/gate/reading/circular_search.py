@@ -236,7 +236,7 @@ class _TrialCalls:
             "state" if "stm" in names and len(names) > 1 else names[-1], arguments.passed
         )
         signature = Signature(with_keywords(passed, parameters), tuple(map(self._output, names)))
-        if any(one.problem() for one in signature.split()):
+        if signature.is_beyond_cw or any(one.problem() for one in signature.split()):
             return None
         try:
             reading = Reading.of(signature, options, arguments.guessed)

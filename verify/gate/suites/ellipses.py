@@ -75,7 +75,11 @@ class Ellipses(Suite):
 
     def probes(self) -> Iterator[Probe]:
         """A transfer is asked for only forward in time."""
-        for number, setting in enumerate(_SETTINGS):
+        special = (
+            _Setting(f"orbits/{name}", e, nu0, _SETTINGS[0].orbits, i, argp)
+            for name, (e, nu0, i, argp) in self.declaration.reference.special_orbits.items()
+        )
+        for number, setting in enumerate([*_SETTINGS, *special]):
             base = self._without_inputs(setting, number) if self._has_a_use_for(setting) else None
             if base and not (self.declaration.form.gives_burns and base.time <= 0):
                 yield from self._with_inputs(base)
