@@ -84,6 +84,7 @@ RIGHT = {
         lambda roe, *orbit: other.oblate(*orbit[:-1], mu=orbit[-1]) @ roe,
     ),
     ("", "to-relative"): ("chief, deputy, mu -> state", lambda c, d, mu: cw.convert(c, d)),
+    ("", "dcm"): ("chief, mu -> dcm", lambda chief, mu: cw.frame(chief)[0]),
     ("", "inertial"): ("chief, x, mu -> deputy", lambda c, x, mu: other.to_inertial(c, x)),
     ("", "curvilinear"): (
         "x, radius, rdot, mu -> curvilinear",

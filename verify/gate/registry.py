@@ -9,6 +9,7 @@ from typing import Any
 
 # A signature has the first form that claims it.
 FORMS = (
+    "rotation:Rotation",
     "relative_elements:RelativeElements",
     "to_inertial:ToInertial",
     "curvilinear:Curvilinear",

@@ -229,6 +229,7 @@ REFERENCES = [
         {},
     ),
     ("chief, x -> gap", of_its_state(lambda t, x, _: inertial(t, x) - state_of(t)), {}),
+    ("chief -> dcm", lambda target, _: axes_at(target, 0), {}),
     ("x, chief -> curvilinear", curvilinear, {}),
 ]
 
@@ -236,7 +237,7 @@ REFERENCES = [
 @pytest.mark.parametrize("setting", SETTINGS)
 @pytest.mark.parametrize(("signature", "truth", "options"), REFERENCES)
 def test_a_reference(signature, truth, options, setting):
-    is_matrix = signature.endswith(("stm", "A", "to_rtn"))
+    is_matrix = signature.endswith(("stm", "A", "to_rtn", "dcm"))
     # Its largest states would leave the narrowest ellipse's chaser on a hyperbola.
     number = 1 if signature.endswith("roe") else 2 if setting.startswith("0.9") else 3
     label = "matrix" if is_matrix else f"mixed{number}"
