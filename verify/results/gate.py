@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
+from cwverify.results.metrics import error
 from cwverify.results.result import Result
 from cwverify.results.rows import EXACT, Row
 from cwverify.results.verdict import Verdict
@@ -83,7 +84,7 @@ class TargetReport:
     def caveats(self) -> list[str]:
         """All that stands beside its verdict in every format."""
         guess = f"The verdict rests on a guess at {self.guessed}. Confirm it with: {self.declared}"
-        return [*[guess] * bool(self.guessed), *self.warnings]
+        return [guess, *self.warnings] if self.guessed else [*self.warnings]
 
     def _note(self, outcome: Outcome) -> str:
         if outcome.check == "answers":
@@ -92,24 +93,21 @@ class TargetReport:
 
     def rows(self) -> list[Row]:
         """Its checks, then its two-body figures."""
+        names = IMPLEMENTATION, self.name, EXACT
+        if self.error:
+            return [Row.of(names, error("answers", ""), None, passed=False, note=self.error)]
         checks = [
-            Row(
-                IMPLEMENTATION,
-                self.name,
-                EXACT,
-                outcome.check,
-                outcome.error,
-                "",
-                outcome.passed,
-                limit=outcome.tolerance,
-                note=self._note(outcome),
+            Row.of(
+                names,
+                error(one.check, ""),
+                one.error,
+                passed=one.passed,
+                limit=one.tolerance,
+                note=self._note(one),
             )
-            for outcome in self.outcomes
+            for one in self.outcomes
         ]
-        unchecked = Row(
-            IMPLEMENTATION, self.name, EXACT, "answers", None, "", False, note=self.error
-        )
-        return [unchecked] if self.error else [*checks, *self.flights]
+        return [*checks, *self.flights]
 
 
 @dataclass(frozen=True, repr=False)

@@ -132,6 +132,7 @@ COMMANDS = {
     "budget": lambda: cwverify.budget(EXAMPLES / "drift.toml", tolerance=1),
     "study": lambda: cwverify.study({"tolerance": "1 m", "grid": GRID, "monte_carlo": DRAWS}),
     "limits": lambda: cwverify.study({"limits": LIMITS}),
+    "check": lambda: cwverify.check(f"{EXAMPLES}/gate/cw.py:stm"),
     "compare": lambda: cwverify.compare(*PAIR, model="cw"),
 }
 
