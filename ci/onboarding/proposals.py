@@ -54,7 +54,7 @@ def _proposal(job: Job, given: Mapping[str, Any], home: Path, is_alone: bool) ->
     kept |= {"range": [one.text for one in options.range.values()]} if options.range else {}
     kept |= {"dynamics": options.dynamics} if options.dynamics else {}
     settings = {"target": target, "suite": SUITE} | kept
-    with closing(open_code(options.source(job.folder))) as candidate, np.errstate(all="ignore"):
+    with closing(open_code(options.location(job.folder))) as candidate, np.errstate(all="ignore"):
         try:
             reading = read(candidate, options)
             questions = [*_constants(candidate, reading.main)]

@@ -145,7 +145,7 @@ class Calls(NamedTuple):
 def calls_for(job: Job) -> Calls:
     """How to call a target: as stated, or as the gate works it out."""
     options = job.options
-    with closing(open_code(options.source(job.folder))) as candidate, np.errstate(all="ignore"):
+    with closing(open_code(options.location(job.folder))) as candidate, np.errstate(all="ignore"):
         if not candidate.can_be_asked_anything:
             raise InputError("a sheet of answers cannot be timed. Give the code itself.")
         try:
@@ -178,7 +178,7 @@ def target(job: Job, calls: Calls, checkout: Checkout | None = None) -> Subject:
         "tree": str(checkout.tree) if checkout else "",
     }
     return _Script(
-        located(interpreter_for(options.source(folder)), job.folder),
+        located(interpreter_for(options.location(folder)), job.folder),
         folder,
         request,
         options.timeout,

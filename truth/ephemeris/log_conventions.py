@@ -37,7 +37,7 @@ class Convention(NamedTuple):
         return chief + gap
 
 
-class Trial:
+class ConventionFit:
     """Some steps of a log, which are flown under one convention or another."""
 
     def __init__(self, times: Array, chief: Array, logged: Array, mu: float) -> None:

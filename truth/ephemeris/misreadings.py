@@ -30,7 +30,7 @@ _SPEED_FACTORS = {f: f"{words.replace(',', '/s,')}/s" for f, words in _UNIT_FACT
 _TIME_UNITS = {60: "min", 3600: "h", 86400: "d", 1e-3: "ms", 1e-6: "us", 1e-9: "ns"}
 
 
-class Reading(NamedTuple):
+class FileReading(NamedTuple):
     """How the numbers are taken. `spins` are those of the axes, and of the velocities' frame."""
 
     mu: float
@@ -60,7 +60,7 @@ class Reading(NamedTuple):
         return states
 
 
-def likely_cause(written: Steps, stated: Reading, first_time: float | None) -> str:
+def likely_cause(written: Steps, stated: FileReading, first_time: float | None) -> str:
     """Sentences on the misreading that explains the motion, or none. A table has a `first_time`."""
     bar = min(_FITS, (own := stated.misfit(written)) / _BETTER)
     others = [*_units(stated, first_time), *_centres(stated)]
@@ -78,7 +78,7 @@ def likely_cause(written: Steps, stated: Reading, first_time: float | None) -> s
     return ""
 
 
-def _frames(stated: Reading, is_table: bool) -> Iterator[tuple[Reading, str]]:
+def _frames(stated: FileReading, is_table: bool) -> Iterator[tuple[FileReading, str]]:
     if not (body := body_with_mu(stated.mu)):
         return
     spin, name = body.spin, body.name.removeprefix("the ")
@@ -96,7 +96,7 @@ def _frames(stated: Reading, is_table: bool) -> Iterator[tuple[Reading, str]]:
     yield stated._replace(spins=(-spin, -spin)), f"It looks {name}-fixed, with x and y swapped."
 
 
-def _units(stated: Reading, first_time: float | None) -> Iterator[tuple[Reading, str]]:
+def _units(stated: FileReading, first_time: float | None) -> Iterator[tuple[FileReading, str]]:
     remedy = "correct the file" if first_time is None else "say so in the headings"
     for factor, words in _UNIT_FACTORS.items():
         both = stated._replace(length=factor, speed=factor)
@@ -115,7 +115,7 @@ def _units(stated: Reading, first_time: float | None) -> Iterator[tuple[Reading,
         yield stated._replace(time=factor), text
 
 
-def _centres(stated: Reading) -> Iterator[tuple[Reading, str]]:
+def _centres(stated: FileReading) -> Iterator[tuple[FileReading, str]]:
     for body in (EARTH, MOON, MARS):
         flag = f"--center {body.name.removeprefix('the ')}"
         if stated.mu not in (EARTH.mu, MOON.mu, MARS.mu):
@@ -123,7 +123,7 @@ def _centres(stated: Reading) -> Iterator[tuple[Reading, str]]:
         yield stated._replace(mu=body.mu), f"It looks like an orbit about {body.name}: give {flag}."
 
 
-def _fitted_gravity(written: Steps, stated: Reading) -> Iterator[tuple[Reading, str]]:
+def _fitted_gravity(written: Steps, stated: FileReading) -> Iterator[tuple[FileReading, str]]:
     before, after, seconds = stated.inertial(written)
     with np.errstate(all="ignore"):
         angle = norm(after[:, :3] - before[:, :3]) / norm(before[:, :3])

@@ -10,7 +10,7 @@ from cwverify.common.errors import InputError
 from cwverify.common.numbers import show
 from cwverify.frames.bodies import EARTH, body_named, body_with_mu
 from cwverify.truth.ephemeris.free_flight import Misfit, Steps, misfit, some_steps
-from cwverify.truth.ephemeris.misreadings import Reading, likely_cause
+from cwverify.truth.ephemeris.misreadings import FileReading, likely_cause
 from cwverify.truth.ephemeris.reference_frames import EARTH_FIXED, RELATIVE
 from cwverify.truth.ephemeris.segments import Ephemeris, Tabulated, is_hole
 
@@ -57,9 +57,9 @@ def examine(craft: Ephemeris, mu: float) -> list[str]:
     return [f"{craft.label}: {doubt}" for doubt in doubts[:1]]
 
 
-def _as_stated(table: Tabulated, mu: float) -> Reading:
+def _as_stated(table: Tabulated, mu: float) -> FileReading:
     spin = EARTH.spin if table.frame in EARTH_FIXED else 0.0
-    return Reading(mu, (spin, spin))
+    return FileReading(mu, (spin, spin))
 
 
 def _doubts(craft: Ephemeris, table: Tabulated, mu: float) -> Iterator[str]:

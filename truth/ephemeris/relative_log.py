@@ -11,7 +11,7 @@ from cwverify.common.errors import InputError, look_up
 from cwverify.common.numbers import show
 from cwverify.frames import Orbit
 from cwverify.frames.axes import Axes
-from cwverify.truth.ephemeris.log_conventions import INERTIAL, ROTATING, Convention, Trial
+from cwverify.truth.ephemeris.log_conventions import INERTIAL, ROTATING, Convention, ConventionFit
 from cwverify.truth.ephemeris.pair import Pair, require_one_clock
 from cwverify.truth.ephemeris.reference_frames import RELATIVE, UNSTATED, to_gcrf
 from cwverify.truth.ephemeris.segments import Ephemeris, Propagated, Tabulated
@@ -62,7 +62,7 @@ def about(chief: Ephemeris, log: Ephemeris, mu: float, axes: str, velocity: str)
     ours, logged = max(parts, key=lambda part: np.ptp(part[0].times))
     try:
         _require_near(ours.states, logged.states)
-        trial = Trial(ours.times, ours.states, logged.states, mu)
+        trial = ConventionFit(ours.times, ours.states, logged.states, mu)
         doubts = [*trial.doubts(taken, "--axes" not in assumed)]
     except InputError as error:
         raise InputError(f"{log.label}: {error}") from None

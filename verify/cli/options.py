@@ -51,8 +51,9 @@ def with_parameters(run: Command, own: Command, added: Sequence[inspect.Paramete
 def _flag(declared: Declared) -> inspect.Parameter:
     name, about, default, positional = declared
     flag = about.flag or f"--{name.replace('_', '-')}"
-    text = about.help + f" For example: {about.example}" * bool(about.example)
-    text += f" Default: {default}." * isinstance(default, str)
+    text = f"{about.help} For example: {about.example}" if about.example else about.help
+    if isinstance(default, str):
+        text += f" Default: {default}."
     if about.kind is bool:
         kind, flag = bool, f"{flag}/--no-{flag[2:]}" if default else flag
     else:

@@ -144,14 +144,10 @@ class GateOutput(Output):
         """Write JUnit if it was asked for, and what GitHub can show if this runs there."""
         if self.junit:
             write_whole(self.junit, render(document, "junit"))
-        if _is_on_github():
+        if os.environ.get("GITHUB_ACTIONS") == "true":
             from cwverify.reports.formats import github
 
             github.announce(document, os.environ)
-
-
-def _is_on_github() -> bool:
-    return os.environ.get("GITHUB_ACTIONS") == "true"
 
 
 class _Reporting(TyperCommand):
@@ -188,7 +184,8 @@ def delivering(kind: type[Output] = Output) -> Callable[[Command], Command]:
 def show(document: Document, style: Format, verbosity: int = 0) -> None:
     """Print a document. Notes that the format has no place for go to standard error."""
     notes = [*filter(None, document.notes), *(f"Note: {caveat}" for caveat in document.caveats)]
-    notes += [document.verdict_line] * (style is Format.CSV and bool(document.verdict_line))
+    if style is Format.CSV and document.verdict_line:
+        notes.append(document.verdict_line)
     for note in () if style is Format.TABLE else notes:
         tell(note)
     if style is Format.TABLE:

@@ -27,7 +27,7 @@ from cwverify.gate.quantities.layout import parse_order
 from cwverify.gate.quantities.signature import Signature
 from cwverify.gate.ranges import Range, parse_ranges
 from cwverify.gate.registry import DYNAMICS
-from cwverify.usercode.base import Source
+from cwverify.usercode.base import Location
 
 # Where else an option is taken. The service's `ANSWERS` takes more than its probes do.
 PROBES, BENCH, ANSWERS, INIT, DRIVER = "probes", "bench", "answers", "init", "driver"
@@ -214,9 +214,9 @@ class Options(Table):
         """A copy with some values, already read, in place of its own."""
         return self.model_copy(update=values)
 
-    def source(self, folder: Path) -> Source:
+    def location(self, folder: Path) -> Location:
         """Where the code is, with paths that start from `folder`."""
-        return Source(self.target, self.exec, folder, self.python, self.interpreter, self.timeout)
+        return Location(self.target, self.exec, folder, self.python, self.interpreter, self.timeout)
 
     @property
     def stated_orbit(self) -> list[str]:

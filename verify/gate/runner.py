@@ -76,7 +76,7 @@ def _reports(job: Job, function: Callable[..., Any] | None, is_alone: bool) -> l
                 *others,
                 replace(last, warnings=(*last.warnings, *filter(None, [found.left_out]))),
             ]
-        with closing(open_code(job.options.source(job.folder), function)) as candidate:
+        with closing(open_code(job.options.location(job.folder), function)) as candidate:
             return [check_target(name, candidate, job)]
     except CwverifyError as error:
         if is_alone:

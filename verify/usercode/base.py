@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from cwverify.usercode.interface import Call, Interface, Pick, Reply
 
 
-class Source(NamedTuple):
+class Location(NamedTuple):
     """Where the code is: a `target` such as file.py:name, or the `command` of a program.
 
     Paths start from `folder`. `timeout` is in s, for all the answers to one `ask`.

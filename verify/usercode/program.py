@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from cwverify.common.commands import join_command
 from cwverify.common.text import excerpt
-from cwverify.usercode.base import BreakdownError, Source, UserCode
+from cwverify.usercode.base import BreakdownError, Location, UserCode
 from cwverify.usercode.interface import (
     Call,
     Interface,
@@ -24,9 +24,13 @@ _NOT_FINITE = re.compile(r"[+-]?\b(nan|inf(inity)?)\b", re.IGNORECASE)
 class Program(UserCode):
     """It is started once for the ordinary calls, and again for those that it may refuse."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, location: Location) -> None:
         super().__init__()
-        self._command, self._folder, self.limit = source.command, source.folder, source.timeout
+        self._command, self._folder, self.limit = (
+            location.command,
+            location.folder,
+            location.timeout,
+        )
 
     def ask(self, interface: Interface, calls: Sequence[Call]) -> list[Reply]:
         """Ending with an error on a call that may be refused is a refusal."""

@@ -6,23 +6,23 @@ from pathlib import Path
 from typing import Any
 
 from cwverify.common.errors import InputError
-from cwverify.usercode.base import Source, UserCode
+from cwverify.usercode.base import Location, UserCode
 from cwverify.usercode.languages.python import ChildPython, LocalPython
 
 SHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 JAVASCRIPT = (".mjs", ".js", ".cjs")
 
 
-def open_code(source: Source, function: Callable[..., Any] | None = None) -> UserCode:
-    """The code at `source`, or else this `function` of the running process. Close it after use."""
+def open_code(location: Location, function: Callable[..., Any] | None = None) -> UserCode:
+    """The code at `location`, or else a `function` of this process. Close it after use."""
     if function is not None:
         return LocalPython(function)
-    if source.command:
+    if location.command:
         from cwverify.usercode.program import Program
 
-        return Program(source)
-    where, name = split_target(source.target)
-    folder = source.folder
+        return Program(location)
+    where, name = split_target(location.target)
+    folder = location.folder
     if where.lower().endswith(SHEETS) and not name:
         from cwverify.usercode.sheet import Sheet
 
@@ -30,7 +30,7 @@ def open_code(source: Source, function: Callable[..., Any] | None = None) -> Use
     if where.endswith(".m") and (not name or (folder / where).is_file()):
         from cwverify.usercode.languages.matlab import Matlab
 
-        return Matlab(where, name, source)
+        return Matlab(where, name, location)
     if not where or not name:
         raise InputError(
             "this is not a target. Write file.py, file.py:name, package.module:name, file.m, "
@@ -39,8 +39,8 @@ def open_code(source: Source, function: Callable[..., Any] | None = None) -> Use
     if where.endswith(JAVASCRIPT):
         from cwverify.usercode.languages.javascript import JavaScript
 
-        return JavaScript(where, name, source)
-    return ChildPython(where, name, source)
+        return JavaScript(where, name, location)
+    return ChildPython(where, name, location)
 
 
 def split_target(target: str) -> tuple[str, str]:

@@ -99,10 +99,11 @@ def oblate(probe: Probe, variants: tuple[str, ...] = (), kept: float = 1.0) -> A
     orbit = probe.orbit
     eta, cos, twice = math.sqrt(1 - orbit.e**2), math.cos(orbit.i), math.sin(2 * orbit.i)
     drift = 0.75 * orbit.j2 * (orbit.body_radius / orbit.a) ** 2 / eta**4 * probe.angle  # κ t
-    p, q, e = 3 * cos**2 - 1, 5 * cos**2 - 1, orbit.e * (NEAR_CIRCULAR not in variants)
+    p, q, e = 3 * cos**2 - 1, 5 * cos**2 - 1, 0.0 if NEAR_CIRCULAR in variants else orbit.e
+    turned = 0.0 if FROZEN in variants else q * drift
     first, last = (
         e * np.array([math.cos(angle), math.sin(angle)])
-        for angle in (orbit.argp, kept * orbit.argp + q * drift * (FROZEN not in variants))
+        for angle in (orbit.argp, kept * orbit.argp + turned)
     )
     growth = np.array([-3.5, 0, *(4 * first / eta**2), 0, 0])  # δκ/κ
     tilt, along = np.eye(6)[4] * twice, np.array([0, 0, *first, 0, 0])

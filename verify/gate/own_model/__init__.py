@@ -36,7 +36,7 @@ def open_model(
             raise InputError(f"{unused[0]} is for check alone. Drop it.")
         if is_whole_file(options.target, folder):
             raise InputError(f"a model is one function. Name it, as in {options.target}:stm.")
-        caller = Caller(name, open_code(options.source(folder), function), options)
+        caller = Caller(name, open_code(options.location(folder), function), options)
     except CwverifyError as error:
         raise type(error)(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
     model = LinearOwnModel(caller) if is_linear(caller) else NonlinearOwnModel(caller)

@@ -27,14 +27,14 @@ _UNKNOWN, _UNRELATED = "has parameters of unknown meaning", "is of no form that 
 _NOT_RELATIVE = "shows no sign of being relative motion"
 
 
-class Found(NamedTuple):
+class Discovered(NamedTuple):
     """A job for each function, and a sentence on those that were left out, if any were."""
 
     jobs: list[Job]
     left_out: str = ""
 
 
-def discover(job: Job) -> Found:
+def discover(job: Job) -> Discovered:
     """InputError is raised if there is none."""
     options, jobs, left_out = job.options, list[Job](), defaultdict(list)
     if options.signature:
@@ -55,7 +55,7 @@ def discover(job: Job) -> Found:
             f"no relative-motion function was found in it. Name one, as in {options.target}:NAME, "
             f"with a --signature if need be. {said}".strip()
         )
-    return Found(jobs, said)
+    return Discovered(jobs, said)
 
 
 def _reason(why: str, count: int) -> str:
@@ -75,7 +75,10 @@ def _tried(job: Job, definition: Definition) -> Job | str:
     )
     if definition.required == [] and not is_a_matrix:
         return _NOT_RELATIVE
-    with closing(open_code(job.options.source(job.folder))) as candidate, np.errstate(all="ignore"):
+    with (
+        closing(open_code(job.options.location(job.folder))) as candidate,
+        np.errstate(all="ignore"),
+    ):
         try:
             about = candidate.describe()._replace(name=name)
         except InputError:

@@ -102,7 +102,8 @@ def long_times(declaration: Declaration) -> Iterator[Probe]:
             )
             yield from marked(probes, "" if stated else LONG_TIMES)
         for end, time in zip(("from", "to"), stated.times(orbit.n) if stated else (), strict=False):
-            inside = time * (1 - 1e-4 * math.copysign(1, time * (end == "to" or -1)))
+            outward = 1 if end == "to" else -1
+            inside = time * (1 - 1e-4 * math.copysign(1, time * outward))
             if time:
                 yield from suite_one.mixed(
                     declaration, f"fractional-time/{name}.{end}", orbit, inside

@@ -45,13 +45,12 @@ def _conclusion(result: GateResult) -> str:
     targets = result.targets
     if result.own_verdict.passed:
         known = sum(o.status == "known-failure" for target in targets for o in target.outcomes)
-        guessed, warned = (
-            sum(bool(one.guessed) for one in targets),
-            sum(len(one.warnings) for one in targets),
-        )
-        tails = [f"apart from {count(known, 'known failure')}"] * bool(known)
-        tails += [f"with {count(guessed, 'guessed signature')}"] * bool(guessed)
-        tails += [f"with {count(warned, 'warning')}"] * bool(warned)
+        qualifications = [
+            ("apart from", known, "known failure"),
+            ("with", sum(bool(one.guessed) for one in targets), "guessed signature"),
+            ("with", sum(len(one.warnings) for one in targets), "warning"),
+        ]
+        tails = [f"{word} {count(number, noun)}" for word, number, noun in qualifications if number]
         return ", ".join([f"{count(len(targets), 'function')} passed", *tails])
     counts = {
         "could not be checked": sum(bool(one.error) for one in targets),
@@ -72,10 +71,11 @@ def _briefly(target: TargetReport) -> Iterator[str]:
         yield ""
         return
     yield from _explain(replace(target, remarks=(), inferred=False))
-    reading = target.declared.removeprefix("--signature ")
-    met = sum(bool(row.passed) for row in target.flights)
-    remarks = [f"Read as {reading}."] * (target.inferred and not target.guessed)
-    remarks += [f"{count(met, 'check')} of your cases passed."] * bool(met)
+    remarks = []
+    if target.inferred and not target.guessed:
+        remarks.append(f"Read as {target.declared.removeprefix('--signature ')}.")
+    if met := sum(bool(row.passed) for row in target.flights):
+        remarks.append(f"{count(met, 'check')} of your cases passed.")
     if remarks := [*remarks, *target.remarks]:
         yield f"  {' '.join(remarks)}"
 
@@ -83,7 +83,7 @@ def _briefly(target: TargetReport) -> Iterator[str]:
 def _explain(target: TargetReport) -> Iterator[str]:
     """The lines that say whether the code is right."""
     word = "ERROR" if target.error else "PASS" if target.is_right else "FAIL"
-    guess = " (signature guessed)" * bool(target.guessed)
+    guess = " (signature guessed)" if target.guessed else ""
     yield f"{word}  {target.name}   {target.error or target.summary}{guess}"
     yield from _causes(target)
     for status, label in _LISTED.items():
@@ -154,7 +154,7 @@ def _section(target: TargetReport, number: int) -> Section:
     return Section(
         target.name,
         _word(target, target.passed),
-        [f"Judged as {target.declared}"] * bool(target.declared),
+        [f"Judged as {target.declared}"] if target.declared else [],
         listing=[*_explain(target)],
         pictures=_picture(target, number),
         tables=[

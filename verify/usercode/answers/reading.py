@@ -204,7 +204,8 @@ def _component(key: str, directions: tuple[int, ...]) -> int | None:
     found = [k for k, pattern in enumerate(_DIRECTIONS) if re.search(pattern, key.lower())]
     if len(found) != 1:
         return component_named(key)
-    return directions.index(found[0]) + 3 * bool(re.search("^v|dot|rate|vel|speed", key.lower()))
+    is_rate = re.search("^v|dot|rate|vel|speed", key.lower())
+    return directions.index(found[0]) + (3 if is_rate else 0)
 
 
 def _key(named: Mapping[str, Any], fields: tuple[str, ...]) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cwverify.common.errors import InputError
-from cwverify.usercode.base import Source
+from cwverify.usercode.base import Location
 from cwverify.usercode.languages.function import InChild
 from cwverify.usercode.processes.child import Child
 from cwverify.usercode.worker.arguments import prepare
@@ -22,9 +22,9 @@ _MARK = "cwverify-reply "  # the function's own printing shares the stream
 class Foreign(InChild):
     """Arguments go by position, with None for an optional one that is skipped."""
 
-    def __init__(self, file: str, source: Source) -> None:
-        super().__init__(source)
-        self._file = (source.folder / file).absolute()
+    def __init__(self, file: str, location: Location) -> None:
+        super().__init__(location)
+        self._file = (location.folder / file).absolute()
         if not self._file.is_file():
             raise InputError(f"there is no file {file}. Check the path.")
 

@@ -13,7 +13,7 @@ import numpy as np
 from cwverify.common.errors import InputError
 from cwverify.common.text import excerpt, words_in
 from cwverify.usercode.answers.reading import path_to
-from cwverify.usercode.base import BreakdownError, Description, Parameter, Source, UserCode
+from cwverify.usercode.base import BreakdownError, Description, Location, Parameter, UserCode
 from cwverify.usercode.interface import (
     Call,
     Interface,
@@ -134,9 +134,9 @@ class Function(UserCode):
 class InChild(Function):
     """A function that is loaded and called in a process of its own."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, location: Location) -> None:
         super().__init__()
-        self._folder, self.limit = source.folder, source.timeout
+        self._folder, self.limit = location.folder, location.timeout
         self._child: Child | None = None
 
     def close(self) -> None:

@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from cwverify.usercode.base import Parameter, Source
+from cwverify.usercode.base import Location, Parameter
 from cwverify.usercode.interface import (
     Reply,
 )
@@ -27,9 +27,9 @@ class JavaScript(Foreign):
 
     styles = ("arrays", "times", "objects")
 
-    def __init__(self, file: str, name: str, source: Source) -> None:
-        super().__init__(file, source)
-        node = source.interpreter or first_installed("a JavaScript target", "node", "nodejs")
+    def __init__(self, file: str, name: str, location: Location) -> None:
+        super().__init__(file, location)
+        node = location.interpreter or first_installed("a JavaScript target", "node", "nodejs")
         self._name, self._command = name, [node, str(WORKERS / "node.mjs"), str(self._file), name]
 
     def _start(self) -> Child:

@@ -11,7 +11,7 @@ from typing import Any
 
 from cwverify.common.errors import InputError
 from cwverify.usercode.answers.shapes import count_numbers
-from cwverify.usercode.base import Parameter, Source
+from cwverify.usercode.base import Location, Parameter
 from cwverify.usercode.languages.foreign import LONGEST_ANSWER, WORKERS, Foreign
 from cwverify.usercode.languages.matlab_source import Header, headers_in, kind_of_file
 from cwverify.usercode.processes.child import Child
@@ -26,14 +26,14 @@ class Matlab(Foreign):
     shares_memory = False
     styles = ("columns", "arrays", "times", "span")
 
-    def __init__(self, file: str, name: str, source: Source) -> None:
-        super().__init__(file, source)
+    def __init__(self, file: str, name: str, location: Location) -> None:
+        super().__init__(file, location)
         self._text = read_matlab(self._file)
         self._header = _header(self._text, name, self._file.stem)
         self._is_local = kind_of_file(self._text) == "script"
         self._name = self._header.name if self._is_local else self._file.stem
         programs = "matlab", "octave-cli", "octave"
-        self._program = source.interpreter or first_installed("a .m target", *programs)
+        self._program = location.interpreter or first_installed("a .m target", *programs)
         self._post = Path(tempfile.mkdtemp(prefix="cwverify-"))
 
     def close(self) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
-from cwverify.usercode.base import BreakdownError, Source
+from cwverify.usercode.base import BreakdownError, Location
 from cwverify.usercode.languages.function import Function, InChild
 from cwverify.usercode.processes.child import Child
 from cwverify.usercode.processes.launch import WORKER, take_early_worker
@@ -43,9 +43,9 @@ class LocalPython(Function):
 class ChildPython(InChild):
     """It starts at once, so that it loads while its caller does."""
 
-    def __init__(self, where: str, name: str, source: Source) -> None:
-        super().__init__(source)
-        self._command = [interpreter_for(source), WORKER, where, name]
+    def __init__(self, where: str, name: str, location: Location) -> None:
+        super().__init__(location)
+        self._command = [interpreter_for(location), WORKER, where, name]
         self._child = self._start()
 
     def _start(self) -> Child:
@@ -65,6 +65,6 @@ class ChildPython(InChild):
         return super()._load()
 
 
-def interpreter_for(source: Source) -> str:
+def interpreter_for(location: Location) -> str:
     """The target's own, or else the one that a CI job names for all, or else this one."""
-    return source.python or os.environ.get("CWVERIFY_PYTHON") or sys.executable
+    return location.python or os.environ.get("CWVERIFY_PYTHON") or sys.executable
