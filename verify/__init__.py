@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from cwverify.studies.limit.runner import limit
     from cwverify.studies.runner import study
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "CwverifyError",
     "InputError",
