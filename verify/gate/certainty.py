@@ -7,6 +7,7 @@ from cwverify.gate.checks.wrong_entries import excess_of
 from cwverify.gate.examination import Examination
 from cwverify.gate.exchange import Exchange
 from cwverify.gate.suites import suite_for
+from cwverify.results.gate import TargetReport
 
 _MISFITS = ("TypeError", "AttributeError", "IndexError", "KeyError")
 _OF_TIME = ("zero-time", "tiny-time", "negative-time", "many-orbits")
@@ -20,6 +21,18 @@ def require_a_verdict(judgement: Judgement) -> None:
         _require_more_than_refusals(examination, unusable)
     if judgement.failed == {"terms"} and judgement.terms.undecided:
         raise InputError(judgement.terms.undecided)
+
+
+def require_nothing_left_open(report: TargetReport) -> None:
+    """For `strict`, under which a pass speaks for all of the code."""
+    reasons = report.unchecked
+    if report.guessed:
+        guess = f"The code does not state {report.guessed}. Confirm it with: {report.declared}"
+        reasons = [*reasons, guess]
+    if reasons:
+        raise InputError(
+            f"it is right as far as it was checked, but strict asks for more. {' '.join(reasons)}"
+        )
 
 
 def _require_a_way_to_pass_the_state(examination: Examination, error: str) -> None:

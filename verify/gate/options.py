@@ -198,6 +198,15 @@ class Options(Table):
         tuple[str, ...],
         Option("FILE", "Also run this case, and gate its limits.", list[str], "--case", (PROBES,)),
     ] = ()
+    strict: Annotated[
+        bool,
+        Option(
+            "",
+            "Exit with 2 if anything was not checked, not reached or guessed.",
+            bool,
+            also=(ANSWERS,),
+        ),
+    ] = False
     suite: Annotated[int, _stating("N", "Pin the version of the probes.", int)] = SUITE
 
     @classmethod

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cwverify.common.errors import InputError
-from cwverify.gate.certainty import require_a_verdict
+from cwverify.gate.certainty import require_a_verdict, require_nothing_left_open
 from cwverify.gate.checks.judgement import Judgement, gravest, judge_in_full, require_known_checks
 from cwverify.gate.checks.notes import notes_on, warnings_on
 from cwverify.gate.flights import Flights, core_cases
@@ -18,10 +18,10 @@ from cwverify.gate.reading.joined_matrices import with_its_layout
 from cwverify.gate.reading.signatures import read
 from cwverify.gate.registry import DEFAULT_DYNAMICS
 from cwverify.gate.suites import suite_for
-from cwverify.results.gate import Cause, Outcome, TargetReport
+from cwverify.results.gate import Cause, NotChecked, Outcome, TargetReport
 from cwverify.usercode.base import BreakdownError, UserCode
 
-_OLD_SHEET = (
+_OLD_SHEET = NotChecked(
     "The sheet has only the probes of suite 1. For more, fill in a new one from cwverify probes."
 )
 
@@ -45,6 +45,8 @@ def check_target(name: str, candidate: UserCode, job: Job) -> TargetReport:
             f"{report.guessed} had to be guessed, and it is not right under the likeliest guess. "
             f"To have it judged, state the signature. That guess was: {report.declared}"
         )
+    if job.options.strict and report.passed:
+        require_nothing_left_open(report)
     return replace(report, file=about.file, line=about.line)
 
 

@@ -15,6 +15,13 @@ IMPLEMENTATION = "implementation"
 Status: TypeAlias = Literal["passed", "failed", "refused", "known-failure", "unexpected-pass"]
 
 
+class NotChecked(str):
+    """A warning of something that the verdict does not cover, and that the user did not leave out.
+
+    With `strict`, a function that has one gets no verdict.
+    """
+
+
 @dataclass(frozen=True)
 class Outcome:
     """One check. `error` is its largest relative error, or None without usable answers."""
@@ -81,6 +88,11 @@ class TargetReport:
         return self.is_right and all(row.passed is not False for row in self.flights)
 
     @property
+    def unchecked(self) -> list[str]:
+        """Those of its warnings that say what was not checked or not reached."""
+        return [str(warning) for warning in self.warnings if isinstance(warning, NotChecked)]
+
+    @property
     def caveats(self) -> list[str]:
         """All that stands beside its verdict in every format."""
         guess = f"The verdict rests on a guess at {self.guessed}. Confirm it with: {self.declared}"
@@ -130,7 +142,9 @@ class GateResult(Result):
         return Verdict.UNVERIFIED if undone else super().verdict
 
     def _stored(self) -> dict[str, Any]:
-        targets = [asdict(target) | {"passed": target.passed} for target in self.targets]
+        targets = [
+            asdict(one) | {"passed": one.passed, "unchecked": one.unchecked} for one in self.targets
+        ]
         for target in targets:
             del target["flights"], target["case_hashes"]
         return super()._stored() | {"targets": targets}

@@ -15,7 +15,7 @@ from cwverify.gate.options import TOLERANCE
 from cwverify.gate.planets import MUS, RADII, Planet
 from cwverify.gate.probe import Probe
 from cwverify.gate.suites import suite_for
-from cwverify.results.gate import Outcome
+from cwverify.results.gate import NotChecked, Outcome
 
 _ABSURD = 1e6  # times the usual burn
 
@@ -31,16 +31,20 @@ def warnings_on(judgement: Judgement, outcomes: Sequence[Outcome]) -> Iterator[s
     if ranges := declaration.options.range:
         yield f"Not probed outside {listed(one.text for one in ranges.values())}."
     if left_out := [*suite_for(declaration).not_probed()]:
-        yield f"Not probed: {listed(left_out)}."
+        yield NotChecked(f"Not probed: {listed(left_out)}.")
     if examination.unchecked:
-        yield (
+        yield NotChecked(
             "Not checked, since it is too slow, too rough or gives no answer there: "
             f"{listed(examination.unchecked)}."
         )
     if unread := next((one.answer.unread for one in examination.exchanges), 0):
-        yield f"It returns {count(unread, 'number')} more than the signature names, unchecked."
+        yield NotChecked(
+            f"It returns {count(unread, 'number')} more than the signature names, unchecked."
+        )
     if (reach := examination.seen.transcript.shares[:1]).size and abs(reach[0] - 1) > 1e-6:
-        yield f"Its trajectory has no row at t itself. The nearest is at {reach[0]:.4g} t."
+        yield NotChecked(
+            f"Its trajectory has no row at t itself. The nearest is at {reach[0]:.4g} t."
+        )
     yield from _approximations(judgement)
     yield from _known_failures(outcomes, declaration.options.known_failures)
     yield from _absurd_burns(examination)
@@ -64,7 +68,7 @@ def _approximations(judgement: Judgement) -> Iterator[str]:
     terms, seen = judgement.terms, judgement.examination.seen
     is_a_series = "no usual" in terms.integrator and seen.declaration.signature.returns_matrices
     if terms.is_unusual or is_a_series:
-        yield (
+        yield NotChecked(
             "Its step is that of no usual scheme. If it is meant to be one, or a series, it is "
             "mistyped."
         )

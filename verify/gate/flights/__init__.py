@@ -25,6 +25,7 @@ from cwverify.gate.flights.drift import DriftFlight
 from cwverify.gate.probe import Probe
 from cwverify.gate.suites import suite_for
 from cwverify.results import Row
+from cwverify.results.gate import NotChecked
 from cwverify.results.metrics import (
     FINAL_POSITION_ERROR,
     MAX_POSITION_ERROR,
@@ -106,8 +107,10 @@ class Flights:
         kept = {metric: value for metric, value in case.reference.items() if metric in names}
         if left := [metric for metric in case.reference if metric not in kept]:
             self.warnings.append(
-                "Not checked, since only cwverify run measures them: the references "
-                f"{listed(left)} of {case.id}."
+                NotChecked(
+                    "Not checked, since only cwverify run measures them: the references "
+                    f"{listed(left)} of {case.id}."
+                )
             )
         blur = max(_SAMPLING, seen.declaration.options.tolerance)
         blurred = [

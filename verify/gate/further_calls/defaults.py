@@ -13,7 +13,7 @@ from cwverify.gate.quantities.table import GOALS
 from cwverify.gate.reading.argument_lists import passed_to, with_keywords
 from cwverify.gate.reading.parameter_names import roles_of
 from cwverify.gate.suites import suite_for
-from cwverify.results.gate import Cause
+from cwverify.results.gate import Cause, NotChecked
 from cwverify.usercode.base import Description, UserCode
 
 
@@ -23,9 +23,9 @@ def check_defaults(judgement: Judgement) -> Findings:
     about = candidate.describe()
     constants = [*_unknown_constants(about, declaration)]
     causes = [one for one in constants if one.kind]
-    warnings = [one.message for one in constants if not one.kind]
+    warnings = [NotChecked(one.message) for one in constants if not one.kind]
     if unprobed := left_out(about, declaration):
-        warnings.append(f"Not probed: {listed(unprobed)}, left at the default.")
+        warnings.append(NotChecked(f"Not probed: {listed(unprobed)}, left at the default."))
     thrusts = _with_other_thrusts(about, declaration)
     others = {f"With {name} for its thrust": other for name, other in thrusts.items()}
     if bare := _without_optional_inputs(about, declaration):

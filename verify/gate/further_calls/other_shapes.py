@@ -15,6 +15,7 @@ from cwverify.gate.examination import Examination
 from cwverify.gate.exchange import Exchange
 from cwverify.gate.further_calls.findings import Findings
 from cwverify.gate.quantities.table import INERTIAL
+from cwverify.results.gate import NotChecked
 from cwverify.usercode.answers.reading import read_reply
 from cwverify.usercode.base import BreakdownError
 
@@ -52,7 +53,9 @@ def try_other_shapes(judgement: Judgement) -> Findings:
     ]
     if not ways:
         return Findings()
-    return Findings(warnings=[f"It gives a wrong answer, and no error, for {listed(ways)}."])
+    return Findings(
+        warnings=[NotChecked(f"It gives a wrong answer, and no error, for {listed(ways)}.")]
+    )
 
 
 def _variations(examination: Examination, usual: Exchange) -> Iterator[_Variation]:

@@ -20,7 +20,7 @@ from cwverify.models import Model
 from cwverify.usercode.targets import is_whole_file, open_code
 
 _NEARLY = 0.1
-_OF_THE_GATE = {"known_failures", "tolerances", "cases", "suite"}
+_OF_THE_GATE = {"known_failures", "tolerances", "cases", "suite", "strict"}
 
 
 def open_model(
