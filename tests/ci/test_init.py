@@ -29,7 +29,7 @@ def confirm():
 def test_targets_are_pinned_and_a_job_is_written(cli):
     outcome = cli("init", "src/cw.py", "--source", "git+file:///cwverify@v1")
     assert outcome.code == 0
-    pinned = {"target": "src/cw.py:stm", "suite": 2, "signature": "n, t[min] -> stm"}
+    pinned = {"target": "src/cw.py:stm", "suite": 3, "signature": "n, t[min] -> stm"}
     assert targets() == {"stm": pinned}
     assert (
         yaml.safe_load(WORKFLOW.read_text())["env"]["CWVERIFY_SOURCE"] == "git+file:///cwverify@v1"

@@ -31,7 +31,7 @@ from cwverify.usercode.base import Location
 
 # Where else an option is taken. The service's `ANSWERS` takes more than its probes do.
 PROBES, BENCH, ANSWERS, INIT, DRIVER = "probes", "bench", "answers", "init", "driver"
-SUITE = 2
+SUITE = 3
 # expm(A·t) in SI is right code, and is off by 3e-11 of its largest entry after ten orbits.
 TOLERANCE = 1e-9
 
@@ -265,7 +265,7 @@ class Options(Table):
         if not 1 <= self.suite <= SUITE:
             raise FieldError("suite", f"is not in this release. Upgrade cwverify, or use {SUITE}.")
         if self.range and self.suite == 1:
-            raise FieldError("range", "would change the probes of suite 1. Use suite 2.")
+            raise FieldError("range", "would change the probes of suite 1. Use a later one.")
         if len(self.stated_orbit) > 1:
             self.exactly_one_of(*self.stated_orbit)
         if self.target and self.exec:

@@ -86,7 +86,7 @@ class Probe:
     start: float | None = None  # the start time, if not the usual one
     mass_factor: float = 1.0
     integers: bool = False  # its numbers are whole, and are passed as integers
-    added: bool = False  # the first suite for this code did not have it
+    added_in: int = 0  # the version of the suite that brought it, unless the first had it
     beyond: str = ""  # in what way it is outside what all code must be built for
     row: int | None = None  # the row of a trajectory that it stands for, if not the main one
     main_row: int = -1  # the row of a trajectory that holds the answer at t
@@ -108,6 +108,11 @@ class Probe:
             return "goal"
         has_thrust = self.label.startswith(("u", "mixed-thrust"))
         return "thrust" if has_thrust and self.group not in ("flight", "integers") else self.group
+
+    @property
+    def added(self) -> bool:
+        """Whether the first suite for this code lacked it."""
+        return bool(self.added_in)
 
     @property
     def is_optional(self) -> bool:

@@ -21,10 +21,6 @@ from cwverify.gate.suites import suite_for
 from cwverify.results.gate import Cause, NotChecked, Outcome, TargetReport
 from cwverify.usercode.base import BreakdownError, UserCode
 
-_OLD_SHEET = NotChecked(
-    "The sheet has only the probes of suite 1. For more, fill in a new one from cwverify probes."
-)
-
 
 def check_target(name: str, candidate: UserCode, job: Job) -> TargetReport:
     """InputError is raised if there can be no verdict."""
@@ -66,20 +62,31 @@ def _report(name: str, candidate: UserCode, job: Job) -> TargetReport:
 def _reading(candidate: UserCode, options: Options) -> Reading:
     reading = read(candidate, options)
     require_stated_constants(reading.main, candidate)
-    if _is_a_sheet_of_suite_one(candidate, reading):
-        candidate.warnings.append(_OLD_SHEET)
+    if (suite := _suite_of_a_sheet(candidate, reading)) < options.suite:
+        old = f"The sheet has only the probes of suite {suite}."
+        candidate.warnings.append(
+            NotChecked(f"{old} For more, fill in a new one from cwverify probes.")
+        )
         reading = Reading.of(
-            reading.signature, reading.main.options.changed(suite=1), reading.guessed
+            reading.signature, reading.main.options.changed(suite=suite), reading.guessed
         )
     return with_its_layout(candidate, reading)
 
 
-def _is_a_sheet_of_suite_one(candidate: UserCode, reading: Reading) -> bool:
-    options = reading.main.options
-    if candidate.can_be_asked_anything or "suite" in options.model_fields_set or options.range:
-        return False
-    added = [probe.id for probe in suite_for(reading.main).probes() if probe.added]
-    return bool(added) and not candidate.has_any_of(added)
+def _suite_of_a_sheet(candidate: UserCode, reading: Reading) -> int:
+    """The latest version of which it has a row, unless one is pinned. Code answers any."""
+    options, suite = reading.main.options, reading.main.options.suite
+    if candidate.can_be_asked_anything or "suite" in options.model_fields_set:
+        return suite
+    probes = [*suite_for(reading.main).probes()]
+    oldest = 2 if options.range else 1  # suite 1 has no ranges
+    for version in range(options.suite, oldest, -1):
+        added = [probe.id for probe in probes if probe.added_in == version]
+        if candidate.has_any_of(added):
+            break
+        if added:
+            suite = version - 1
+    return suite
 
 
 def _judged(

@@ -62,7 +62,7 @@ def test_configured_targets(cli, project, no_flights, name, extra, code, words):
         ("tolerence = 1e-6", "tolerance"),
         ("tolerance = 1", "could fail"),
         ("tolerance = nan", "tolerance"),
-        ("suite = 3", "not in this release"),
+        ("suite = 4", "not in this release"),
         ('signature = "n, t -> matrix"', "unknown"),
         ('axes = "+r,+r,+n"', "axes"),
         ('step = "10"', "has no unit"),

@@ -81,7 +81,7 @@ class Circles(Suite):
     def probes(self) -> Iterator[Probe]:
         """Large states and thrusts shrink to fit a stated range, and other times are left out."""
         added = self.added_probes() if self.options.suite > 1 else ()
-        for probe in chain(self.first_probes(), (replace(one, added=True) for one in added)):
+        for probe in chain(self.first_probes(), (replace(one, added_in=2) for one in added)):
             if fitted := within(self.options.range, probe, self.declaration.mass):
                 yield fitted
 

@@ -146,7 +146,7 @@ def test_a_sheet_gets_the_verdict_of_the_function(cli, project, signature):
 def test_the_probes_never_change(cli):
     digest = hashlib.sha256()
     for signature, (options, *_) in FORMS.items():
-        flags = [f"--{key}={value}" for key, value in options.items()]
+        flags = ["--suite=2", *(f"--{key}={value}" for key, value in options.items())]
         for name, *row in [
             *csv.reader(io.StringIO(cli("probes", "--signature", signature, *flags).out))
         ][1:]:
