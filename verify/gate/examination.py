@@ -126,6 +126,7 @@ def _while_in_time(
     patience = candidate.limit
     if "timeout" not in declaration.options.model_fields_set:
         candidate.limit = _PATIENCE
+    candidate.ran()  # while the process that knows is still there
     try:
         return exchanges + exchange(candidate, declaration, slow)
     except BreakdownError as error:

@@ -27,6 +27,7 @@ def check_target(name: str, candidate: UserCode, job: Job) -> TargetReport:
     require_known_checks(job.options)
     core_cases()  # read now, while a child process is still starting
     about = candidate.describe()
+    candidate.trace()
     with np.errstate(all="ignore"):  # wrong code gives numbers of any size
         try:
             report = _report(name, candidate, job)
@@ -43,7 +44,7 @@ def check_target(name: str, candidate: UserCode, job: Job) -> TargetReport:
         )
     if job.options.strict and report.passed:
         require_nothing_left_open(report)
-    return replace(report, file=about.file, line=about.line)
+    return replace(report, file=about.file, line=about.line, ran=candidate.ran())
 
 
 def _report(name: str, candidate: UserCode, job: Job) -> TargetReport:

@@ -75,6 +75,8 @@ class TargetReport:
     suite: int = 1
     guessed: str = ""
     warnings: tuple[str, ...] = ()
+    # The file, qualified name and first line of each of the user's Python functions that ran.
+    ran: tuple[tuple[str, str, int], ...] = ()
 
     @property
     def is_right(self) -> bool:
@@ -146,5 +148,5 @@ class GateResult(Result):
             asdict(one) | {"passed": one.passed, "unchecked": one.unchecked} for one in self.targets
         ]
         for target in targets:
-            del target["flights"], target["case_hashes"]
+            del target["flights"], target["case_hashes"], target["ran"]
         return super()._stored() | {"targets": targets}

@@ -98,5 +98,19 @@ class UserCode(ABC):
         """Whether it is handed an array of times in place of t."""
         return False
 
+    def trace(self) -> None:  # noqa: B027
+        """From now on, note which of the user's functions run. Only Python can."""
+
+    def ran(self) -> tuple[tuple[str, str, int], ...]:
+        """The file, qualified name and first line of each of those."""
+        return ()
+
+    def constants(self) -> tuple[float, ...]:
+        """The numbers that its code may compare with or clamp to, in its own units, ascending.
+
+        Other numbers of the code are among them, and a sign may be missing.
+        """
+        return ()
+
     def close(self) -> None:  # noqa: B027
         """End whatever was started."""

@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 from typing import Any
 
 from cwverify.usercode.base import Location, Parameter
@@ -9,6 +10,7 @@ from cwverify.usercode.interface import (
     Reply,
 )
 from cwverify.usercode.languages.foreign import LONGEST_ANSWER, WORKERS, Foreign
+from cwverify.usercode.languages.source_numbers import numbers_in
 from cwverify.usercode.processes.child import Child
 from cwverify.usercode.processes.programs import first_installed
 from cwverify.usercode.worker.results import flat
@@ -31,6 +33,10 @@ class JavaScript(Foreign):
         super().__init__(file, location)
         node = location.interpreter or first_installed("a JavaScript target", "node", "nodejs")
         self._name, self._command = name, [node, str(WORKERS / "node.mjs"), str(self._file), name]
+
+    def constants(self) -> tuple[float, ...]:
+        """From its file, and from the user's files that it imports."""
+        return tuple(numbers_in(self._file, _code_and_imports))
 
     def _start(self) -> Child:
         return Child(self._command, self._folder, self.limit, LONGEST_ANSWER)
@@ -62,6 +68,12 @@ class JavaScript(Foreign):
 def functions_in(text: str) -> list[str]:
     """The names of those at a file's top level."""
     return [match[1] or match[2] for match in _DEFINITION.finditer(text)]
+
+
+def _code_and_imports(file: Path) -> tuple[str, list[Path]]:
+    code = _COMMENT.sub("", file.read_text("utf-8", "replace"))
+    names = re.findall(r"""["'](\.\.?/[^"'\n]+)["']""", code)
+    return code, [(file.parent / f"{name}{end}").resolve() for name in names for end in ("", ".js")]
 
 
 def _parameters(source: str) -> list[Parameter] | None:

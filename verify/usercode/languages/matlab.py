@@ -13,7 +13,8 @@ from cwverify.common.errors import InputError
 from cwverify.usercode.answers.shapes import count_numbers
 from cwverify.usercode.base import Location, Parameter
 from cwverify.usercode.languages.foreign import LONGEST_ANSWER, WORKERS, Foreign
-from cwverify.usercode.languages.matlab_source import Header, headers_in, kind_of_file
+from cwverify.usercode.languages.matlab_source import Header, code_in, headers_in, kind_of_file
+from cwverify.usercode.languages.source_numbers import numbers_in
 from cwverify.usercode.processes.child import Child
 from cwverify.usercode.processes.programs import first_installed
 
@@ -40,6 +41,10 @@ class Matlab(Foreign):
         """End the process, and remove its requests."""
         super().close()
         shutil.rmtree(self._post, ignore_errors=True)
+
+    def constants(self) -> tuple[float, ...]:
+        """From its file, and from the files beside it that it names."""
+        return tuple(numbers_in(self._file, _code_and_callees))
 
     def _start(self) -> Child:
         (self._post / "request").unlink(missing_ok=True)
@@ -110,6 +115,12 @@ class Matlab(Foreign):
 def read_matlab(path: Path) -> str:
     """Its text. Only comments are likely to be in another encoding."""
     return path.read_text("utf-8-sig", "replace")
+
+
+def _code_and_callees(file: Path) -> tuple[str, list[Path]]:
+    code = code_in(read_matlab(file))
+    names, folders = sorted({*re.findall(r"[A-Za-z]\w{,62}", code)}), (".", "private")
+    return code, [file.parent / folder / f"{name}.m" for name in names for folder in folders]
 
 
 def _header(text: str, name: str, stem: str) -> Header:

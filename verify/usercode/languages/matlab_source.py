@@ -22,7 +22,7 @@ class Header(NamedTuple):
 
 def headers_in(text: str) -> list[Header]:
     """In their order."""
-    code, lines, found = _code(text), text.split("\n"), list[Header]()
+    code, lines, found = code_in(text), text.split("\n"), list[Header]()
     for match in _HEADER.finditer(code):
         first, last = (code.count("\n", 0, place) for place in match.span())
         inputs, outputs = (
@@ -35,11 +35,11 @@ def headers_in(text: str) -> list[Header]:
 
 def kind_of_file(text: str) -> str:
     """`function`, `classdef` or `script`, which its first word decides."""
-    first = re.match(r"\s*(function|classdef)\b", _code(text))
+    first = re.match(r"\s*(function|classdef)\b", code_in(text))
     return first[1] if first else "script"
 
 
-def _code(text: str) -> str:
+def code_in(text: str) -> str:
     """Without comments, and with every line in its place."""
     blanked = _BLOCK_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
     return _COMMENT_OR_CONTINUATION.sub("", blanked)

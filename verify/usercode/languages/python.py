@@ -5,10 +5,12 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 from cwverify.usercode.base import BreakdownError, Location
+from cwverify.usercode.interface import Reply
 from cwverify.usercode.languages.function import Function, InChild
 from cwverify.usercode.processes.child import Child
 from cwverify.usercode.processes.launch import WORKER, take_early_worker
@@ -16,14 +18,47 @@ from cwverify.usercode.processes.launch import WORKER, take_early_worker
 _SLOW_IMPORT = 15.0  # s; after that, only what the function needs is run
 
 
-class LocalPython(Function):
+class Python(Function):
+    """Its worker can also look into the code, and follow it as it runs."""
+
+    _is_traced = False
+
+    def trace(self) -> None:
+        """Own models and timings never ask for this, so they run at full speed."""
+        self._is_traced = True
+
+    def ran(self) -> tuple[tuple[str, str, int], ...]:
+        """Since `trace`. A decorated function's first line is that of its first decorator."""
+        with suppress(BreakdownError):
+            self._ran.update(map(tuple, self._inquire("ran")))
+        return tuple(sorted(self._ran))
+
+    def constants(self) -> tuple[float, ...]:
+        """From its own code and objects, and from those of the user's functions that it names."""
+        return tuple(self._inquire("constants"))
+
+    @cached_property
+    def _ran(self) -> set[tuple[str, str, int]]:
+        """It is kept here, since a process that hangs is replaced."""
+        return set()
+
+    def _inquire(self, question: str) -> Any:
+        return self._replies({"question": question, "calls": [[]]})[0].value
+
+    def _replies(self, request: dict[str, Any]) -> list[Reply]:
+        return super()._replies(request | {"traced": self._is_traced})
+
+
+class LocalPython(Python):
     """A callable of this process. Nothing can stop it if it hangs."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
+        from cwverify.usercode.worker.service import Service
         from cwverify.usercode.worker.subject import Subject
 
         super().__init__()
         self._subject = Subject(function)
+        self._service = Service(self._subject)
 
     def close(self) -> None:
         """Release the stand-in for standard output."""
@@ -37,16 +72,20 @@ class LocalPython(Function):
         with warnings.catch_warnings():
             # Under "warnings are errors", a division by zero would pass for a refusal.
             warnings.simplefilter("ignore")
-            return iter([*self._subject.serve(request)])
+            return iter([*self._service.serve(request)])
 
 
-class ChildPython(InChild):
+class ChildPython(Python, InChild):
     """It starts at once, so that it loads while its caller does."""
 
     def __init__(self, where: str, name: str, location: Location) -> None:
         super().__init__(location)
         self._command = [interpreter_for(location), WORKER, where, name]
         self._child = self._start()
+
+    def _inquire(self, question: str) -> Any:
+        """A process that has ended is not started again only to say that nothing ran in it."""
+        return [] if question == "ran" and self._child is None else super()._inquire(question)
 
     def _start(self) -> Child:
         early = take_early_worker() if self._command[0] == sys.executable else None

@@ -18,7 +18,7 @@ def describe(error: BaseException, home: str = "") -> str:
     frames = [(f.filename, f.lineno) for f in traceback.extract_tb(error.__traceback__)]
     if isinstance(error, SyntaxError) and error.filename:
         frames.append((error.filename, error.lineno))
-    own = [frame for frame in frames if _is_own(frame[0], home)]
+    own = [frame for frame in frames if is_own(frame[0], home)]
     place = f" ({os.path.basename(own[-1][0])}, line {own[-1][1]})" if own else ""  # noqa: PTH119
     message = error.msg if isinstance(error, SyntaxError) else str(error)
     return f"{type(error).__name__}: {' '.join(str(message).split())[:160]}{place}"
@@ -33,10 +33,10 @@ def is_crash(error: BaseException, home: str = "") -> bool:
         return False
     code = last.tb_frame.f_code
     was_raised = dis.opname[code.co_code[last.tb_lasti]] == "RAISE_VARARGS"
-    return not (was_raised and _is_own(code.co_filename, home))
+    return not (was_raised and is_own(code.co_filename, home))
 
 
-def _is_own(file: str, home: str) -> bool:
+def is_own(file: str, home: str) -> bool:
     """`home` is the user's file, which may itself be in an installed package."""
     if home and os.path.dirname(file) == os.path.dirname(home):  # noqa: PTH120
         return True

@@ -42,8 +42,9 @@ def _serve(arguments: list[str]) -> None:
         print(json.dumps({"unloadable": str(error)}), file=replies, flush=True)
         return
     print(json.dumps(subject.describe()), file=replies, flush=True)
+    service = sibling("service").Service(subject)
     for line in requests:
-        for reply in subject.serve(json.loads(line)):
+        for reply in service.serve(json.loads(line)):
             print(json.dumps(reply), file=replies, flush=True)
 
 

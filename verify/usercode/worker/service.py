@@ -1,0 +1,40 @@
+"""Answers requests about one function: its calls, and what they reach of the user's code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from . import introspection
+from .subject import Subject
+from .tracing import Tracer
+
+
+class Service:
+    """A request with a `question` has one reply. Any other has one for each of its `calls`."""
+
+    def __init__(self, subject: Subject) -> None:
+        self._subject = subject
+        self._tracer = Tracer(introspection.place_of(subject.thing)[0])
+
+    def serve(self, request: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        """The calls are followed only if the request says `traced`."""
+        if "question" in request:
+            yield {"value": getattr(self, request["question"])()}
+        elif request.get("traced"):
+            for values in request["calls"]:
+                with self._tracer.following():
+                    replies = [*self._subject.serve({**request, "calls": [values]})]
+                yield from replies
+        else:
+            yield from self._subject.serve(request)
+
+    def ran(self) -> list[tuple[str, str, int]]:
+        """The user's functions that have run."""
+        return self._tracer.ran()
+
+    def constants(self) -> list[float]:
+        """The numbers that the code may compare with, or clamp to."""
+        from .constants import constants_of
+
+        return constants_of([self._subject.thing, self._subject.owner], self._tracer.home)
