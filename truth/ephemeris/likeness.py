@@ -30,9 +30,6 @@ def suspicions(motion: Motion) -> Iterator[str]:
     some = slice(None, None, len(motion.times) // _SAMPLES + 1)
     chief = motion.chief[some]
     gap = relative_to_inertial(chief, motion.relative[some]) - chief
-    if not gap.any():
-        yield "The two spacecraft have the same motion. Check that the files are not the same one."
-        return
     if turn := _turn(chief, gap):
         yield (
             f"The spacecraft look as if they are in different frames: the gap is mostly {turn}. "

@@ -18,6 +18,7 @@ from cwverify.comparison.peaks import ceilings
 from cwverify.results.rows import NOISE_SHARE
 from cwverify.truth.ephemeris import Pair
 from cwverify.truth.ephemeris.likeness import suspicions
+from cwverify.truth.ephemeris.sameness import one_spacecraft
 from cwverify.truth.ephemeris.segments import is_hole
 
 _TLE_SAMPLES_PER_ORBIT = 128
@@ -56,7 +57,8 @@ class Arc:
             raise InputError("--duration is too short to tell from zero. Give a longer one.")
         COMPARED_ORBITS.require((stop - self.start) / period, "The common time")
         motion = self.pair.at(self._grid(stop))
-        self.suspicions = list(suspicions(motion))
+        self.one_spacecraft = one_spacecraft(self.pair, motion)
+        self.suspicions = [self.one_spacecraft] if self.one_spacecraft else [*suspicions(motion)]
         self.times, self.states, self.blur = motion.times - self.start, motion.relative, motion.blur
         common = (pair.start if skip is None else self.start), stop
         self.coverage = Coverage(self.pair, motion, gravity, common, asked)

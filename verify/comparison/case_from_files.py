@@ -14,6 +14,7 @@ from cwverify.fidelity.orbit_choice import ANGLES
 from cwverify.frames import Orbit
 from cwverify.truth.ephemeris import Motion, Pair
 from cwverify.truth.ephemeris.likeness import suspicions
+from cwverify.truth.ephemeris.sameness import one_spacecraft
 
 
 def case_text(chief: File, deputy: File | None, options: Given) -> tuple[str, list[str]]:
@@ -22,7 +23,8 @@ def case_text(chief: File, deputy: File | None, options: Given) -> tuple[str, li
     pair = read.pair.without_holes(read.mu) if read.pair.start < read.pair.stop else read.pair
     start, late = start_after(pair, read.mu, options.get("skip"))
     motion, orbit = pair.at(np.array([start])), pair.orbit_at(start, read.mu)
-    notes = [*read.caveats, *suspicions(motion), *pair.notes(start, start), *filter(None, [late])]
+    doubts = filter(None, [one_spacecraft(pair, motion), *suspicions(motion)])
+    notes = [*read.caveats, *doubts, *pair.notes(start, start), *filter(None, [late])]
     lines = [
         *(f"# {printable(line)}" for line in (*_origin(pair, motion), *notes)),
         "schema = 1",

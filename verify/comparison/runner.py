@@ -126,8 +126,8 @@ def compare(
     limit = None if tolerance is None else read_positive("--tolerance", tolerance, "m")
     read = read_spacecraft(chief, deputy, given)
     arc = Arc(read.pair, read.mu, skip, duration)
-    if limit and not arc.states.any():
-        raise InputError(f"No model can miss --tolerance here. {arc.suspicions[0]}")
+    if limit and arc.one_spacecraft:
+        raise InputError(f"No model can be held to --tolerance here. {arc.one_spacecraft}")
     rows, errors = list(_ephemeris_rows(arc)), dict[str, Array]()
     usual = (m for m in map(models.get, models.names()) if m.forces == m.forces_on(arc.orbit))
     flown: list[Propagator] = [*(named or usual), *beside]
