@@ -57,21 +57,22 @@ class _Targets(pytest.File):
             jobs = jobs_for({}, self.path)
         except CwverifyError as error:
             raise self.CollectError(str(error)) from None
+        done: dict[str, Any] = {}
         for job in jobs:
-            yield _Target.from_parent(self, name=name_of(job.options), job=job)
+            yield _Target.from_parent(self, name=name_of(job.options), job=job, done=done)
 
 
 class _Target(pytest.Item):
-    def __init__(self, *, job: Any, **arguments: Any) -> None:
+    def __init__(self, *, job: Any, done: dict[str, Any], **arguments: Any) -> None:
         super().__init__(**arguments)
-        self._job = job
+        self._job, self._done = job, done
 
     def runtest(self) -> None:
         from cwverify.common.errors import CwverifyError
         from cwverify.gate.runner import check_jobs
 
         try:
-            _require_pass(check_jobs([self._job]))
+            _require_pass(check_jobs([self._job], done=self._done))
         except CwverifyError as error:
             raise pytest.fail.Exception(str(error), pytrace=False) from None
 

@@ -18,10 +18,10 @@ from cwverify.gate.project.config import find_config
 def initialise(files: Sequence[str], given: Mapping[str, Any], host: str, source: str) -> list[str]:
     """Write both, and return what to tell. Nothing is written unless all of it can be."""
     settings = Settings(find_config(Path.cwd()) or Path("pyproject.toml").absolute())
-    proposals, said = proposals_for(files, given, settings.path.parent)
+    proposals = proposals_for(files, given, settings.path.parent, settings.ignored)
     job = job_file(host, source, settings.path.parent, [one.target for one in proposals])
     new = [one for one in proposals if one.target not in settings.targets]
-    said += [f"{one.target} is already a target." for one in proposals if one not in new]
+    said = [f"{one.target} is already a target." for one in proposals if one not in new]
     if new:
         settings.append(new)
         said.append(f"Added {count(len(new), 'target')} to {settings.path.name}:")

@@ -1,7 +1,7 @@
 """A target's settings: what its code states is pinned, and what it only implies is asked."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,8 +11,9 @@ import numpy as np
 from cwverify.common.errors import InputError
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.options import SUITE, Options
+from cwverify.gate.project.accounting import advice_on, covered_by, nothing_found, unaccounted
 from cwverify.gate.project.config import Job
-from cwverify.gate.project.discovery import discover
+from cwverify.gate.project.discovery import survey_of
 from cwverify.gate.quantities.layout import FULL_ORDER, spell_order
 from cwverify.gate.reading.built_in import implied_constant
 from cwverify.gate.reading.declare import Reading
@@ -30,30 +31,52 @@ class Proposal(NamedTuple):
 
 
 def proposals_for(
-    files: Sequence[str], given: Mapping[str, Any], home: Path
-) -> tuple[list[Proposal], list[str]]:
-    """One for each function, right or wrong, and what was left out. Paths start from `home`."""
-    proposals, said = dict[str, Proposal](), list[str]()
+    files: Sequence[str], given: Mapping[str, Any], home: Path, ignored: Iterable[str]
+) -> list[Proposal]:
+    """One for each function, right or wrong, and one for each whole file.
+
+    Paths start from `home`, as do those that the settings already have as `ignored`.
+    """
+    proposals, ignore = dict[str, Proposal](), {str(home / entry): "" for entry in ignored}
     for file in files:
         try:
-            job = Job(Options.read({**given, "target": file}), Path())
-            jobs, left_out = discover(job) if is_whole_file(file, Path()) else ([job], "")
-            found = [_proposal(one, given, home, len(jobs) == 1) for one in jobs]
+            job = Job(Options.read({**given, "target": file}).changed(ignore=ignore), Path())
+            if is_whole_file(file, Path()):
+                found = _for_a_file(job, given, home)
+            else:
+                found = [_proposal(job, given, home, is_alone=True)]
         except InputError as error:
             raise InputError(f"{file}: {error}") from None
         proposals |= {one.target: one for one in found}
-        said += filter(None, [left_out])
-    return [*proposals.values()], said
+    return [*proposals.values()]
 
 
-def _proposal(job: Job, given: Mapping[str, Any], home: Path, is_alone: bool) -> Proposal:
-    options, (where, name) = job.options, split_target(job.options.target)
+def _for_a_file(job: Job, given: Mapping[str, Any], home: Path) -> list[Proposal]:
+    """The file's own target accounts for all that is not pinned, and for what is added later."""
+    survey = survey_of(job)
+    pinned = {name: one for name, one in survey.found.items() if name not in survey.helpers}
+    left = unaccounted(survey, covered_by(survey, (), survey.found))
+    if not (survey.found or left):
+        raise nothing_found(survey)
+    settings = _settings(job.options, given, home)
+    advice = (f"{one.name}: {advice_on(survey, one, settings['target'])}" for one in left)
+    functions = [_proposal(one, given, home, len(pinned) == 1) for one in pinned.values()]
+    return [*functions, Proposal(settings["target"], settings, [(text, {}) for text in advice])]
+
+
+def _settings(options: Options, given: Mapping[str, Any], home: Path) -> dict[str, Any]:
+    where, name = split_target(options.target)
     target = f"{_from(home, where)}:{name}" if name else _from(home, where)
     kept = {key: value for key, value in given.items() if getattr(options, key)}
     kept |= {key: _from(home, kept[key]) for key in ("python", "interpreter") if key in kept}
     kept |= {"range": [one.text for one in options.range.values()]} if options.range else {}
     kept |= {"dynamics": options.dynamics} if options.dynamics else {}
-    settings = {"target": target, "suite": SUITE} | kept
+    return {"target": target, "suite": SUITE, "strict": True} | kept
+
+
+def _proposal(job: Job, given: Mapping[str, Any], home: Path, is_alone: bool) -> Proposal:
+    options, settings = job.options, _settings(job.options, given, home)
+    target = settings["target"]
     with closing(open_code(options.location(job.folder))) as candidate, np.errstate(all="ignore"):
         try:
             reading = read(candidate, options)

@@ -24,6 +24,7 @@ class Settings:
         content = read_toml(path, exact=True) if self._old.strip() else {}
         self._own = content.get("tool", {}).get("cwverify", {})
         jobs = configured_jobs(path, {}) if {"target", "targets", "exec"} & {*self._own} else []
+        self.ignored = [*self._own.get("ignore", ())]
         self.targets = {job.options.target for job in jobs}
         self._names = {name_of(job.options) for job in jobs} | {
             *map(str, self._own.get("targets", ()))
@@ -66,7 +67,7 @@ class Settings:
 
     def _free_name(self, target: str) -> str:
         where, name = split_target(target)
-        plain = re.sub(r"[^A-Za-z0-9_]+", "-", name or Path(where).stem)
+        plain = re.sub(r"[^A-Za-z0-9_]+", "-", name or Path(where).name.removesuffix(".m"))
         numbered = (f"{plain}-{number}" for number in range(2, len(self._names) + 3))
         free = next(one for one in (plain, *numbered) if one not in self._names)
         self._names.add(free)

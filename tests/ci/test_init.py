@@ -29,17 +29,30 @@ def confirm():
 def test_targets_are_pinned_and_a_job_is_written(cli):
     outcome = cli("init", "src/cw.py", "--source", "git+file:///cwverify@v1")
     assert outcome.code == 0
-    pinned = {"target": "src/cw.py:stm", "suite": 3, "signature": "n, t[min] -> stm"}
-    assert targets() == {"stm": pinned}
+    whole = {"target": "src/cw.py", "suite": 3, "strict": True}
+    pinned = whole | {"target": "src/cw.py:stm", "signature": "n, t[min] -> stm"}
+    assert targets() == {"stm": pinned, "cw-py": whole}
     assert (
         yaml.safe_load(WORKFLOW.read_text())["env"]["CWVERIFY_SOURCE"] == "git+file:///cwverify@v1"
     )
     assert cli("check").code == 0
 
 
+def test_the_job_speaks_for_what_was_left_out_and_for_what_is_added_later(cli, project):
+    right = Path("src/cw.py").read_text() + "\ndef run(job): return stm(job.n, job.t)\n"
+    project("src/cw.py", right)
+    assert "--ignore src/cw.py:run" in cli("init", "src/cw.py").out
+    assert cli("check").code == 2
+    reason = '[tool.cwverify.ignore]\n"src/cw.py:run" = "It only unpacks a job"\n'
+    SETTINGS.write_text(SETTINGS.read_text() + reason)
+    assert cli("check").code == 0
+    project("src/cw.py", right + "def transition(n, t): return my_cw.wrong_sign(n, t)")
+    assert cli("check").code == 1
+
+
 def test_wrong_functions_are_added_too(cli):
     cli("init", "my_cw.py")
-    assert {"stm", "wrong_sign", "forward_only", "rough"} == targets().keys()
+    assert {"stm", "wrong_sign", "forward_only", "rough", "my_cw-py"} == targets().keys()
     assert cli("check").code == 1
 
 
@@ -87,18 +100,17 @@ def test_a_second_run_changes_nothing(cli):
 
 
 @pytest.mark.parametrize(
-    ("code", "shown", "before"),
+    ("code", "shown"),
     [
-        ("def stm(t): return my_cw.stm(0.00113, t)", "n = 0.00113 rad/s", 2),
-        ("def stm(n): return my_cw.stm(n, 7.5)", "a step of 7.5 s", 2),
-        ("def stm(p, q): return my_cw.stm(p, q)", "is a guess", 0),
+        ("def stm(t): return my_cw.stm(0.00113, t)", "n = 0.00113 rad/s"),
+        ("def stm(n): return my_cw.stm(n, 7.5)", "a step of 7.5 s"),
+        ("def stm(p, q): return my_cw.stm(p, q)", "is a guess"),
     ],
 )
-def test_what_the_code_only_implies_waits_to_be_confirmed(cli, project, code, shown, before):
+def test_what_the_code_only_implies_waits_to_be_confirmed(cli, project, code, shown):
     project("own.py", f"import my_cw\n{code}")
     assert shown in cli("init", "own.py").out
-    outcome = cli("check")
-    assert (outcome.code, before or "guessed" in outcome.out) == (before, before or True)
+    assert cli("check").code == 2
     confirm()
     outcome = cli("check")
     assert (outcome.code, "guessed" in outcome.out) == (0, False)
@@ -107,7 +119,7 @@ def test_what_the_code_only_implies_waits_to_be_confirmed(cli, project, code, sh
 def test_a_stated_orbit_is_pinned(cli, project):
     project("own.py", "import my_cw\ndef stm(t): return my_cw.stm(0.00113, t)")
     cli("init", "own.py", "src/cw.py", "--period", "90min")
-    assert [one.get("period") for one in targets().values()] == ["90min", None]
+    assert [one.get("period") for one in targets().values()] == ["90min", "90min", None, "90min"]
     assert cli("check").code == 1
 
 

@@ -92,6 +92,15 @@ def _known_failures(written: object) -> dict[str, float]:
     return sizes
 
 
+def _ignored(written: object) -> dict[str, str]:
+    """The reason for each. A flag gives none."""
+    if isinstance(written, str | list | tuple | set):
+        written = dict.fromkeys([written] if isinstance(written, str) else map(str, written), "")
+    if not isinstance(written, Mapping) or not all(isinstance(x, str) for x in written.values()):
+        raise InputError('is not a table of reasons. Write each as "FILE:NAME" = "your reason".')
+    return {str(name): reason.strip() for name, reason in written.items()}
+
+
 def _known_dynamics(name: str) -> str:
     if name not in ("", *DYNAMICS):
         raise InputError(f"is unknown. {suggest(name, DYNAMICS)}")
@@ -198,6 +207,11 @@ class Options(Table):
         tuple[str, ...],
         Option("FILE", "Also run this case, and gate its limits.", list[str], "--case", (PROBES,)),
     ] = ()
+    ignore: Annotated[
+        dict[str, str],
+        PlainValidator(_ignored),
+        Option("FILE:NAME", "Leave this out of a whole file. Repeatable.", list[str]),
+    ] = Field(default_factory=dict)
     strict: Annotated[
         bool,
         Option(

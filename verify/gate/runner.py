@@ -4,7 +4,6 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -54,34 +53,50 @@ def check(
     return check_jobs(jobs_for(settings, None if config is None else Path(config)))
 
 
-def check_jobs(jobs: Sequence[Job], function: Callable[..., Any] | None = None) -> GateResult:
-    """One target that cannot be checked raises its error. Among several, it is reported."""
-    reports = [report for job in jobs for report in _reports(job, function, len(jobs) == 1)]
+def check_jobs(
+    jobs: Sequence[Job],
+    function: Callable[..., Any] | None = None,
+    done: dict[str, TargetReport] | None = None,
+) -> GateResult:
+    """One target that cannot be checked raises its error. Among several, it is reported.
+
+    `done` holds the reports so far, by name, so that a whole file checks no target a second time.
+    """
+    done = {} if done is None else done
+    every = (report for job in jobs for report in _reports(job, function, done, len(jobs) == 1))
+    by_name: dict[str, TargetReport] = {}
+    for report in every:  # a whole file may have added a remark to one
+        by_name[report.name] = max(
+            report, by_name.get(report.name, report), key=lambda one: len(one.remarks)
+        )
+    reports = [*by_name.values()]
     rows = tuple(row for report in reports for row in report.rows())
     suite = max(report.suite for report in reports)
     provenance = environment(["numpy"]) | {"suite": suite, "case_hashes": _case_hashes(reports)}
     return GateResult(rows, provenance, targets=tuple(reports))
 
 
-def _reports(job: Job, function: Callable[..., Any] | None, is_alone: bool) -> list[TargetReport]:
+def _reports(
+    job: Job,
+    function: Callable[..., Any] | None,
+    done: dict[str, TargetReport],
+    is_alone: bool = False,
+) -> list[TargetReport]:
     """A whole file gives one for each of its functions."""
     name = name_of(job.options)
     try:
         if is_whole_file(job.options.target, job.folder):
-            from cwverify.gate.project.discovery import discover
+            from cwverify.gate.project.accounting import check_file
 
-            found = discover(job)
-            *others, last = (one for own in found.jobs for one in _reports(own, None, False))
-            return [
-                *others,
-                replace(last, warnings=(*last.warnings, *filter(None, [found.left_out]))),
-            ]
-        with closing(open_code(job.options.location(job.folder), function)) as candidate:
-            return [check_target(name, candidate, job)]
+            return check_file(job, lambda one: _reports(one, None, done)[0])
+        if name not in done:
+            with closing(open_code(job.options.location(job.folder), function)) as candidate:
+                done[name] = check_target(name, candidate, job)
     except CwverifyError as error:
         if is_alone:
             raise type(error)(f"{name}: {str(error).removeprefix(f'{name}: ')}") from None
-        return [TargetReport(name, error=str(error), suite=job.options.suite)]
+        done[name] = TargetReport(name, error=str(error), suite=job.options.suite)
+    return [done[name]]
 
 
 def _case_hashes(reports: Sequence[TargetReport]) -> dict[str, str]:

@@ -139,8 +139,9 @@ class GateResult(Result):
 
     @property
     def verdict(self) -> Verdict:
-        """A target that could not be checked leaves the whole job undone."""
-        undone = any(target.error for target in self.targets)
+        """A target that could not be checked leaves the job undone, unless another is wrong."""
+        failed = any(not (target.passed or target.error) for target in self.targets)
+        undone = any(target.error for target in self.targets) and not failed
         return Verdict.UNVERIFIED if undone else super().verdict
 
     def _stored(self) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Targets from `[tool.cwverify]` in the user's `pyproject.toml`."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,13 +9,18 @@ from typing import Any, NamedTuple
 from cwverify.common.errors import InputError
 from cwverify.common.inputs.files import read_toml
 from cwverify.gate.options import Options
+from cwverify.usercode.targets import is_whole_file
 
 
 class Job(NamedTuple):
-    """One target's options, and the folder that its paths and commands start from."""
+    """One target's options, and the folder that its paths and commands start from.
+
+    `others` are the rest of the project's targets, which may account for parts of a whole file.
+    """
 
     options: Options
     folder: Path
+    others: tuple["Job", ...] = ()
 
 
 def find_config(folder: Path) -> Path | None:
@@ -32,20 +37,27 @@ def jobs_for(given: Mapping[str, Any], config: Path | None = None) -> list[Job]:
     """
     target = str(given.get("target", ""))
     if given.get("exec") or (config is None and (":" in target or "." in target)):
-        return [Job(Options.read(given), Path())]
+        return [lone_job(given)]
     path = config or find_config(Path.cwd())
     overrides = {key: value for key, value in given.items() if key != "target"}
     Options.read(overrides)  # so that a bad flag is not blamed on the file
     jobs = configured_jobs(path, overrides) if path else []
     if target:
         named = [job for job in jobs if job.options.name == target]
-        return named or [Job(Options.read(given), Path())]
+        return named or [lone_job(given)]
     if not jobs:
         raise InputError(
             "There is nothing to check. Give a target such as my_cw.py:stm, or list targets under "
             f"[tool.cwverify] in {path or 'pyproject.toml'}."
         )
     return jobs
+
+
+def lone_job(given: Mapping[str, Any]) -> Job:
+    """One that takes nothing from the project's settings."""
+    job = Job(Options.read(given), Path())
+    _require_no_idle_ignore([job])
+    return job
 
 
 def configured_jobs(path: Path, overrides: Mapping[str, Any]) -> list[Job]:
@@ -59,9 +71,7 @@ def configured_jobs(path: Path, overrides: Mapping[str, Any]) -> list[Job]:
     _require_no_lost_target(path, shared, tables)
     for label, table in tables.items():
         try:
-            options = Options.read(
-                _normalised(shared, "targets") | _normalised(table) | {**overrides}
-            )
+            options = _merged(_normalised(shared, "targets"), _normalised(table), overrides)
         except InputError as error:
             raise InputError(f"{path}: [{label}] {error}") from None
         if not options.target and not options.exec:
@@ -70,7 +80,31 @@ def configured_jobs(path: Path, overrides: Mapping[str, Any]) -> list[Job]:
     for name, count in Counter(name_of(job.options) for job in jobs).items():
         if count > 1:
             raise InputError(f'{path}: two targets are called "{name}". Give each its own name.')
-    return jobs
+    _require_no_idle_ignore(jobs)
+    return [job._replace(others=tuple(one for one in jobs if one is not job)) for job in jobs]
+
+
+def _merged(shared: Mapping[str, Any], own: Mapping[str, Any], flags: Mapping[str, Any]) -> Options:
+    """A later key replaces an earlier one, but what they ignore adds up."""
+    options, ignored = Options.read({**shared, **own, **flags}), dict[str, str]()
+    for table in (one for one in (shared, own) if "ignore" in one):
+        ignored |= Options.read({"ignore": table["ignore"]}).ignore
+    if name := next((name for name, reason in ignored.items() if not reason), ""):
+        raise InputError(
+            f'ignore has no reason for {name}. Under [tool.cwverify.ignore], write "{name}" = '
+            '"your reason".'
+        )
+    return options.changed(ignore=options.ignore | ignored)
+
+
+def _require_no_idle_ignore(jobs: Sequence[Job]) -> None:
+    if entries := {entry: job.folder for job in jobs for entry in job.options.ignore}:
+        from cwverify.gate.project.ignoring import require_a_match
+
+        whole = (job for job in jobs if is_whole_file(job.options.target, job.folder))
+        files = [job.folder / job.options.target for job in whole]
+        for entry, folder in entries.items():
+            require_a_match(entry, files, folder)
 
 
 def _require_no_stray_table(path: Path, content: Mapping[str, Any]) -> None:

@@ -44,13 +44,12 @@ class JavaScript(Foreign):
     def _load(self) -> dict[str, Any]:
         source, text = super()._load()["source"], self._file.read_text("utf-8", "replace")
         place = next((m.start() for m in _DEFINITION.finditer(text) if self._name in m.groups()), 0)
-        above = re.search(r"(?:^[ \t]*(?://|/?\*).*\n)*\Z", text[:place][-4000:], re.M)
         return {
             "name": self._name,
             "parameters": _parameters(source),
             "file": str(self._file),
             "line": text.count("\n", 0, place) + 1,
-            "doc": re.sub(r"(?m)^[ \t/*]+|\{\w+\W*} ", "", above[0] if above else ""),
+            "doc": comment_above(text, place),
             "returned": [],
             "loading": "",
             "more": "",
@@ -74,6 +73,12 @@ def _code_and_imports(file: Path) -> tuple[str, list[Path]]:
     code = _COMMENT.sub("", file.read_text("utf-8", "replace"))
     names = re.findall(r"""["'](\.\.?/[^"'\n]+)["']""", code)
     return code, [(file.parent / f"{name}{end}").resolve() for name in names for end in ("", ".js")]
+
+
+def comment_above(text: str, place: int) -> str:
+    """Without its markers and JSDoc's types."""
+    above = re.search(r"(?:^[ \t]*(?://|/?\*).*\n)*\Z", text[:place][-4000:], re.M)
+    return re.sub(r"(?m)^[ \t/*]+|\{\w+\W*} ", "", above[0] if above else "")
 
 
 def _parameters(source: str) -> list[Parameter] | None:
