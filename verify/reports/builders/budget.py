@@ -12,7 +12,8 @@ from cwverify.reports.tables import Table
 from cwverify.reports.values import DIGITS, table_text, value_text
 from cwverify.reports.words import truth_title
 from cwverify.results import Row
-from cwverify.results.metrics import MAX_POSITION_ERROR
+from cwverify.results.metrics import MAX_POSITION_ERROR, SELF_CHECKS
+from cwverify.results.standing import Standing
 from cwverify.results.validity import EFFECTS, BudgetResult, EffectMetrics
 
 
@@ -25,28 +26,51 @@ def build(result: BudgetResult) -> Document:
     opening = f"CW errs by up to {value_text(total, 'm', DIGITS)} {against}. {total.note}"
     effects, models = _tables(rows, errors, partial(value_text, digits=DIGITS), "")
     lines: list[Line] = [opening, "", effects, "", models, ""]
-    conclusion = " ".join(disagreements(result))
+    conclusion = " ".join([*disagreements(result)] or _findings(result, total))
     effects, models = _tables(rows, errors, table_text, " (m)")
     effects = replace(effects, caption=f"What makes up CW's position error {against}")
     models = replace(models, caption=f"Each model's position error {against}")
     pictures = _pictures(result, rows, effects.caption, models.caption)
     page = effects, [Section("Findings", None, [opening], pictures=pictures, tables=[models])]
     title = f"Error budget of {total.case}"
-    document = from_rows(result, title, conclusion or _choice(result), lines, page)
+    document = from_rows(result, title, conclusion, lines, page)
     return replace(document, blocks=lambda: [document.headline, opening, effects, models])
 
 
-def _choice(result: BudgetResult) -> str:
+def _findings(result: BudgetResult, total: Row) -> Iterator[str]:
+    """That CW misses comes first: a reader may stop there, and may have CW on board."""
     choice = result.choice
-    if choice is None:
-        return "No accuracy requirement was set. With --tolerance, the simplest model is named."
+    if choice and result.simplest_model != "cw":
+        yield _against_limit(replace(total, limit=choice.limit, passed=False))
+    for row in result.checks:
+        is_said = row is choice or (row is total and result.simplest_model != "cw")
+        if not is_said and row.role not in SELF_CHECKS:
+            yield _against_limit(row)
+    if choice:
+        yield _choice(choice)
+    else:
+        if result.standing is Standing.NO_REQUIREMENT:
+            yield "No accuracy requirement was set."
+        yield "With --tolerance, the simplest model is named."
+
+
+def _against_limit(row: Row) -> str:
+    """A value below its limit still fails where noise, or a force left out, could take it over."""
+    limit, is_over = row.limit or 0.0, row.value is None or abs(row.value) > (row.limit or 0.0)
+    verb = "meets" if row.passed else "misses" if is_over else "is not shown to meet"
+    what = "" if row.metric == MAX_POSITION_ERROR.name else f" on {row.metric}"
+    model = "CW" if row.model == "cw" else row.model
+    return f"{model} {verb} {show(limit, row.unit, 6)}{what}, at {value_text(row, digits=4)}."
+
+
+def _choice(choice: Row) -> str:
     tolerance = show(choice.limit or 0.0, "m", 6)
     if choice.passed:
-        return f"the simplest model within {tolerance} is {choice.model}"
+        return f"The simplest model within {tolerance} is {choice.model}."
     closest = f"The closest is {choice.model}, at {value_text(choice, digits=4)}."
     if choice.note:
-        return f"no model is shown within {tolerance}. {closest} {choice.note}"
-    return f"no model is within {tolerance}. {closest}"
+        return f"No model is shown within {tolerance}. {closest} {choice.note}"
+    return f"No model is within {tolerance}. {closest}"
 
 
 def _tables(

@@ -71,7 +71,8 @@ def test_yamanaka_and_ankersens_example_needs_their_model(cli):
     outcome = cli("budget", EXAMPLES / "eccentric.toml", "--truth", "kepler", "--tolerance", "1m")
     assert outcome.code == 0
     assert "The main cause is eccentricity." in outcome.out
-    assert outcome.out.endswith("PASS  the simplest model within 1 m is yamanaka-ankersen\n")
+    assert outcome.out.splitlines()[-1].startswith("PASS  CW misses 1 m, at ")
+    assert outcome.out.endswith("The simplest model within 1 m is yamanaka-ankersen.\n")
 
 
 def test_the_cases_own_limit_is_the_default_tolerance():
@@ -85,7 +86,8 @@ def test_a_missing_inclination_is_pointed_out(cli):
 def test_no_model_is_a_failure(cli, write_case):
     outcome = cli("budget", write_case(drift("0 10 0", orbit=DRAG)), "--tolerance", "1mm")
     assert outcome.code == 1
-    assert "FAIL  no model is within 1 mm" in outcome.out
+    assert "FAIL  CW misses 1 mm" in outcome.out
+    assert "No model is within 1 mm" in outcome.out
 
 
 def test_a_wrong_truth_fails_the_budget(cli, monkeypatch):
@@ -108,3 +110,52 @@ def test_only_a_drift_that_stays_in_space_has_a_budget(write_case):
         cwverify.budget("hohmann-cw")
     with pytest.raises(PropagationError, match=r"approach\.toml: the chaser meets"):
         cwverify.budget(write_case(drift("0 0 0", "0 -500 0")), truth="kepler")
+
+
+# On this orbit CW errs by tens of metres, and Yamanaka and Ankersen's model by under one.
+ELLIPSE = drift("50 0 0", orbit="eccentricity = 0.01\n")
+WITHIN_1_M = '[limits]\nmax_position_error = "1 m"\n'
+
+
+@pytest.mark.parametrize(
+    ("model", "limits", "verdict"),
+    [
+        ("", WITHIN_1_M, "FAIL  CW misses 1 m, at"),
+        ("yamanaka-ankersen", WITHIN_1_M, "yamanaka-ankersen meets 1 m"),
+        ("cw-curvilinear", WITHIN_1_M, "cw-curvilinear misses 1 m"),
+        ("", '[limits]\nmax_separation = "1 km"\n', "FAIL  CW misses 1000 m on max_separation"),
+        ("", '[limits]\nmax_separation = "9 km"\n', "PASS  CW meets 9000 m on max_separation"),
+        ("yamanaka-ankersen", f'{WITHIN_1_M}max_velocity_error = "1e-9 m/s"', "on max_velocity"),
+        ("my_cw.py:stm", WITHIN_1_M, "my_cw.py:stm misses 1 m"),
+    ],
+)
+def test_a_cases_model_is_held_to_its_limits_as_in_a_run(cli, project, model, limits, verdict):
+    path = project("case.toml", f'model = "{model}"\n{ELLIPSE}{limits}')
+    outcome = cli("budget", path, "--truth", "kepler")
+    assert verdict in outcome.out.replace("\n  ", " ")
+    assert outcome.code == cli("run", path).code
+
+
+@pytest.mark.parametrize(("model", "passed"), [("", True), ("cw", False)])
+def test_a_tolerance_binds_only_a_model_that_is_named(write_case, model, passed):
+    path = write_case(f'model = "{model}"\n{ELLIPSE}{WITHIN_1_M}')
+    result = cwverify.budget(path, truth="kepler", tolerance="2 m")
+    assert (result.passed, result.simplest_model) == (passed, "yamanaka-ankersen")
+    assert '--tolerance replaces limits.max_position_error = "1 m".' in result.caveats
+
+
+def test_a_limit_is_not_met_by_leaving_out_a_stated_force(write_case):
+    path = write_case(drift("0 10 0", orbit=f'{DRAG}[limits]\nfinal_position_error = "1 m"'))
+    assert "CW is not shown to meet 1 m" in str(cwverify.budget(path, truth="kepler"))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f'model = "sw"\n{ELLIPSE}', 'no model "sw"'),
+        (f'{ELLIPSE}[limits]\nmax_eror = "1 m"', "max_eror is no metric"),
+    ],
+)
+def test_a_misspelt_model_or_limit_is_refused(write_case, text, words):
+    with pytest.raises(InputError, match=words):
+        cwverify.budget(write_case(text), truth="kepler")
