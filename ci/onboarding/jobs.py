@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 
 from cwverify.common import git
 from cwverify.common.errors import InputError, suggest
+from cwverify.common.unused import unused
 from cwverify.usercode.targets import JAVASCRIPT, split_target
 
 # The one place for this project's own address, as git+URL@TAG, once it has one.
@@ -37,6 +38,7 @@ def job_file(host: str, source: str, home: Path, targets: Sequence[str]) -> JobF
     if host not in _HOSTS:
         raise InputError(f'There is no job for "{host}". {suggest(host, _HOSTS)}')
     if host == "none":
+        unused("--source", because="--ci none writes no job")
         return None
     name, advice = ".github/workflows/cwverify.yml" if host == "github" else ".gitlab-ci.yml", []
     if host == "gitlab" and has_gitlab and b"cwverify" not in (root / name).read_bytes():

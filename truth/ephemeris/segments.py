@@ -15,6 +15,7 @@ import numpy as np
 from cwverify.common.arrays import Array, Mask, norm
 from cwverify.common.errors import InputError
 from cwverify.common.numerics.interpolation import Scheme, with_slopes
+from cwverify.common.unused import flag_for, used
 from cwverify.truth.ephemeris.row_order import disorder_in
 from cwverify.truth.ephemeris.time_scales import Epochs
 
@@ -29,7 +30,10 @@ _MARGIN = 5  # samples on each side, from which a velocity is found
 
 @dataclass(frozen=True)
 class Defaults:
-    """What the user says of a table that does not say so itself. Other formats always do."""
+    """What the user says of a table that does not say so itself. Other formats always do.
+
+    `overruled` names those that a table has replaced with its own.
+    """
 
     center: str = ""
     frame: str = ""
@@ -38,6 +42,14 @@ class Defaults:
     epoch: str = ""
     mu: float | None = None
     relative: bool = False
+    overruled: frozenset[str] = frozenset()
+
+    def take(self, key: str) -> str:
+        """One of them, to read a table by. If it is the user's, its flag has had an effect."""
+        value: str = getattr(self, key)
+        if value and key not in self.overruled:
+            used(flag_for(key))
+        return value
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,6 +9,7 @@ from typer.core import TyperGroup
 
 from cwverify import __version__
 from cwverify.cli.errors import reporting_errors
+from cwverify.cli.options import Noting
 from cwverify.common.installation import require_everything
 
 # Each command's module, and its line in the help. With no module, it is the Python function itself.
@@ -52,7 +53,7 @@ class _LazyGroup(TyperGroup):
         function = getattr(home, name) if module else home.as_command(name)
         alone = typer.Typer(**_PLAIN)
         text = f"{summary}\n\n{inspect.getdoc(function) or ''}"
-        alone.command(name, cls=getattr(function, "parser", None), help=text)(function)
+        alone.command(name, cls=getattr(function, "parser", Noting), help=text)(function)
         return name, typer.main.get_command(alone), rest
 
 

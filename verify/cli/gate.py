@@ -7,6 +7,8 @@ from cwverify.cli.console import print_file
 from cwverify.cli.options import argument, command, option
 from cwverify.cli.output import GateOutput, delivering
 from cwverify.common.options import options_of
+from cwverify.common.unused import unused
+from cwverify.gate.idle_options import made_from
 from cwverify.gate.options import PROBES, Options
 from cwverify.gate.project.config import Job, jobs_for
 from cwverify.gate.runner import check_jobs, probe_sheet
@@ -43,9 +45,15 @@ def probes(
     **given: Any,
 ) -> None:
     """Fill in the columns out1, out2 and so on, and give the file to cwverify check."""
-    settings = with_target(given, target)
-    job = jobs_for(settings, config)[0] if target else Job(Options.read(settings), Path())
-    print_file(probe_sheet(job))
+
+    def sheet(flags: dict[str, Any]) -> str:
+        settings = with_target(flags, target)
+        job = jobs_for(settings, config)[0] if target else Job(Options.read(settings), Path())
+        if job.options.name != target:
+            unused("NAME", "--config", because="no configured target was named")
+        return probe_sheet(job)
+
+    print_file(made_from(given, sheet, "sheet"))
 
 
 def with_target(given: dict[str, Any], target: str | None) -> dict[str, Any]:

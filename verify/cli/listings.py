@@ -9,6 +9,7 @@ from cwverify.cli.options import argument, command, option
 from cwverify.cli.output import Format, FormatOption, show
 from cwverify.common.errors import InputError
 from cwverify.common.options import options_of
+from cwverify.common.unused import flag_for, unused
 from cwverify.reports.builders.listing import Entry, build
 
 
@@ -27,6 +28,8 @@ def cases(
     """cwverify run takes any of them by name. The options after --format are for --from."""
     from cwverify.cases import loader
 
+    if source is not None or case is not None:
+        unused("--format", because="a case is printed as TOML")
     if source is not None:
         from cwverify.comparison.case_from_files import case_text
 
@@ -36,9 +39,7 @@ def cases(
         print_file(text)
         return
     if flags := [key for key, value in given.items() if value]:
-        raise InputError(
-            f"--{flags[0].replace('_', '-')} says how to read a file. Add --from FILE."
-        )
+        raise InputError(f"{flag_for(flags[0])} says how to read a file. Add --from FILE.")
     if case is not None:
         print(loader.builtin_text(case), end="")
         return

@@ -6,6 +6,7 @@ from cwverify.cli.console import print_file
 from cwverify.cli.options import argument, command, option
 from cwverify.common.options import options_of
 from cwverify.common.text import printable
+from cwverify.gate.idle_options import made_from
 from cwverify.gate.options import DRIVER, INIT, Options
 
 
@@ -29,4 +30,7 @@ def driver(
     """Save it, write your call where it says, and follow its first lines."""
     from cwverify.ci.drivers import driver as source_for
 
-    print_file(source_for(language.lower(), Options.read(given)))
+    def source(settings: dict[str, Any]) -> str:
+        return source_for(language.lower(), Options.read(settings))
+
+    print_file(made_from(given, source, "driver"))

@@ -6,11 +6,31 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, Any, TypeAlias
 
 import typer
+from typer.core import TyperCommand
 
-from cwverify.cli.errors import reporting_errors
+from cwverify.cli.errors import reporting_errors, tell
 from cwverify.common.options import REQUIRED, Declared
+from cwverify.common.unused import flag_for, watching
 
 Command: TypeAlias = Callable[..., Any]
+
+
+class Noting(TyperCommand):
+    """A command that ends with a note on each flag that had no effect."""
+
+    def invoke(self, ctx: Any) -> Any:
+        """The parser knows what was typed, even where that is the default."""
+        typed = [
+            one.opts[0] if one.param_type_name == "option" else str(one.metavar).strip("[]")
+            for one in self.params
+            if ctx.get_parameter_source(one.name).name == "COMMANDLINE"
+        ]
+        with watching(typed) as flags:
+            try:
+                return super().invoke(ctx)
+            finally:
+                for note in flags.notes():
+                    tell(f"Note: {note}")
 
 
 def option(metavar: str, description: str, *names: str, **limits: Any) -> Any:
@@ -50,7 +70,7 @@ def with_parameters(run: Command, own: Command, added: Sequence[inspect.Paramete
 
 def _flag(declared: Declared) -> inspect.Parameter:
     name, about, default, positional = declared
-    flag = about.flag or f"--{name.replace('_', '-')}"
+    flag = about.flag or flag_for(name)
     text = f"{about.help} For example: {about.example}" if about.example else about.help
     if isinstance(default, str):
         text += f" Default: {default}."

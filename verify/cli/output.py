@@ -11,16 +11,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 import cwverify
 from cwverify.cli.console import print_file
 from cwverify.cli.errors import COULD_NOT_RUN, reporting_errors, tell
-from cwverify.cli.options import Command, command, option, with_parameters
+from cwverify.cli.options import Command, Noting, command, option, with_parameters
 from cwverify.common import progress
 from cwverify.common.errors import CwverifyError, InputError
 from cwverify.common.installation import require_everything
 from cwverify.common.options import options_of
+from cwverify.common.unused import unused, used
 from cwverify.common.writing import write_whole
 from cwverify.reports.builders import document_of
 from cwverify.reports.builders.check import unfinished
@@ -99,6 +99,7 @@ class Output:
                 from cwverify.reports.folder import publish
 
                 steps.callback(publish, result, self.out)
+            used("--quiet")  # in any format, it hid the progress
             show(document, self.style, self.verbose - self.quiet)
         raise typer.Exit(EXIT_CODES[result.verdict])
 
@@ -150,7 +151,7 @@ class GateOutput(Output):
             github.announce(document, os.environ)
 
 
-class _Reporting(TyperCommand):
+class _Reporting(Noting):
     """Flags that cannot be parsed leave no green JUnit file of an earlier job either."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -175,7 +176,7 @@ def delivering(kind: type[Output] = Output) -> Callable[[Command], Command]:
             with reporting_errors(), progress.hidden(output.quiet):
                 output.deliver(lambda: work(**arguments))
 
-        run.parser = _Reporting if kind is GateOutput else None  # type: ignore[attr-defined]
+        run.parser = _Reporting if kind is GateOutput else Noting  # type: ignore[attr-defined]
         return with_parameters(run, work, [*added.values()])
 
     return decorate
@@ -189,8 +190,11 @@ def show(document: Document, style: Format, verbosity: int = 0) -> None:
     for note in () if style is Format.TABLE else notes:
         tell(note)
     if style is Format.TABLE:
-        print(document.text(verbosity), end="", flush=True)
+        print(text := document.text(verbosity), end="", flush=True)
+        if verbosity > 0 and text == document.text():
+            unused("--verbose", because="this report has no longer form")
     else:
+        unused("--verbose", "--quiet", because=f"--format {style} is always printed whole")
         print_file(render(document, style))
 
 

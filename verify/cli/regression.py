@@ -9,6 +9,7 @@ import cwverify
 from cwverify.cli.options import argument, command, option
 from cwverify.cli.output import EXIT_CODES, Format, FormatOption, QuietOption, record, show
 from cwverify.common.errors import InputError
+from cwverify.common.unused import unused, uses_only
 from cwverify.regression import timings, tracking, trends
 from cwverify.reports.builders.diff import build as diff_document
 from cwverify.reports.builders.history import build as history_document
@@ -49,6 +50,7 @@ def history(
 ) -> None:
     """Runs get there by --record on any command that gives a result."""
     if imports:
+        uses_only("--import", "--project", "--version", because="--import shows no history")
         recorder = tracking.Recorder(file, project, version)
         for result in [timings.read_any(path) for path in imports]:
             record(recorder, result, made_here=False)
@@ -57,5 +59,7 @@ def history(
         raise InputError("--version describes an imported run. Add --import JSON.")
     if "://" in file:
         raise InputError("A service shows its trends on its own pages. Open it in a browser.")
+    if only:
+        unused("--all", because="--only chooses the metrics")
     found = trends.overview(Path(file), project, last, only)
     show(history_document(found, all_metrics=everything or bool(only)), style)

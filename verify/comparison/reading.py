@@ -10,6 +10,7 @@ from cwverify.common.errors import InputError
 from cwverify.common.inputs.quantities import read_positive
 from cwverify.common.inputs.units import parse_quantity
 from cwverify.common.text import listed
+from cwverify.common.unused import flag_for, unused, used
 from cwverify.fidelity.orbit_choice import ANGLES, SIZES, orbit_of, with_named_orbit
 from cwverify.frames import Orbit
 from cwverify.frames.bodies import body_with_mu
@@ -24,6 +25,7 @@ Given: TypeAlias = Mapping[str, Any]
 
 _SIZES = (*SIZES, "mean_motion")
 _ORBIT = (*_SIZES, "eccentricity", *ANGLES)
+_OF_A_TABLE = ("center", "frame", "time_system", "length_unit", "epoch")
 _OF_A_LOG = ("axes", "velocity_frame", *_ORBIT)
 
 
@@ -40,6 +42,10 @@ def read_spacecraft(chief: File, deputy: File | None, options: Given) -> Spacecr
     """From two files, or one that holds both; with `relative`, the last is a log."""
     given = {key: value for key, value in options.items() if value is not None}
     defaults = _defaults(given)
+    unused(
+        *map(flag_for, _OF_A_TABLE),
+        because="it fills in what a table does not state, and no file needed that",
+    )
     if given.get("relative"):
         return _from_log(None if deputy is None else chief, deputy or chief, defaults, given)
     if idle := _flags(given, _OF_A_LOG):
@@ -73,6 +79,8 @@ def _from_log(file: File | None, log_file: File, defaults: Defaults, given: Give
         log_file, replace(defaults, frame="", relative=True), given.get("deputy_name"), "deputy"
     )
     if file is None:
+        used("--center")
+        unused("--chief-name", because="the chief is an orbit, and comes from no file")
         orbit, caveats = _orbit(given, defaults)
         body = body_with_mu(mu := orbit.mu)
         log = replace(log, centre=centre_named(body.name.removeprefix("the ") if body else ""))
@@ -113,7 +121,7 @@ def _orbit(given: Given, defaults: Defaults) -> tuple[Orbit, list[str]]:
 
 
 def _flags(given: Given, keys: tuple[str, ...]) -> str:
-    flags = [f"--{key.replace('_', '-')}" for key in keys if key in given]
+    flags = [flag_for(key) for key in keys if key in given]
     return listed(flags) if flags else ""
 
 

@@ -16,6 +16,7 @@ from cwverify.common.errors import CwverifyError, InputError
 from cwverify.common.inputs.quantities import read_positive
 from cwverify.common.options import Option
 from cwverify.common.progress import tracked
+from cwverify.common.unused import noting_unused, unused
 from cwverify.comparison.arc import Arc, Peak, halves
 from cwverify.comparison.reading import File, read_spacecraft
 from cwverify.fidelity.model_choice import (
@@ -60,6 +61,7 @@ def _reading(metavar: str, description: str, kind: Any = str) -> Option:
     return Option(metavar, description, kind, also=("cases",))
 
 
+@noting_unused
 def compare(
     chief: Annotated[File, Option("CHIEF", "The target's ephemeris, or a file that holds both.")],
     deputy: Annotated[File | None, Option("[DEPUTY]", "The chaser's ephemeris, or log.")] = None,
@@ -123,6 +125,8 @@ def compare(
     given = dict(locals())
     named = _models(_listed(model), signature, model_options)
     beside = [truths.get(name) for name in dict.fromkeys([*_BESIDE, *_listed(truth)])]
+    if len(beside) == len(_BESIDE):
+        unused("--truth", because=f"{' and '.join(_BESIDE)} are always run")
     limit = None if tolerance is None else read_positive("--tolerance", tolerance, "m")
     read = read_spacecraft(chief, deputy, given)
     arc = Arc(read.pair, read.mu, skip, duration)

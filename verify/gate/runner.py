@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from cwverify.common.errors import CwverifyError, InputError
+from cwverify.common.unused import noting_unused
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.encoding import interface_of
 from cwverify.gate.flights import Flights
+from cwverify.gate.idle_options import note_idle_checks
 from cwverify.gate.options import Options, with_units
 from cwverify.gate.project.config import Job, jobs_for, name_of
 from cwverify.gate.reading.built_in import require_stated_constants
@@ -25,6 +27,7 @@ from cwverify.usercode.interface import Call
 from cwverify.usercode.targets import is_whole_file, open_code
 
 
+@noting_unused
 def check(
     target: Callable[..., Any] | str | os.PathLike[str] | None = None,
     signature: str | None = None,
@@ -70,6 +73,7 @@ def check_jobs(
             report, by_name.get(report.name, report), key=lambda one: len(one.remarks)
         )
     reports = [*by_name.values()]
+    note_idle_checks([job.options for job in jobs], reports)
     rows = tuple(row for report in reports for row in report.rows())
     suite = max(report.suite for report in reports)
     provenance = environment(["numpy"]) | {"suite": suite, "case_hashes": _case_hashes(reports)}

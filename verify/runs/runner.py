@@ -18,6 +18,7 @@ from cwverify.common.errors import CwverifyError, InputError, suggest
 from cwverify.common.options import Option, posted
 from cwverify.common.progress import tracked
 from cwverify.common.text import listed
+from cwverify.common.unused import noting_unused
 from cwverify.fidelity.model_choice import (
     MODEL_HELP,
     ModelLike,
@@ -44,6 +45,7 @@ CaseLike: TypeAlias = str | os.PathLike[str] | Case
 _ORIENTATION = ("inclination", "raan", "argument_of_periapsis")
 
 
+@noting_unused
 def run(
     *cases: Annotated[
         CaseLike | Iterable[CaseLike],

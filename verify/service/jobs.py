@@ -9,6 +9,7 @@ from typing import Any
 
 import cwverify
 from cwverify.common.errors import InputError
+from cwverify.common.unused import flag_for, watching
 from cwverify.common.writing import csv_table
 from cwverify.regression import history
 from cwverify.results import Result
@@ -48,17 +49,24 @@ def limit(request: LimitRequest) -> str:
 
 
 def probes(request: ProbesRequest) -> str:
-    """The gate's inputs, as CSV or JSON."""
+    """The gate's inputs, as CSV or JSON. Only JSON has a place for notes."""
+    from cwverify.gate.idle_options import made_from
     from cwverify.gate.options import Options
     from cwverify.gate.project.config import Job
     from cwverify.gate.runner import probe_sheet, probes_for
 
-    options = Options.read(request.model_dump(exclude={"format"}, exclude_none=True))
+    def sheet(settings: Mapping[str, Any]) -> str:
+        return probe_sheet(Job(Options.read(settings), Path()))
+
+    given = request.model_dump(exclude={"format"}, exclude_none=True)
     if request.format == "csv":
-        return probe_sheet(Job(options, Path()))
-    declaration, calls = probes_for(Job(options, Path()))
+        return sheet(given)
+    with watching(map(flag_for, given)) as flags:
+        made_from(given, sheet, "sheet")
+    declaration, calls = probes_for(Job(options := Options.read(given), Path()))
     asked = [Probe(id=call.id, arguments=call.arguments) for call in calls]
-    found = Probes(suite=options.suite, outputs=len(declaration.slots), probes=asked)
+    outputs = len(declaration.slots)
+    found = Probes(suite=options.suite, outputs=outputs, probes=asked, notes=flags.notes())
     return found.model_dump_json()
 
 

@@ -95,6 +95,7 @@ class Probes(BaseModel):
     suite: int
     outputs: int
     probes: list[Probe]
+    notes: list[str]
 
 
 class ResultDocument(BaseModel):

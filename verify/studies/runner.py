@@ -5,6 +5,7 @@ from typing import Annotated
 
 from cwverify.common.errors import InputError
 from cwverify.common.options import Option
+from cwverify.common.unused import noting_unused, uses_only
 from cwverify.results.study import StudyResult
 from cwverify.results.validity import LimitTable
 from cwverify.studies.limit.table import LimitStudy, tabulate
@@ -13,6 +14,7 @@ from cwverify.studies.sweep.definition import Study
 from cwverify.studies.sweep.runner import sweep
 
 
+@noting_unused
 def study(
     file: StudyLike,
     *,
@@ -36,4 +38,5 @@ def study(
         return sweep(Study.read(label, data, folder), jobs, scheduler, checkpoints, fresh)
     if scheduler is not None:
         raise InputError("A table of limits runs on this machine. Leave out the scheduler.")
+    uses_only(because="a table of limits is found on one thread, with no checkpoints")
     return tabulate(LimitStudy.read(label, data, folder))

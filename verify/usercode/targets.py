@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cwverify.common.errors import InputError
+from cwverify.common.unused import unused, used
 from cwverify.usercode.base import Location, UserCode
 from cwverify.usercode.languages.python import ChildPython, LocalPython
 
@@ -15,11 +16,13 @@ JAVASCRIPT = (".mjs", ".js", ".cjs")
 
 def open_code(location: Location, function: Callable[..., Any] | None = None) -> UserCode:
     """The code at `location`, or else a `function` of this process. Close it after use."""
+    unused("--python", "--interpreter", "--timeout", because="no target is run that way")
     if function is not None:
         return LocalPython(function)
     if location.command:
         from cwverify.usercode.program import Program
 
+        used("--timeout")
         return Program(location)
     where, name = split_target(location.target)
     folder = location.folder
@@ -30,6 +33,7 @@ def open_code(location: Location, function: Callable[..., Any] | None = None) ->
     if where.endswith(".m") and (not name or (folder / where).is_file()):
         from cwverify.usercode.languages.matlab import Matlab
 
+        used("--interpreter", "--timeout")
         return Matlab(where, name, location)
     if not where or not name:
         raise InputError(
@@ -39,7 +43,9 @@ def open_code(location: Location, function: Callable[..., Any] | None = None) ->
     if where.endswith(JAVASCRIPT):
         from cwverify.usercode.languages.javascript import JavaScript
 
+        used("--interpreter", "--timeout")
         return JavaScript(where, name, location)
+    used("--python", "--timeout")
     return ChildPython(where, name, location)
 
 

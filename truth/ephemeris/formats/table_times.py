@@ -61,7 +61,7 @@ def read_times(
     main, others = times[0], [column for column in columns if column not in whole]
     scale = main.heading.scale or (stated.time_system and require_scale(stated.time_system))
     if not whole:
-        return main.texts(sheet), *_elapsed(sheet, main, stated.epoch, scale)
+        return main.texts(sheet), *_elapsed(sheet, main, stated.take("epoch"), scale)
     clock = next((c for c in others if re.match(r"\d\d?:\d\d", first[c.place])), None)
     stamps = _calendar(sheet, roles) if main.heading.role == "year" else main.texts(sheet)
     if main in dated or main.heading.role == "year":

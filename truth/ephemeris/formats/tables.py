@@ -26,6 +26,7 @@ from cwverify.truth.ephemeris.segments import (
     in_order,
     tabulate,
 )
+from cwverify.truth.ephemeris.time_scales import scale_named
 
 _SETTINGS = {
     "center": r"cent(er|re)([ _]name)?|central[ _]?body",
@@ -74,11 +75,13 @@ def _ephemeris(
 ) -> Ephemeris:
     """What the file states of its frame, units and time comes before the `defaults`."""
     stated, notes = _stated(sheet, state, defaults), list(found)
-    centre = centre_named(stated.center or "Earth")
-    frame = require_frame(stated.frame, centre)
+    centre = centre_named(stated.take("center") or "Earth")
+    frame = require_frame(stated.take("frame"), centre)
     numbers = np.column_stack([column.numbers(sheet) for column in state])
     units = _units([column.heading for column in state], numbers, stated, notes)
     stamps, epochs, scale = read_times(sheet, _time_columns(sheet, state[0].heading.owner), stated)
+    if scale and scale == scale_named(stated.time_system):  # a heading or a zone may overrule it
+        stated.take("time_system")
     segments = in_order(tabulate(stamps, epochs, numbers, units, frame, Scheme()))
     return Ephemeris("table", centre, scale, segments, notes)
 
@@ -112,13 +115,14 @@ def _stated(sheet: Sheet, state: Sequence[Column], defaults: Defaults) -> Defaul
         first, *others = sorted(spellings.values()) or [""]
         if others:
             raise InputError(f"the {key} is both {first[:40]} and {others[0][:40]}. Keep one.")
-        settings[key] = first if first not in ("", "ECI", "INERTIAL") else getattr(defaults, key)
-    return replace(defaults, **settings)
+        if first not in ("", "ECI", "INERTIAL"):
+            settings[key] = first
+    return replace(defaults, overruled=frozenset(settings), **settings)
 
 
 def _units(state: Sequence[Heading], numbers: Array, stated: Defaults, notes: list[str]) -> Array:
-    length = next((heading.unit for heading in state[:3] if heading.unit), stated.length_unit)
-    length = length or _fitting_unit(numbers, stated, notes)
+    length = next((heading.unit for heading in state[:3] if heading.unit), "")
+    length = length or stated.take("length_unit") or _fitting_unit(numbers, stated, notes)
     names = [h.unit or (f"{length}/s" if h.role[0] == "v" else length) for h in state]
     sizes: list[float] = []
     for heading, name, unit in zip(state, names, ["m"] * 3 + ["m/s"] * 3, strict=True):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from cwverify.common.errors import InputError
 from cwverify.common.inputs.files import read_toml
+from cwverify.common.unused import unused, used
 from cwverify.gate.options import Options
 from cwverify.usercode.targets import is_whole_file
 
@@ -36,6 +37,7 @@ def jobs_for(given: Mapping[str, Any], config: Path | None = None) -> list[Job]:
     loose tolerance that was meant for other code cannot pass it.
     """
     target = str(given.get("target", ""))
+    unused("--config", because="its settings are only for the targets that it names")
     if given.get("exec") or (config is None and (":" in target or "." in target)):
         return [lone_job(given)]
     path = config or find_config(Path.cwd())
@@ -43,13 +45,15 @@ def jobs_for(given: Mapping[str, Any], config: Path | None = None) -> list[Job]:
     Options.read(overrides)  # so that a bad flag is not blamed on the file
     jobs = configured_jobs(path, overrides) if path else []
     if target:
-        named = [job for job in jobs if job.options.name == target]
-        return named or [lone_job(given)]
+        jobs = [job for job in jobs if job.options.name == target]
+        if not jobs:
+            return [lone_job(given)]
     if not jobs:
         raise InputError(
             "There is nothing to check. Give a target such as my_cw.py:stm, or list targets under "
             f"[tool.cwverify] in {path or 'pyproject.toml'}."
         )
+    used("--config")
     return jobs
 
 

@@ -10,6 +10,7 @@ from cwverify.common.inputs.quantities import read_positive
 from cwverify.common.options import posted
 from cwverify.common.progress import working
 from cwverify.common.text import listed
+from cwverify.common.unused import flag_for, noting_unused, unused
 from cwverify.fidelity.model_choice import (
     MODEL_HELP,
     ModelLike,
@@ -37,6 +38,7 @@ from cwverify.truth import Truth
 _WORST = "Default: the worst."
 
 
+@noting_unused
 def limit(
     *,
     altitude: Annotated[
@@ -182,15 +184,13 @@ def _on_the_orbit(
     matter = angles_that_matter(starts.model, starts.truth, finds_shape or orbit.eccentricity > 0)
     if THIRD_BODIES in starts.truth.forces:
         matter.append("raan")
+        unused("--turning-air", because=f"the atmosphere of {starts.truth.name} always turns")
     if zeros := [angle for angle in matter if angle not in (*given, *starts.angles)]:
         yield f"This holds only with the {listed(zeros).replace('_', ' ')} at zero."
     if not starts.truth.two_body:
         matter.append(PERIAPSIS)  # on a circle it is a part of the phase
-    if idle := [a for a in ANGLES if a in given and a not in matter and "orbit" not in given]:
-        yield (
-            f"The {listed(idle).replace('_', ' ')} given can have no effect under "
-            f"{starts.truth.name}."
-        )
+    idle = (flag_for(angle) for angle in ANGLES if angle not in matter)
+    unused(*idle, because=f"on this orbit, the error under {starts.truth.name} is the same for any")
     if "eccentricity" not in given and not finds_shape:
         yield (
             "The orbit is taken as a circle. Even --eccentricity 0.001 can make the limit far less."

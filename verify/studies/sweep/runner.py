@@ -14,6 +14,7 @@ from cwverify import truth
 from cwverify.cases.fields import names_code
 from cwverify.common.errors import InputError, PropagationError
 from cwverify.common.progress import tracked
+from cwverify.common.text import listed
 from cwverify.fidelity.model_choice import model_caveats
 from cwverify.fidelity.omissions import caveats_on
 from cwverify.flight.cross_check import cross_check
@@ -32,6 +33,7 @@ from cwverify.studies.sweep.workers import Workers, on_cluster, on_threads
 from cwverify.studies.worst_start import INCLINATION, angles_that_matter
 
 _CROSS_CHECK_TRIES = 16
+_ORIENTATION = (INCLINATION, "raan", "argument_of_periapsis")
 _FARTHEST = "At the farthest point, "
 
 _log = logging.getLogger(__name__)
@@ -75,8 +77,9 @@ def _caveats(definition: Study, coasts: list[Coast | None]) -> Iterator[str]:
         )
     if INCLINATION in matter and INCLINATION not in grid.model_fields_set:
         yield "No inclination was given, so this holds only for an equatorial orbit."
-    elif INCLINATION not in matter and INCLINATION in grid.model_fields_set:
-        yield "The inclination given can have no effect on two-body motion."
+    stated = grid.model_fields_set | definition.planet.model_fields_set
+    if INCLINATION not in matter and (idle := [key for key in _ORIENTATION if key in stated]):
+        yield f"The {listed(idle)} given can have no effect on two-body motion."
     yield from (text for model in dynamics for text in model_caveats(model, exact, orbit))
     if coast:
         yield from caveats_on(coast.extent(exact), exact, definition.tolerance or 0.0, _FARTHEST)

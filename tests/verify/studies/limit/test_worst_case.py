@@ -90,8 +90,8 @@ def test_every_way_to_give_the_orbits_size(size):
 @pytest.mark.parametrize(
     ("stated", "caveat"),
     [
-        ({"inclination": "10 deg"}, "inclination given can have no effect under kepler"),
-        ({"raan": "10 deg"}, "raan given can have no effect"),
+        ({"inclination": "10 deg"}, "--inclination had no effect"),
+        ({"raan": "10 deg"}, "--raan had no effect"),
         ({"epoch": "2024-04-25"}, "does nothing with the epoch given"),
         ({"mean_elements": True}, "does nothing with the mean_elements given"),
         ({}, "taken as a circle"),
