@@ -38,6 +38,7 @@ SAMPLES = {
 --fresh
 --from chief.oem
 --gravity-degree 4
+--ignore my_cw.py:rough
 --import run.json
 --inclination 30deg
 --interpreter node

@@ -1,4 +1,4 @@
-"""What a case itself asks for. A budget holds the case's model to the case's limits, as `run` does."""
+"""What a case itself asks for: a budget holds its model to its limits, as `run` does."""
 
 from dataclasses import replace
 
