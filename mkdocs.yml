@@ -33,6 +33,7 @@ nav:
       - gating.md
       - signatures.md
       - checks.md
+      - branches.md
       - other-dynamics.md
   - Is the model good enough?:
       - studies.md

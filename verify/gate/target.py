@@ -10,6 +10,7 @@ from cwverify.gate.checks.judgement import Judgement, gravest, judge_in_full, re
 from cwverify.gate.checks.notes import notes_on, warnings_on
 from cwverify.gate.flights import Flights, core_cases
 from cwverify.gate.further_calls import call_further
+from cwverify.gate.further_calls.branches import check_branches
 from cwverify.gate.options import Options
 from cwverify.gate.project.config import Job
 from cwverify.gate.reading.built_in import require_stated_constants
@@ -98,6 +99,8 @@ def _judged(
     for judgement in judgements:
         require_a_verdict(judgement)
     further = call_further(main)
+    if candidate.can_be_asked_anything and all(one.passed for one in judgements):
+        further += map(check_branches, judgements)
     outcomes = [outcome for one in judgements for outcome in one.outcomes]
     outcomes += [outcome for one in further for outcome in one.outcomes]
     report = replace(
@@ -111,7 +114,12 @@ def _judged(
     if report.is_right:
         warnings = [*candidate.warnings, *warnings_on(main, report.outcomes)]
         warnings += [*(warning for one in further for warning in one.warnings), *flights.warnings]
+        remarks = dict.fromkeys(remark for one in further for remark in one.remarks)
+        report = replace(report, remarks=(*report.remarks, *remarks))
         return replace(report, warnings=tuple(dict.fromkeys(warnings)))
+    if {one.check for one in report.outcomes if one.passed is False} == {"branches"}:
+        title = reading.main.reference.title
+        report = replace(report, summary=f"agrees with {title} only on the fixed probes")
     causes = [*_causes(judgements), *(cause for one in further for cause in one.causes)]
     return replace(
         report,

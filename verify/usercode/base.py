@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cwverify.usercode.interface import Call, Interface, Pick, Reply
+from cwverify.usercode.paths import CallPath, Outline
 
 
 class Location(NamedTuple):
@@ -111,6 +112,14 @@ class UserCode(ABC):
         Other numbers of the code are among them, and a sign may be missing.
         """
         return ()
+
+    def outline(self) -> Outline:
+        """The blocks and tests in the files of the functions that ran."""
+        return Outline([], [], is_whole=False)
+
+    def watch(self, interface: Interface, calls: Sequence[Call], most_steps: int) -> list[CallPath]:
+        """Make these calls only to see their paths. It is for code that has an outline."""
+        raise NotImplementedError
 
     def close(self) -> None:  # noqa: B027
         """End whatever was started."""

@@ -206,6 +206,7 @@ CHECKS = (
     Check("equations-of-motion", _as_an_identity),
     Check("side-effects", _on_side_effects, can_be_loosened=False),
     Check("defaults", None),
+    Check("branches", None),
 )
 
 

@@ -7,8 +7,9 @@ from cwverify.results.gate import Cause, Outcome
 
 
 class Findings(NamedTuple):
-    """`causes` are those of a failure, and `warnings` stand beside a pass."""
+    """`causes` are those of a failure, and `warnings` and `remarks` stand beside a pass."""
 
     outcomes: Sequence[Outcome] = ()
     causes: Sequence[Cause] = ()
     warnings: Sequence[str] = ()
+    remarks: Sequence[str] = ()

@@ -4,16 +4,18 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 from cwverify.usercode.base import BreakdownError, Location
-from cwverify.usercode.interface import Reply
+from cwverify.usercode.interface import Call, Interface, Reply
 from cwverify.usercode.languages.function import Function, InChild
+from cwverify.usercode.paths import CallPath, Outline
 from cwverify.usercode.processes.child import Child
 from cwverify.usercode.processes.launch import WORKER, take_early_worker
+from cwverify.usercode.worker.outline import Point
 
 _SLOW_IMPORT = 15.0  # s; after that, only what the function needs is run
 
@@ -36,6 +38,17 @@ class Python(Function):
     def constants(self) -> tuple[float, ...]:
         """From its own code and objects, and from those of the user's functions that it names."""
         return tuple(self._inquire("constants"))
+
+    def outline(self) -> Outline:
+        """It grows as calls lead to further files, and its points keep their numbers."""
+        found = self._inquire("outline")
+        return Outline([Point(*one) for one in found["points"]], found["ran"], found["is_whole"])
+
+    def watch(self, interface: Interface, calls: Sequence[Call], most_steps: int) -> list[CallPath]:
+        """A call is cut short after `most_steps`, so that none can hang."""
+        replies = self._replies(self.request(interface, calls) | {"watched": most_steps})
+        paths = (one.value for one in replies)
+        return [CallPath(frozenset(taken), dict(margins), *rest) for taken, margins, *rest in paths]
 
     @cached_property
     def _ran(self) -> set[tuple[str, str, int]]:

@@ -11,12 +11,9 @@ from collections.abc import Iterator
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
+from .outline import CHOOSERS
 from .tracing import is_users
 
-# Library functions that choose between values, as a comparison does.
-CHOOSERS = {"min", "max", "minimum", "maximum", "fmin", "fmax", "clip", "clamp", "isclose"}
-CHOOSERS |= {"allclose", "interp", "searchsorted", "digitize", "heaviside", "sign", "copysign"}
-CHOOSERS |= {"bisect", "bisect_left", "bisect_right"}
 _LONGEST_TABLE, _MOST_OBJECTS = 64, 5000
 
 
@@ -26,15 +23,28 @@ def constants_of(roots: list[Any], home: str) -> list[float]:
     A threshold may pass through any number of variables on its way to a comparison, so none is
     ruled out.
     """
+    found, names = _all_used(roots, home)
+    if not (
+        names & CHOOSERS.keys() or any(_compares(one) for one in found if type(one) is CodeType)
+    ):
+        return []
+    reals: list[Any] = [one for one in found if isinstance(one, numbers.Real)]
+    return sorted({float(one) for one in reals if abs(one) < 1e300})
+
+
+def uses_compiled_code(roots: list[Any], home: str) -> bool:
+    """Whether numba or jax runs a function of the user's, whose branches cannot then be seen."""
+    wrappers = (one for one in _all_used(roots, home)[0] if callable(one))
+    return any(type(one).__module__.startswith(("numba", "jax")) for one in wrappers)
+
+
+def _all_used(roots: list[Any], home: str) -> tuple[list[Any], set[str]]:
+    """The objects that the code leads to, and the names in it."""
     names: set[str] = set()
     while True:  # a function that is found late may name an attribute of an object found early
         count, found = len(names), _reachable(roots, names, home)
         if len(names) == count:
-            break
-    if not (names & CHOOSERS or any(_compares(one) for one in found if type(one) is CodeType)):
-        return []
-    reals: list[Any] = [one for one in found if isinstance(one, numbers.Real)]
-    return sorted({float(one) for one in reals if abs(one) < 1e300})
+            return found, names
 
 
 def _compares(code: CodeType) -> bool:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
 from typing import Any
 
 from . import introspection
+from .constants import constants_of, uses_compiled_code
 from .subject import Subject
 from .tracing import Tracer
+from .watching import Watcher
 
 
 class Service:
@@ -16,11 +19,15 @@ class Service:
     def __init__(self, subject: Subject) -> None:
         self._subject = subject
         self._tracer = Tracer(introspection.place_of(subject.thing)[0])
+        self._watcher = Watcher(subject, self._tracer)
+        self._roots = [subject.thing, subject.owner]
 
     def serve(self, request: dict[str, Any]) -> Iterator[dict[str, Any]]:
         """The calls are followed only if the request says `traced`."""
         if "question" in request:
             yield {"value": getattr(self, request["question"])()}
+        elif "watched" in request:
+            yield from self._watcher.serve(request)
         elif request.get("traced"):
             for values in request["calls"]:
                 with self._tracer.following():
@@ -35,6 +42,11 @@ class Service:
 
     def constants(self) -> list[float]:
         """The numbers that the code may compare with, or clamp to."""
-        from .constants import constants_of
+        return constants_of(self._roots, self._tracer.home)
 
-        return constants_of([self._subject.thing, self._subject.owner], self._tracer.home)
+    def outline(self) -> dict[str, Any]:
+        """The blocks and tests of the user's files."""
+        outline = self._watcher.outline()
+        if {"numba", "jax"} & {*sys.modules} and uses_compiled_code(self._roots, self._tracer.home):
+            outline["is_whole"] = False
+        return outline

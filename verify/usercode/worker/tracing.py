@@ -26,7 +26,8 @@ class Tracer:
     def __init__(self, home: str) -> None:
         self.home = home
         self._started: dict[int, tuple[CodeType, str]] = {}  # hashing the code itself is slow
-        self._left = _CALLS_IN_ALL
+        self._own: list[CodeType] = []
+        self._left, self._sorted = _CALLS_IN_ALL, 0
 
     @contextlib.contextmanager
     def following(self) -> Iterator[None]:
@@ -54,11 +55,11 @@ class Tracer:
 
     def codes(self) -> list[CodeType]:
         """Those of the user's functions, methods and lambdas that have run."""
-        return [
-            code
-            for code, module in list(self._started.values())
-            if code.co_name not in _COMPREHENSIONS and is_users(code, module, self.home)
-        ]
+        for code, module in list(self._started.values())[self._sorted :]:
+            if code.co_name not in _COMPREHENSIONS and is_users(code, module, self.home):
+                self._own.append(code)
+            self._sorted += 1
+        return self._own
 
     def ran(self) -> list[tuple[str, str, int]]:
         """The file, name and first line of each. Before Python 3.11 the name is not qualified."""
