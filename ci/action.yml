@@ -8,6 +8,9 @@ inputs:
   signature:
     description: Arguments and result, as in "n, t -> stm".
     default: ""
+  ignore:
+    description: Functions to leave out of a whole file, each as FILE:NAME on a line of its own.
+    default: ""
   python:
     description: The interpreter for each Python target that names none of its own.
     default: python
@@ -41,8 +44,13 @@ runs:
       env:
         TARGET: ${{ inputs.target }}
         SIGNATURE: ${{ inputs.signature }}
+        IGNORE: ${{ inputs.ignore }}
         JUNIT: ${{ inputs.junit }}
         CWVERIFY_PYTHON: ${{ inputs.python }}
       run: |
-        "$RUNNER_TEMP"/cwverify/*/cwverify check --junit "$JUNIT" \
+        set --
+        while read -r entry; do
+          if [ -n "$entry" ]; then set -- "$@" --ignore "$entry"; fi
+        done <<< "$IGNORE"
+        "$RUNNER_TEMP"/cwverify/*/cwverify check --junit "$JUNIT" "$@" \
           ${SIGNATURE:+--signature "$SIGNATURE"} -- ${TARGET:+"$TARGET"}

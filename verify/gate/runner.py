@@ -15,8 +15,8 @@ from cwverify.gate.declaration import Declaration
 from cwverify.gate.encoding import interface_of
 from cwverify.gate.flights import Flights
 from cwverify.gate.idle_options import note_idle_checks
-from cwverify.gate.options import Options, with_units
-from cwverify.gate.project.config import Job, jobs_for, name_of
+from cwverify.gate.options import with_units
+from cwverify.gate.project.config import Job, jobs_for, lone_job, name_of
 from cwverify.gate.reading.built_in import require_stated_constants
 from cwverify.gate.reading.declare import Reading
 from cwverify.gate.suites import suite_for
@@ -46,7 +46,7 @@ def check(
     settings = with_units(options | {"signature": signature})
     if callable(target):
         settings.setdefault("name", getattr(target, "__name__", type(target).__name__))
-        return check_jobs([Job(Options.read(settings), Path())], target)
+        return check_jobs([lone_job(settings)], target)
     if target is not None:
         if not isinstance(target, str | os.PathLike):
             raise InputError(

@@ -137,6 +137,14 @@ def test_a_helper_is_accounted_for_only_if_it_ran(cli, project, branch, code):
     assert cli("check", "mine.py").code == code
 
 
+@pytest.mark.parametrize(("use", "code"), [("[quick]", 2), ("quick((1, 1))", 0)])
+def test_a_constant_accounts_only_for_what_it_calls(cli, project, use, code):
+    helper = f"def quick(job): return _exact(*job)\nTABLE = {use}\n"
+    caller = "def stm(n, t): return len(TABLE) * _exact(n, t) / len(TABLE)"
+    project("mine.py", f"from my_cw import stm as _exact\n{helper}{caller}")
+    assert cli("check", "mine.py").code == code
+
+
 def test_a_fault_that_uncouples_the_axes_does_not_hide_a_function(cli, project):
     wrong = """
 def motion(t, x, altitude):

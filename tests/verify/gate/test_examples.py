@@ -61,11 +61,18 @@ def test_the_github_actions_check_step(tmp_path, target, code):
     *_, step = yaml.safe_load((ROOT / "ci/action.yml").read_text())["runs"]["steps"]
     (tmp_path / "cwverify").symlink_to(sys.prefix)
     inputs = {"TARGET": target, "SIGNATURE": "n, t -> stm", "JUNIT": "out.xml"}
-    inputs |= {"CWVERIFY_PYTHON": "python"}
+    inputs |= {"CWVERIFY_PYTHON": "python", "IGNORE": ""}
     assert inputs.keys() == step["env"].keys()
     assert shell(step["run"], RUNNER_TEMP=str(tmp_path), **inputs) == code
     assert Path("out.xml").exists()
     assert not Path("made").exists()
+
+
+def test_the_github_action_passes_on_what_to_ignore(tmp_path):
+    *_, step = yaml.safe_load((ROOT / "ci/action.yml").read_text())["runs"]["steps"]
+    (tmp_path / "cwverify").symlink_to(sys.prefix)
+    inputs = {"TARGET": "cw.py", "IGNORE": "cw.py:misprinted\n", "JUNIT": "out.xml"}
+    assert shell(step["run"], RUNNER_TEMP=str(tmp_path), **inputs) == 0
 
 
 def test_the_pre_commit_hook_checks_every_target():

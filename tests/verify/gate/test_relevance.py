@@ -83,6 +83,13 @@ if __name__ == "__main__":
 SUSPECTS = {
     "f": "def f(q, k, s): return [q[3], q[4], q[5], 3*k*k*q[0] + 2*k*q[3], -2*k*q[4], -k*k*q[2]]",
     "g": "def g(q, k, s): return q[0] * cos(k*s) + q[1] * sin(k*s) / k + q[2] / k - q[3] / k",
+    "unsquared": "def unsquared(s, n): print(3 * n * s.x + 2 * n * s.v, -2 * n * s.u, -n * s.z)",
+    "no_drift": "def no_drift(x, n): return 2 * n * x",
+    "via": "from elsewhere import *\ndef via(job): return hill_step(job.t, job.x)",
+    "Sim.step": "class Sim:\n  def a(s): return cw_matrix(1)\n  def step(s): s.x += s.k * s.v",
+    "six": "def six(e, f): return [" + "[0, 0, 0, 0, 1, e * cos(f)], " * 6 + "]",
+    "axes": "def axes(p, q): return p, cross(cross(p, q), p), cross(p, q) / size(p, q)",
+    "C.z": "class C:\n  @property\n  def z(s): return cos(s.n * s.t)\n  @z.setter\n  def z(): 0",
     "lift": "def lift(z, a):\n  k = (4e14 / a**3) ** 0.5\n  return -k * k * z",
     "rates": "def rates(s, p): return 3 * p['n'] ** 2 * s[0]",
     "maker.inner": "def maker(n):\n  def inner(t, z): return z[1], n * n * z[0]\n  register(inner)",

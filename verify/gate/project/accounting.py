@@ -50,12 +50,16 @@ def covered_by(survey: Survey, reports: Iterable[TargetReport], names: Iterable[
     `names` are definitions that were checked, and left no trace.
     """
     file = survey.file.resolve()
-    lines = {line for one in reports for where, _, line in one.ran if Path(where).resolve() == file}
-    covered = {one.name for one in survey.definitions if one.is_function and one.line in lines}
+    ran = [call for one in reports for call in one.ran if Path(call[0]).resolve() == file]
+    places = {place for _, name, line in ran for place in (name.replace(".<locals>", ""), line)}
+    functions = (one for one in survey.definitions if one.is_function)
+    covered = {one.name for one in functions if places & {one.name, one.line}}  # a lambda by line
     unseen = {one.name for one in survey.definitions if not one.is_traceable}
     used = {name for one in survey.definitions if one.name in covered for name in one.uses}
     roots = {*names} | used & unseen
-    return covered | roots | used_by(roots, survey.definitions)
+    # A function that a constant only holds, as a table of methods does, need not have run.
+    graph = [one._replace(uses=one.uses - (one.kept - unseen)) for one in survey.definitions]
+    return covered | roots | used_by(roots, graph)
 
 
 def nothing_found(survey: Survey) -> InputError:

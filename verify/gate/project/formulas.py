@@ -3,7 +3,9 @@
 The equations give each sign several times over, so that a fault does not remove it.
 """
 
+import functools
 import re
+from collections.abc import Iterator
 
 from cwverify.gate.reading.parameter_names import roles_of
 from cwverify.usercode.base import Parameter
@@ -14,15 +16,38 @@ _UNPACKED = r"^\W*(?=(\w+,){{3}})[\w,]*\b{0}\b[\w,]*\W?=\w+$"  # as a quaternion
 _OF_A_STATE = re.compile(r"[\[(,] ?[3-6][\]),:]|(\w+,){3}\w+\W?=")
 
 
+@functools.cache
 def has_equations(code: str) -> bool:
-    """Whether it squares a mean motion, or takes a sine or a cosine of a multiple of one."""
+    """Whether it has a mean motion squared, in a sine or a cosine, or in the terms of CW."""
     text = _plain(code)
-    for rate in (name for name in {*re.findall(_NAME, text)} if _is_a_rate(name, text)):
-        angles = [rate, *re.findall(rf"(\w+)=(?:{rate}\*\w+|\w+\*{rate})\b", text)]
-        angles += re.findall(rf"\b({rate}t)\b", text)
-        if _squares(rate, text) or re.search(rf"(sin|cos)\([^()]*\b({'|'.join(angles)})\b", text):
+    for rate in _rates(text):
+        angles = [rate, f"{rate}t", *re.findall(rf"(\w+)=(?:{rate}\*\w+|\w+\*{rate})\b", text)]
+        factors = re.findall(rf"\b([236])\*{rate}\b", text)
+        if _squares(rate, text) or (len(factors) > 2 and len({*factors}) > 1):
+            return True
+        if re.search(rf"(sin|cos)\([^()]*\b({'|'.join(angles)})\b", text):
             return True
     return False
+
+
+@functools.cache
+def has_a_term(code: str) -> bool:
+    """Whether it has even one like the Coriolis term or the drift, as 2 n x is."""
+    text = _plain(code)
+    return any(re.search(rf"\b(1\.5|[236])\*{rate}\*(?!pi\b)", text) for rate in _rates(text))
+
+
+def has_a_transition(code: str) -> bool:
+    """Whether it fills a 6 x 6 matrix with sines and cosines, as code about an ellipse does."""
+    text = _plain(code)
+    rows = re.findall(r"\[(?:[^\[\],]+,){5}[^\[\],]+]", text)
+    is_filled = re.search(r"(eye|identity)\(6\)|zeros\(+6,6", text) and text.count("=") > 6
+    return "cos(" in text and bool(len(rows) > 3 or is_filled)
+
+
+def has_a_frame(code: str) -> bool:
+    """Whether it builds axes from cross products. Orbital elements also need an angle."""
+    return code.count("cross(") > 1 and not re.search(r"\ba(rc)?(cos|tan2?)\(", code)
 
 
 def has_arithmetic(code: str) -> bool:
@@ -59,6 +84,11 @@ def _plain(code: str) -> str:
     text = re.sub(r"(?<=\d)\.0*(?![\de])|\.(?=[*/^])", "", text).replace("**", "^")
     text = re.sub(r" *([-+*/@^=,\\]) *", r"\1", text)
     return re.sub(r"\bpow(?:er)?\((\w+),(\d)\)", r"\1^\2", text)
+
+
+def _rates(text: str) -> Iterator[str]:
+    factors = {*re.findall(rf"({_NAME})[*^]", text), *re.findall(rf"\*({_NAME})", text)}
+    return (name for name in factors if _is_a_rate(name, text))
 
 
 def _is_a_rate(name: str, text: str) -> bool:

@@ -94,14 +94,22 @@ class Relevance:
             return f"its result comes from {sources[0]}"
         if not formulas.has_arithmetic(one.code):
             return ""
+        if formulas.has_a_term(one.code):
+            return "it has formulas in a mean motion"
+        if formulas.has_a_transition(one.code):
+            return "it fills a 6 x 6 matrix with sines and cosines"
+        if formulas.has_a_frame(one.code):
+            return "it builds a frame"
         if _says_so(one):
             return "its name or its docstring says so"
-        return "it computes with a system's matrix" if self._has_a_matrix(one) else ""
+        return "it computes with a model's numbers" if self._applies_a_model(one) else ""
 
-    def _has_a_matrix(self, one: Definition) -> bool:
+    def _applies_a_model(self, one: Definition) -> bool:
         owner = one.name.rpartition(".")[0]
-        is_a_model = says_cw(owner) or any(name.startswith(f"{owner}.") for name in self._related)
-        if owner and is_a_model and formulas.applies_own_matrix(one.code):
+        is_of_a_model = bool(owner) and any(n.startswith(f"{owner}.") for n in self._related)
+        if (is_of_a_model or says_cw(owner)) and formulas.applies_own_matrix(one.code):
+            return True
+        if is_of_a_model and stated_outputs(one.member):
             return True
         return any(name in one.code for name in {*MATRIX_NAMES, "stm"} & {*(one.required or ())})
 

@@ -22,6 +22,7 @@ class Definition(NamedTuple):
     obstacle: str = ""  # why it must not be tried, or cannot be
     uses: frozenset[str] = frozenset()  # definitions, and imported names in full
     sources: frozenset[str] = frozenset()  # those of them that its result is computed from
+    kept: frozenset[str] = frozenset()  # those that a constant names, and does not call
     has_result: bool = True  # whether it returns or stores anything but a figure, text or a truth
     is_function: bool = True
     is_traceable: bool = False  # whether a trace of the probes would show that it ran
@@ -66,8 +67,9 @@ def linked_by_name(definitions: Sequence[Definition], activity: set[str]) -> lis
     own, linked = {one.name for one in definitions}, []
     for one in definitions:
         assigned = {*re.findall(r"(\w+)\s*=(?![=>])", one.code), *(one.required or ())}
-        uses = frozenset(own.intersection(re.findall(r"\w+", one.code)) - assigned - {one.name})
-        acts = activity.intersection(re.findall(r"(\w+)\s*\(", one.code)) - own - assigned
+        named = own.intersection(re.findall(r"\w+", one.code))
+        uses = frozenset({*named, *re.findall(r"(\w+)\s*\(", one.code)} - assigned - {one.name})
+        acts = activity & uses - own
         linked.append(
             one._replace(
                 uses=uses,

@@ -1,10 +1,11 @@
 """The functions, methods, closures and constants of a Python file or a notebook."""
 
 import ast
+import contextlib
 import copy
 import functools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,19 +40,23 @@ class _Found(NamedTuple):
     obstacle: str
 
 
-def definitions_in(path: Path, importers: tuple[Path, ...] = ()) -> list[Definition]:
-    """`importers` are the files whose imports led here."""
+def definitions_in(
+    path: Path, read: dict[Path, list[Definition]] | None = None
+) -> list[Definition]:
+    """`read` holds the files that imports have led to so far, so that each is read once."""
     tree = _parsed(path)
-    functions = {one.name: one for one in _functions(tree, "", "")}  # the last of a name counts
+    functions = defaultdict(list)
+    for function in _functions(tree, "", ""):
+        functions[function.name].append(function)
     statements = {s: prefix for s, prefix in _statements(tree, "") if not _named_lambda(s, prefix)}
     constants = defaultdict(list)
     for statement in (one for one in statements if not _is_main(one)):
         names = {statements[statement] + name for name in changed_names(statement)}
         for name in sorted(names - {*functions}):
             constants[name].append(statement)
-    acts_in = functools.cache(functools.partial(_acts_in, (*importers, path)))
+    acts_in = functools.partial(_acts_in, read or {path: []})
     module = Module(path, tree, {*functions, *constants}, acts_in)
-    found = [_function(module, one) for one in functions.values()]
+    found = [_as_one([_function(module, one) for one in same]) for same in functions.values()]
     found = [*(_with_its_constructor(one, found) for one in found), *_held_matrices(found, tree)]
     values = [_statements_as(name, module, own) for name, own in constants.items()]
     matrices = [*_matrices("", {*constants})]
@@ -73,12 +78,12 @@ def _parsed(path: Path) -> ast.Module:
         raise InputError(f"reading it raised {errors.describe(error)}. Mend that.") from None
 
 
-def _acts_in(importers: tuple[Path, ...], path: Path, name: str) -> bool:
-    try:
-        definitions = [] if path in importers else definitions_in(path, importers)
-    except InputError:  # then its import will say what is wrong
-        return False
-    return any(one.obstacle == ACTS for one in definitions if one.is_in(name))
+def _acts_in(read: dict[Path, list[Definition]], path: Path, name: str) -> bool:
+    if path not in read:
+        read[path] = []
+        with contextlib.suppress(InputError):  # then its import will say what is wrong
+            read[path] = definitions_in(path, read)
+    return any(one.obstacle == ACTS for one in read[path] if one.is_in(name))
 
 
 def _functions(scope: ast.AST, prefix: str, obstacle: str) -> Iterator[_Found]:
@@ -137,9 +142,19 @@ def _function(module: Module, found: _Found) -> Definition:
         ACTS if body.acts() else obstacle,
         body.uses() | defaults,
         sources,
-        has_result,
+        has_result=has_result,
         # Another decorator may compile it, or answer from a cache.
         is_traceable=all(ast.unparse(one) in _PLAIN_DECORATORS for one in node.decorator_list),
+    )
+
+
+def _as_one(namesakes: Sequence[Definition]) -> Definition:
+    """Such as a property's getter and setter, or a function for each branch of an `if`."""
+    return namesakes[-1]._replace(
+        code="\n".join(one.code for one in namesakes),
+        uses=frozenset().union(*(one.uses for one in namesakes)),
+        sources=frozenset().union(*(one.sources for one in namesakes)),
+        has_result=any(one.has_result for one in namesakes),
     )
 
 
@@ -171,13 +186,17 @@ def _matrices(prefix: str, names: set[str]) -> Iterator[Definition]:
 
 
 def _statements_as(name: str, module: Module, statements: Sequence[ast.stmt]) -> Definition:
+    def named_in(nodes: Iterable[ast.AST]) -> frozenset[str]:
+        read = (node for node in nodes if isinstance(getattr(node, "ctx", None), ast.Load))
+        names = [node for node in read if isinstance(node, ast.Name | ast.Attribute)]
+        return Body(module, name, names, ()).uses()
+
     nodes = [node for one in statements for node in own_nodes(one)]
-    loaded = [n for n in nodes if isinstance(getattr(n, "ctx", None), ast.Load)]
-    uses = Body(module, name, [n for n in loaded if isinstance(n, ast.Name | ast.Attribute)], ())
-    named = uses.uses()
-    line = min((one.lineno for one in statements), default=1)
-    code = _code(statements)
-    return Definition(name, line, code, "", None, NOT_A_FUNCTION, named, named, is_function=False)
+    later = {part for node in nodes if isinstance(node, ast.Lambda) for part in ast.walk(node)}
+    called = named_in(n.func for n in nodes if isinstance(n, ast.Call) and n not in later)
+    uses, line = named_in(nodes), min((one.lineno for one in statements), default=1)
+    piece = Definition(name, line, _code(statements), obstacle=NOT_A_FUNCTION, is_function=False)
+    return piece._replace(uses=uses, sources=uses, kept=uses - called)
 
 
 class _Bare(ast.NodeTransformer):

@@ -106,7 +106,7 @@ class Body:
         called = node.func
         if imported := self._imported(called):
             return self._module.is_active(imported)
-        if self._meanings(called):
+        if self._meanings(called) & self._module.own:
             return False
         if isinstance(called, ast.Name):  # a built-in, or one from `import *`
             return called.id in _ACTIVE_FUNCTIONS and called.id not in self._locals
@@ -127,7 +127,7 @@ class Body:
             made = (f"{name}.{member}" for member in (*CONSTRUCTORS, "__call__"))
             if found := own & {name, *made} - {self._name}:
                 return found
-        return set()
+        return {node.id} if "*" in self._module.imports else set()
 
     def _imported(self, node: ast.AST) -> str:
         if isinstance(node, ast.Attribute):
