@@ -28,6 +28,10 @@ def store(x):
 def save_cw(n, t):
     store(_exact(n, t))
 
+class RelativeState:
+    @staticmethod
+    def halves(x): return x[:3], x[3:]
+
 def simulate(config): ...
 
 def main(): ...

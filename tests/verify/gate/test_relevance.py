@@ -48,6 +48,12 @@ def variance(xs):
 def turn(q):
     w, x, y, z = q
     return [[w * w + x * x - y * y - z * z, 2 * x * y - 2 * w * z]]
+def label(state):
+    """A CW state, as text."""
+    return " ".join(map(str, state[:3] / 1000)) + " km"
+def grid(period, orbits):
+    """The times of a CW plot."""
+    return np.linspace(0, orbits * period)
 def rk4(f, x, h):
     k1 = f(x); k2 = f(x + h / 2 * k1); k3 = f(x + h / 2 * k2)
     return x + h / 6 * (k1 + 2 * k2 + 2 * k3 + f(x + h * k3))
@@ -177,6 +183,8 @@ def test_javascript_classes_and_callers_are_seen(defined):
         export class Chaser {
           step(t) { this.z *= Math.cos(this.n * t); }
         }
-        console.log(run({}));
+        function main() {
+          console.log([1, 2].map((z) => lift(z, 1)));
+        }
     """
     assert Relevance(defined(text, "mine.mjs")).suspects().keys() == {"lift", "run", "Chaser"}

@@ -57,8 +57,16 @@ class Relevance:
 
     def claims(self, one: Definition, about: Description, declaration: Declaration) -> bool:
         """Whether code that the gate can read is meant as relative motion, and so can fail."""
-        signature, words = declaration.signature, {*words_in(about.name)}
-        if says_cw(about.name, about.doc) or words & {*_FRAMES, "relative", "rel"}:
+        signature, name, doc = declaration.signature, about.name, about.doc
+        if one.is_function and not (
+            formulas.has_arithmetic(one.code) or stated_outputs(one.member)
+        ):
+            name, doc = (
+                one.member,
+                one.doc,
+            )  # a class does not speak for what only moves its numbers
+        words = {*words_in(name)}
+        if says_cw(name, doc) or words & {*_FRAMES, "relative", "rel"}:
             return True
         if not suite_for(declaration).is_fitted:  # only its names can have led to such a reading
             return True
@@ -120,11 +128,12 @@ def _says_so(one: Definition) -> bool:
     name = one.name if moves_on and formulas.has_vectors(one.code) else one.member
     if _OF_THE_ORBIT.search(_spaced(one.member)):
         return False
-    if says_cw(name, one.doc) or _FRAMES & {*words_in(name)} or conversion_named(name)[0]:
+    if says_cw(name) or _FRAMES & {*words_in(name)} or conversion_named(name)[0]:
         return True
-    summary = one.doc.partition("\n\n")[0].lower()
-    is_a_model = hinted_outputs(one.member, ()) and _OTHER_MODELS.search(summary)
-    return bool(is_a_model or _OTHER_MODELS.search(_spaced(name)))
+    # A docstring may only say what a helper is for.
+    could_be_a_model = hinted_outputs(one.member, ()) or formulas.has_vectors(one.code)
+    summary = one.doc.partition("\n\n")[0] if could_be_a_model else ""
+    return says_cw("", summary) or bool(_OTHER_MODELS.search(f"{_spaced(name)}. {summary.lower()}"))
 
 
 def _is_an_imported_model(name: str) -> bool:
@@ -133,7 +142,7 @@ def _is_an_imported_model(name: str) -> bool:
 
 
 def _is_a_test(one: Definition) -> bool:
-    return "assert" in one.code and one.member.lower().startswith("test") and not one.has_result
+    return "assert" in one.code and "test" in words_in(one.name) and not one.has_result
 
 
 def _is_inertial(one: Definition) -> bool:

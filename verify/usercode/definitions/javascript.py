@@ -18,7 +18,10 @@ _ACTIVITY = {
 }
 _STRING_OR_COMMENT = re.compile(r"""/\*.*?\*/|//[^\n]*|'[^'\n]*'|"[^"\n]*"|`[^`]*`""", re.S)
 _NAMED = re.compile(r"(?:export\s+)?(?:default\s+)?(?:class|const|let|var)\s+(\w+)")
-_GIVES = re.compile(r"\breturn\b *[^\s;}]|=>\s*[^\s{]|[\w\]] *[.\[][\w\]]+ *[-+*/]?=[^=]")
+# It returns something, is an arrow to an expression, or sets an item.
+_GIVES = re.compile(
+    r"\breturn\b *[^\s;}]|\A(.*|[^{]*)=>\s*[^\s{]|[\w\]] *[.\[][\w\]]+ *[-+*/]?=[^=]"
+)
 
 
 def definitions_in(path: Path) -> list[Definition]:

@@ -93,7 +93,7 @@ class Body:
     def _operands(self, node: ast.AST) -> Iterator[ast.AST]:
         """Numbers are not followed into a figure, a text or a truth value."""
         is_a_test = isinstance(node, ast.Call) and _last_word(node.func) in _COMPARISONS
-        if is_a_test or isinstance(node, ast.Compare | ast.JoinedStr) or self._is_active(node):
+        if is_a_test or isinstance(node, ast.Compare) or _is_text(node) or self._is_active(node):
             return
         yield node
         children = ast.iter_child_nodes(node)
@@ -177,6 +177,15 @@ def _unpacked(target: ast.AST) -> Iterator[ast.AST]:
         yield from (one for item in target.elts for one in _unpacked(item))
     else:
         yield target
+
+
+def _is_text(node: ast.AST) -> bool:
+    match node:
+        case ast.BinOp(left, _, right):
+            return _is_text(left) or _is_text(right)
+        case ast.Call(ast.Attribute(owner)):
+            return _is_text(owner)
+    return isinstance(node, ast.JoinedStr) or isinstance(getattr(node, "value", None), str)
 
 
 def _root(node: ast.AST) -> str:
