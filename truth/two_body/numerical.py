@@ -32,7 +32,7 @@ class Numerical(Truth):
         start = orbit.motion(0.0)
 
         def gravity(time: Array | float, now: Array) -> Array:
-            return _acceleration(orbit.mu, orbit.motion(time) if orbit.eccentricity else start, now)
+            return acceleration(orbit.mu, orbit.motion(time) if orbit.eccentricity else start, now)
 
         is_short = times.min() >= 0 and 0 < orbit.peak_rate * times.max() <= 1
         if is_short and isinstance(thrust, np.ndarray | LinearFeedback):
@@ -42,7 +42,8 @@ class Numerical(Truth):
         return integrate(gravity, as_function(thrust), state, times, orbit.peak_rate)
 
 
-def _acceleration(mu: float, target: PolarMotion, state: Array) -> Array:
+def acceleration(mu: float, target: PolarMotion, state: Array) -> Array:
+    """That of a coasting chaser, in the target's rotating frame."""
     x, y, z, vx, vy, _ = state.T if state.ndim > 1 else state.tolist()
     radius, climb, _, rate = target
     rate_change = -2 * climb * rate / radius

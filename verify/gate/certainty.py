@@ -6,11 +6,9 @@ from cwverify.gate.checks.judgement import Judgement
 from cwverify.gate.checks.wrong_entries import excess_of
 from cwverify.gate.examination import Examination
 from cwverify.gate.exchange import Exchange
-from cwverify.gate.suites import suite_for
 from cwverify.results.gate import TargetReport
 
 _MISFITS = ("TypeError", "AttributeError", "IndexError", "KeyError")
-_OF_TIME = ("zero-time", "tiny-time", "negative-time", "many-orbits")
 
 
 def require_a_verdict(judgement: Judgement) -> None:
@@ -50,9 +48,9 @@ def _require_a_way_to_pass_the_state(examination: Examination, error: str) -> No
 
 
 def _require_more_than_refusals(examination: Examination, unusable: list[Exchange]) -> None:
-    """Only where a range could say what it refuses. About ellipses, that is only a time."""
+    """Only where a range could say what it refuses. None can leave out a seam."""
     seen, checks = examination.seen, dict.fromkeys(one.probe.check for one in unusable)
-    if not (suite_for(seen.declaration).is_fitted or checks.keys() <= {*_OF_TIME}):
+    if checks.keys() == {"seams"}:
         return
     is_right_so_far = len(seen) and not (excess_of(seen) > 1).any()
     if is_right_so_far and all(one.answer.status == "error" for one in unusable):

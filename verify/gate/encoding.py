@@ -29,11 +29,15 @@ def encode(declaration: Declaration, probes: Sequence[Probe], known: Mapping[str
             return np.asarray(known[item.name] / declaration.size(item.name))
         return _worked_out(declaration, item.name, probes)
 
+    def is_chosen(item: Item) -> bool:
+        """What is worked out from the orbit would no longer agree with it, once rounded."""
+        return item.name in known or declaration.signature.taken[item.name].holds in vectors
+
     passed, integers = {}, [probe.integers for probe in probes]
     for item in declaration.signature.inputs:
         if item.name not in ("", "out"):
             passed[item.name] = numbers = values(item) + 0.0  # no negative zeros
-            if not item.packed and declaration.components(item.name):
+            if not item.packed and declaration.components(item.name) and is_chosen(item):
                 numbers[integers] = np.round(numbers[integers]) + 0.0
     return passed
 

@@ -250,9 +250,9 @@ class Options(Table):
     def tolerance_for(self, check: str) -> float:
         """A check's own tolerance, or else the common one.
 
-        Those new in suite 2 follow `entries`.
+        Those new since suite 1 follow `entries`.
         """
-        is_new = check in ("goal", "integers", "defaults")
+        is_new = check in ("goal", "integers", "defaults", "seams")
         return self.tolerances.get(
             check, self.tolerance_for("entries") if is_new else self.tolerance
         )

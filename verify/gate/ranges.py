@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from cwverify.gate.quantities.table import ORBIT_SIZES, arguments
 from cwverify.gate.quantities.units import read_unit
 
 # What can be limited, and the argument whose units it has.
-_MEASURED_LIKE = {name: name for name in (*ORBIT_SIZES, "t", "u")} | {"separation": "r"}
+_MEASURED_LIKE = {name: name for name in (*ORBIT_SIZES, "a", "e", "t", "u")} | {"separation": "r"}
 _END = r" *([-+]?[\d.]*\d(?:[eE][-+]?\d+)?) *(.*?) *"
 _EXAMPLE = 'Write it like "t = 0 s .. 20 s".'
 
@@ -28,6 +29,7 @@ class Range(NamedTuple):
     high: float
     kind: str
     text: str
+    bounds_the_radius: bool = False  # all the way round an ellipse, and not only its mean
 
     def times(self, n: float) -> tuple[float, float]:
         """A range of t in s, on an orbit of this mean motion."""
@@ -47,14 +49,25 @@ def parse_ranges(written: object) -> dict[str, Range]:
     return {one.name: one for one in ranges}
 
 
-def within(ranges: Mapping[str, Range], probe: Probe, mass: float) -> Probe | None:
-    """The probe, with its inputs made smaller if need be, or None if its time is out of range."""
+def of_the_orbit(ranges: Mapping[str, Range]) -> Range | None:
+    """The one that limits the orbit's size, if any does."""
+    return next((one for one in ranges.values() if one.name in ORBIT_SIZES), None)
+
+
+def within(
+    ranges: Mapping[str, Range], probe: Probe, mass: float, separation: float | None = None
+) -> Probe | None:
+    """The probe, with its inputs made smaller if need be, or None if its time is out of range.
+
+    Its `separation` is the length of its first three inputs, unless that is given.
+    """
     low, high = ranges["t"].times(probe.orbit.n) if "t" in ranges else (-math.inf, math.inf)
     if not low <= probe.time <= high:
         return None
     factors = np.ones(9)
     if "separation" in ranges:
-        factors[:6] = _shrinking(ranges["separation"].high, float(norm(probe.inputs[:3])))
+        size = float(norm(probe.inputs[:3])) if separation is None else separation
+        factors[:6] = _shrinking(ranges["separation"].high, size)
     if "u" in ranges:
         most = ranges["u"].high / (mass * probe.mass_factor if ranges["u"].kind == "force" else 1)
         factors[6:] = _shrinking(most, float(norm(probe.inputs[6:])))
@@ -73,6 +86,8 @@ def _parse(text: str) -> Range:
         raise InputError(f"is not a name and two ends. {_EXAMPLE}")
     if (name := match[1].lower()) not in _MEASURED_LIKE:
         raise InputError(f'has the unknown name "{name}". {suggest(name, _MEASURED_LIKE)}')
+    if name == "e":
+        return _of_eccentricity(match, text)
     kinds = arguments()[_MEASURED_LIKE[name]].units
     first, last = read_unit(match[3] or match[5]), read_unit(match[5])
     if not (first and last and last.kind in kinds):
@@ -87,4 +102,13 @@ def _parse(text: str) -> Range:
         raise InputError("is empty. Give the lower end first, and an upper end above zero.")
     if low > 0 and name in ("separation", "u"):
         raise InputError(f"must start at zero, since some probes have no {name}. Write 0.")
-    return Range(name, low, high, last.kind, " ".join(text.split()))
+    key = "radius" if name == "a" else name  # they are the same on a circle
+    return Range(key, low, high, last.kind, " ".join(text.split()), name in ("radius", "altitude"))
+
+
+def _of_eccentricity(match: re.Match[str], text: str) -> Range:
+    with suppress(ValueError):
+        low, high = float(match[2] + match[3]), float(match[4] + match[5])
+        if 0 <= low < high <= 1:
+            return Range("e", low, high, "", " ".join(text.split()))
+    raise InputError('needs plain numbers from 0 to 1. Write it like "e = 0 .. 0.3".')

@@ -102,6 +102,21 @@ class Reference:
         return []
 
 
+def is_told_start(signature: Signature) -> bool:
+    """Whether an argument says where the target is at the start of a flight."""
+    return signature.takes("nu0", "mean0", "chief", "rc", "rdot", "lat")
+
+
+def is_told_anomaly(signature: Signature) -> bool:
+    """Whether one says where it is at any time. A start time counts from periapsis."""
+    return is_told_start(signature) or signature.takes("nu", "mean", "t0")
+
+
+def is_told_perigee(signature: Signature) -> bool:
+    """Whether one depends on the argument of perigee."""
+    return signature.takes("argp", "lat", "chief", "rc")
+
+
 def is_told_eccentricity(signature: Signature) -> bool:
     """Whether the arguments can describe an ellipse."""
     return signature.takes("e", "chief", "rc", "rdot")

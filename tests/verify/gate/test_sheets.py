@@ -138,7 +138,10 @@ def test_a_spreadsheets_fifteen_digits_are_enough(cli, answers):
     assert cli("check", "answers.csv", *STM).code == 0
 
 
-@pytest.mark.parametrize(("suite", "released"), [(1, "fbffe2522b1cb9a6"), (2, "9e290e888022b325")])
+@pytest.mark.parametrize(
+    ("suite", "released"),
+    [(1, "fbffe2522b1cb9a6"), (2, "9e290e888022b325"), (3, "80061f3c06d99c30")],
+)
 def test_a_suite_never_changes(cli, suite, released):
     """Users pin it, and keep filled-in sheets. Other probes need another suite number."""
     digest = hashlib.sha256()

@@ -92,13 +92,17 @@ def judge_in_full(
 ) -> Judgement:
     """On its whole suite and any `more` probes, with the recognised Earth that the answers show."""
     suite = suite_for(declaration)
-    own = [probe for probe in suite.probes() if candidate.shares_memory or not probe.integers]
-    judgement = judge(candidate, declaration, [*own, *more])
+    judgement = judge(candidate, declaration, [*_probes_for(candidate, declaration), *more])
     if candidate.can_be_asked_anything and not suite.is_fitted and _may_hold_another_mu(judgement):
         fitted = earth_by_asking(candidate, declaration)
         if fitted is not declaration:
-            return judge(candidate, fitted, [*suite_for(fitted).probes(), *more])
+            return judge(candidate, fitted, [*_probes_for(candidate, fitted), *more])
     return judgement
+
+
+def _probes_for(candidate: UserCode, declaration: Declaration) -> list[Probe]:
+    """Only Python tells an integer from a float."""
+    return [p for p in suite_for(declaration).probes() if candidate.shares_memory or not p.integers]
 
 
 def _may_hold_another_mu(judgement: Judgement) -> bool:
@@ -201,6 +205,7 @@ CHECKS = (
     Check("negative-time"),
     Check("many-orbits"),
     Check("singular-times"),
+    Check("seams"),
     Check("linearity", _as_an_identity),
     Check("composition", _as_an_identity),
     Check("equations-of-motion", _as_an_identity),

@@ -150,6 +150,8 @@ def _refusals(examination: Examination) -> Iterator[str]:
 def _refusal_in_words(probe: Probe) -> str:
     if probe.group in ("negative-time", "zero-time"):
         return probe.group.replace("-", " ")
+    if probe.group == "seams":
+        return "angles outside 0 to 2π"
     if probe.group == "flight":
         return "a case's negative time"
     is_unreachable = "unreachable" in probe.label

@@ -66,7 +66,8 @@ def judge_terms(seen: Comparison, order: int = 1) -> Terms:
 def _beyond_rounding(seen: Comparison, tolerance: float) -> Terms:
     """With no integrator to be recognised, only flights that none finds hard are judged."""
     declaration, limit = seen.declaration, seen.declaration.reference.term_limit
-    judged = seen.whose(lambda probe: probe.orbit.e < 0.5)
+    least = min((probe.orbit.e for probe in seen.probes), default=0.0)  # a range may start higher
+    judged = seen.whose(lambda probe: probe.orbit.e < 0.5 or probe.orbit.e == least)
     judged &= ~np.isin(seen.checks, [*declaration.options.known_failures, "many-orbits"])
     errors = np.where(judged[:, None], seen.term_errors, 0.0)
     terms = Terms(errors, min(tolerance, limit), are_seen=bool(judged.any()))
@@ -110,7 +111,7 @@ def beyond_any_scheme(seen: Comparison, tolerance: float, order: int = 1) -> Ter
 def _show_terms(seen: Comparison) -> Mask:
     """The observations on which a term is neither excused nor lost in a long flight."""
     declaration = seen.declaration
-    judged = ~np.isin(seen.checks, [*declaration.options.known_failures, "integers"])
+    judged = ~np.isin(seen.checks, [*declaration.options.known_failures, "integers", "seams"])
     if declaration.form.has_span:
         judged &= ~seen.whose(lambda probe: probe.is_very_long)
     if declaration.form.has_span and declaration.signature.takes("t"):

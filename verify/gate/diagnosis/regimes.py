@@ -26,6 +26,8 @@ _REGIMES = {
     "scales": "for states of another size or sign",
     "thrust": "when thrust is combined with other inputs, times or masses",
     "orbits": "on other orbits, or elsewhere along the orbit",
+    "seams": "where an angle is at or beside 0, π or 2π. Look for a difference of angles that is "
+    "not wrapped, or a guard",
     "entries": "when it is called again",
     "integers": "for arrays of integers. Look for zeros_like or a copy that keeps their type",
 }
@@ -152,9 +154,8 @@ def _singular_targeting(evidence: Evidence, wrong: Mask) -> Cause:
     times = listed(dict.fromkeys(f"{angle / math.tau:.4g}" for angle in seen.angles[chosen]))
     miss, left = float(norm(end[0, :3])), float(norm(end[0, 3:]) * seen.n[index])
     result = f"misses by {miss:.4g} m" if miss > 1e-6 else f"is left moving at {left:.4g} m/s"
-    reproduce = (
-        f"{evidence.call(index)}, flown by exact CW from {norm(start[0, :3]):.4g} m away, {result}"
-    )
+    flown = f"flown by {seen.declaration.reference.title} from {norm(start[0, :3]):.4g} m away"
+    reproduce = f"{evidence.call(index)}, {flown}, {result}"
     if not solvable[index]:
         message = (
             f"It answers an unreachable transfer, at {times} orbits, with burns that do not "

@@ -8,7 +8,7 @@ import numpy as np
 
 from cwverify.common.arrays import Array
 from cwverify.frames.orbit import Orbit, PolarMotion
-from cwverify.gate.dynamics.base import Dynamics, with_thrust
+from cwverify.gate.dynamics.base import Dynamics, short_arcs, with_thrust
 from cwverify.gate.probe import Probe
 from cwverify.gate.quantities.spaces import (
     SCALED_STATE,
@@ -32,7 +32,7 @@ class Elliptic(Dynamics):
     title = "the Tschauner-Hempel equations"
     outputs = (
         *("stm", "blocks", "rr", "rv", "vr", "vv", "fundamental", "state", "r", "v", "position"),
-        *("trajectory", "A", "B", "derivative", "acceleration", "v0", "dv1", "dv2"),
+        *("trajectory", "Ad", "Bd", "A", "B", "derivative", "acceleration", "v0", "dv1", "dv2"),
     )
     coordinates = ("rectilinear", "scaled")
 
@@ -55,13 +55,15 @@ class Elliptic(Dynamics):
         """The equations, or their solution."""
         if self.is_scaled:
             return [_scaled_system if self.form.gives_rates else scaled_transition]
+        if self.holds_thrust:
+            return [thrusting_transition]
         return [system if self.form.gives_rates else transition]
 
     def problem(self) -> str:
         """A circle would show nothing that CW's probes do not."""
         if not is_told_eccentricity(self.signature):
             return "elliptic dynamics need the eccentricity. Add e, or the target's state as chief."
-        has_thrust = self.signature.takes("u") or self.signature.gives("B")
+        has_thrust = self.signature.takes("u") or self.signature.gives("B", "Bd")
         if self.is_scaled and (self.form.gives_burns or has_thrust):
             return "scaled coordinates have no burns and no thrust here. Leave those out."
         return ""
@@ -101,6 +103,22 @@ def transition(probe: Probe) -> Array:
 @lru_cache(maxsize=256)
 def _transition(orbit: Orbit, angle: float) -> Array:
     return _MODEL.transition(orbit, angle)
+
+
+def thrusting_transition(probe: Probe) -> Array:
+    """[Φ, Γ] from the start to t."""
+    return np.hstack([transition(probe), _thrust_response(probe.orbit.unit, probe.angle)])
+
+
+@lru_cache(maxsize=256)
+def _thrust_response(orbit: Orbit, angle: float) -> Array:
+    """Γ = Φ(t) ∫ Φ(s)⁻¹ B ds, by Gauss's rule on each arc."""
+    edges = short_arcs(orbit, angle)
+    roots, weights = np.polynomial.legendre.leggauss(12)
+    halves = np.diff(edges)[:, None] / 2
+    times = (edges[:-1, None] + halves * (1 + roots)).ravel()
+    at_the_start = np.linalg.inv(_MODEL.transition(orbit, times))[..., 3:]
+    return _transition(orbit, angle) @ np.tensordot((halves * weights).ravel(), at_the_start, 1)
 
 
 def scaled_transition(probe: Probe) -> Array:

@@ -33,6 +33,7 @@ from cwverify.gate.reference import (
 )
 
 _STEP = 1e-30  # imaginary, so that a derivative takes no difference
+_CONVERGED = 1e-14
 
 
 class RelativeElements(Conversion):
@@ -124,9 +125,11 @@ def _to_eta_lambda(probe: Probe) -> Array:
 def _exact_elements(probe: Probe) -> Array:
     """The chord method, which gains as many digits a step as the separation is small."""
     wanted, elements = _frame(probe) @ probe.unit_inputs[:6], np.zeros(6)
-    for _ in range(12):
-        miss = wanted - _gap(probe.orbit, elements)
-        elements = elements + np.linalg.solve(_slope(probe.orbit), miss)
+    for _ in range(40):
+        step = np.linalg.solve(_slope(probe.orbit), wanted - _gap(probe.orbit, elements))
+        elements = elements + step
+        if np.abs(step).max() < _CONVERGED:
+            break
     return elements
 
 

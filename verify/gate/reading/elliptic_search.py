@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from cwverify.common.errors import InputError
 from cwverify.common.text import words_in
@@ -20,7 +20,11 @@ from cwverify.gate.reading.argument_lists import Passed, with_keywords
 from cwverify.gate.reading.declare import Reading, declare
 from cwverify.gate.reading.dynamics_names import conversion_named
 from cwverify.gate.reading.function_names import hinted_outputs
-from cwverify.gate.reading.parameter_names import component_parameters, roles_about_an_ellipse
+from cwverify.gate.reading.parameter_names import (
+    component_parameters,
+    is_acceleration,
+    roles_about_an_ellipse,
+)
 from cwverify.gate.reading.stated_units import unit_said
 from cwverify.gate.reading.usual_names import ELEMENTS, MEAN, TRUE
 from cwverify.gate.suites import suite_for
@@ -38,6 +42,7 @@ _RETURNS = {
         "position",
         "A",
         "A, B",
+        "Ad, Bd",
         "derivative",
         "acceleration",
         "dv1, dv2",
@@ -49,8 +54,11 @@ _RETURNS = {
     "curvilinear": ("curvilinear",),
     "roe": ("roe", "to_roe"),
 }
+_PROPAGATED = ("state", "r, v", "position")
 _UNNAMED = ("x", "t", "a", "n", "chief")
 _ADVICE = 'State it, as in --signature "a, e, nu0, t -> stm".'
+
+_Reading: TypeAlias = tuple[Signature, Options, tuple[str, ...]]  # the last are its departures
 
 
 class _Fit(NamedTuple):
@@ -64,17 +72,12 @@ class _Fit(NamedTuple):
 
 def search_about_ellipses(candidate: UserCode, options: Options, is_judged: bool = True) -> Reading:
     """The reading that the code states, or else the best guess."""
-    about, fits, obstacles = candidate.describe(), list[_Fit](), list[str]()
+    about, obstacles = candidate.describe(), list[str]()
     if about.parameters is None:
         raise InputError(f"its signature cannot be worked out without parameter names. {_ADVICE}")
-    for signature, own, departures in islice(_readings(about, options), 40 * _MOST):
-        try:
-            fits.append(fit := _tried(candidate, declare(signature, own, is_judged), departures))
-        except InputError as error:
-            obstacles.append(str(error))
-            continue
-        if len(fits) > _MOST or (fit.error < _NEAR and fit.departures):
-            break
+    fits = _fits(candidate, _readings(about, options, options.suite > 2), is_judged, obstacles)
+    if not fits and options.suite > 2:  # an optional `control` may be a function, and no vector
+        fits = _fits(candidate, _readings(about, options, False), is_judged, obstacles)
     if not fits:
         said = next((text for text in obstacles if text.startswith("a trial call raised")), "")
         said = said or next(iter(obstacles), "its parameters are those of no known form")
@@ -88,6 +91,22 @@ def search_about_ellipses(candidate: UserCode, options: Options, is_judged: bool
     forms = {"conversion" if one.converts else one.form.name for one in rivals}
     guessed = next(iter(best.departures), "what it returns" if len(forms) > 1 else "")
     return Reading([best.declaration], best.declaration.signature, guessed)
+
+
+def _fits(
+    candidate: UserCode, readings: Iterator[_Reading], is_judged: bool, obstacles: list[str]
+) -> list[_Fit]:
+    """Those under which it answers. What stood in the way of the others is added to `obstacles`."""
+    fits = []
+    for signature, own, departures in islice(readings, 40 * _MOST):
+        try:
+            fits.append(fit := _tried(candidate, declare(signature, own, is_judged), departures))
+        except InputError as error:
+            obstacles.append(str(error))
+            continue
+        if len(fits) > _MOST or (fit.error < _NEAR and fit.departures):
+            break
+    return fits
 
 
 def _tried(candidate: UserCode, declaration: Declaration, departures: tuple[str, ...]) -> _Fit:
@@ -124,13 +143,11 @@ def _tried(candidate: UserCode, declaration: Declaration, departures: tuple[str,
     return _Fit(declaration, departures, seen.worst, typical_error(seen))
 
 
-def _readings(
-    about: Description, options: Options
-) -> Iterator[tuple[Signature, Options, tuple[str, ...]]]:
-    """Those with the fewest departures first."""
+def _readings(about: Description, options: Options, with_forces: bool) -> Iterator[_Reading]:
+    """Those with the fewest departures first. `with_forces` passes a mass and held thrust."""
     parameters, (source, result) = about.parameters or (), conversion_named(about.name)
     choices = [
-        _choices(one, roles)
+        _choices(one, roles if with_forces else roles and tuple(r for r in roles if r != "mass"))
         for one, roles in zip(parameters, roles_about_an_ellipse(parameters, source), strict=True)
     ]
     if "curvilinear" in (source, result) and "inertial" in (source, result):
@@ -144,7 +161,7 @@ def _readings(
     found: list[tuple[Signature, str, tuple[str, ...]]] = []
     for roles in islice(product(*choices), 200):
         for output in ["fundamental"] if "fundamental" in returns else returns:
-            found += _spelled_out(about, roles, output, options)
+            found += _spelled_out(about, roles, output, options, with_forces)
     plainest = min((len(departures) for *_, departures in found), default=0)
     for order in dict.fromkeys([order, order or planar_order(options.axes)]):  # noqa: B020
         for signature, unit, departures in sorted(found, key=lambda one: len(one[2])):
@@ -173,7 +190,7 @@ def _choices(parameter: Parameter, roles: tuple[str, ...] | None) -> list[_Role]
 
 
 def _spelled_out(
-    about: Description, roles: Sequence[_Role], output: str, options: Options
+    about: Description, roles: Sequence[_Role], output: str, options: Options, with_forces: bool
 ) -> Iterator[tuple[Signature, str, tuple[str, ...]]]:
     """With each unit, and each anomaly in a vector of elements, that the code leaves open."""
     names, parameters = output.split(", "), about.parameters or ()
@@ -184,8 +201,13 @@ def _spelled_out(
         and not conversion_named(about.name)[0]
     )
     foreign = {""} if form == "targeting" else {"", *GOALS}
-    if form != "system" or output == "A":
+    is_pushed = form == "system" or (with_forces and has_span and output in _PROPAGATED)
+    if not is_pushed or output == "A":
         foreign.add("u")
+    pushes = [one.name for one, role in zip(parameters, taken, strict=True) if role == "u"]
+    has_force = "u" not in foreign and not all(map(is_acceleration, pushes))
+    if not (has_force or {"B", "Bd"} & {*names}):
+        foreign.add("mass")
     departures = tuple(filter(None, (role.departure for role in roles)))
     anomalies = ("nu", "mean") if ELEMENTS in taken else ("nu",)
     for anomaly, scaled in product(anomalies, (False, True)):

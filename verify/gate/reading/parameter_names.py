@@ -64,6 +64,11 @@ def is_initial(name: str) -> bool:
     return _has(words_in(name), usual_names.STARTS)
 
 
+def is_acceleration(name: str) -> bool:
+    """Whether a thrust's name says that it is no force."""
+    return _has(words_in(name), "a acc accel acceleration")
+
+
 def is_eccentricity(name: str) -> bool:
     """Such as `e`, `ecc` or `e_chief`."""
     plain = "".join(words_in(name))
@@ -165,7 +170,9 @@ def _roles_about_an_ellipse(parameter: Parameter) -> tuple[str, ...] | None:
         (roles for text, roles in usual_names.PATTERNS.items() if re.fullmatch(text, plain)), None
     )
     if found is None or parameter.default in ("bool", "str"):
-        return usual and tuple(role for role in usual if role not in (COUNT, ANGLE, ORBITS, "mass"))
+        return usual and tuple(role for role in usual if role not in (COUNT, ANGLE, ORBITS))
+    if parameter.name == "m":
+        found = (*found, "mass") if parameter.required else ("mass", *found)
     return tuple(role for role in found if role in (ELEMENTS, "roe") or fits_shape(parameter, role))
 
 

@@ -1,7 +1,8 @@
 """What every suite of probes does."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import product, takewhile
 from typing import Any, ClassVar
 
@@ -108,6 +109,24 @@ class Suite(ABC):
         asked = self.questions(transcript)
         seen = observations_in(transcript, self.declaration, asked._replace(n=asked.n * n_factor))
         return Comparison(self.declaration, transcript, self.scale, *seen)
+
+    def _added_in(self, version: int, probes: Iterable[Probe]) -> Iterator[Probe]:
+        """These, unless an earlier version is pinned."""
+        if self.options.suite >= version:
+            yield from (replace(probe, added_in=version) for probe in probes)
+
+    def _unused_option(self, *, t: bool, e: bool, orbit: bool) -> str:
+        """A mass or a range that has no use. The arguments say what else a range can limit."""
+        takes, options = self.signature.takes, self.options
+        if (options.mass or takes("mass")) and max(self.declaration.columns, default=0) < 6:
+            return "mass turns u into a force, but this signature has no u or B. Drop it."
+        if options.mass == 1 and takes("mass"):
+            return "a mass of 1 kg cannot show whether the mass that is passed is used. Drop it."
+        can_limit = {"t": t, "e": e, "u": takes("u"), "separation": True}
+        for name in options.range:
+            if not can_limit.get(name, orbit):
+                return f"range limits {name}, which this signature does not take. Drop it."
+        return ""
 
     def _own_values(self, probes: Sequence[Probe]) -> dict[str, Array]:
         """In SI, the arguments that the suite sets, in place of the table of quantities."""

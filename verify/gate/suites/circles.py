@@ -3,7 +3,6 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import chain
 from typing import ClassVar
 
@@ -38,7 +37,7 @@ class CircularScale(Scale):
         return precision.rounding * self.seen.apply_sizes(self.seen.exact)
 
     def errors(self, strict: bool) -> Array:
-        """Rounding is taken off only on suite 2's probes, where it can pass the tolerance."""
+        """Rounding is taken off only on later suites' probes, where it can pass the tolerance."""
         seen = self.seen
         gaps = np.abs(seen.gaps)
         if seen.added.any():
@@ -65,7 +64,7 @@ class CircularScale(Scale):
 
 
 class Circles(Suite):
-    """Probes of suite 1, and those that suite 2 adds."""
+    """Probes of suite 1, and those that later suites add."""
 
     scale: ClassVar[type[Scale]] = CircularScale
     is_fitted = runs_cases = True
@@ -78,10 +77,14 @@ class Circles(Suite):
     def added_probes(self) -> Iterator[Probe]:
         """Those that suite 2 adds."""
 
+    def seam_probes(self) -> Iterator[Probe]:
+        """Those that suite 3 adds. CW itself has no angle."""
+        return iter(())
+
     def probes(self) -> Iterator[Probe]:
         """Large states and thrusts shrink to fit a stated range, and other times are left out."""
-        added = self.added_probes() if self.options.suite > 1 else ()
-        for probe in chain(self.first_probes(), (replace(one, added_in=2) for one in added)):
+        later = self._added_in(2, self.added_probes()), self._added_in(3, self.seam_probes())
+        for probe in chain(self.first_probes(), *later):
             if fitted := within(self.options.range, probe, self.declaration.mass):
                 yield fitted
 
@@ -92,15 +95,7 @@ class Circles(Suite):
             return "the signature has more than CW does. Correct it, or drop --dynamics cw."
         if options.step and (takes("t") or not self.declaration.form.has_span):
             return "step states a built-in time step, which this signature has no use for. Drop it."
-        if (options.mass or takes("mass")) and max(self.declaration.columns) < 6:
-            return "mass turns u into a force, but this signature has no u or B. Drop it."
-        if options.mass == 1 and takes("mass"):
-            return "a mass of 1 kg cannot show whether the mass that is passed is used. Drop it."
-        can_limit = {"t": takes("t"), "u": takes("u"), "separation": True}
-        for name in options.range:
-            if not can_limit.get(name, takes(*ORBIT_SIZES)):
-                return f"range limits {name}, which this signature does not take. Drop it."
-        return ""
+        return self._unused_option(t=takes("t"), e=False, orbit=takes(*ORBIT_SIZES))
 
     def orbit_for(self, orbit: Orbit) -> TargetOrbit:
         """Code that holds its own μ is given the radius at which that has the right n."""

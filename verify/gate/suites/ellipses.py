@@ -6,25 +6,38 @@ Users pin them as a part of suite 2, so nothing here may change. A test holds th
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from cwverify.common.arrays import Array
+from cwverify.common.arrays import Array, norm
 from cwverify.frames.orbit import Orbit
 from cwverify.gate.probe import Probe, Refusal, TargetOrbit
 from cwverify.gate.quantities.spaces import NAMES
-from cwverify.gate.reference import is_told_eccentricity
+from cwverify.gate.ranges import of_the_orbit, within
+from cwverify.gate.reference import (
+    is_told_anomaly,
+    is_told_eccentricity,
+    is_told_perigee,
+    is_told_start,
+)
+from cwverify.gate.suites import suite_three
 from cwverify.gate.suites.base import OTHER_MU, START, Suite
-from cwverify.gate.suites.elliptic_scale import EllipticScale, natural_sizes
+from cwverify.gate.suites.elliptic_scale import (
+    EllipticScale,
+    natural_sizes,
+    si_units,
+    usable_inputs,
+)
+from cwverify.gate.suites.orbit_limits import axes_within, eccentricity_within
 
 # Two eccentricities on one flight, whose errors show at which order in e a fault begins.
 LADDER = (0.001, 0.01)
 _PERIAPSIS, _HIGH = 7e6, 6.0  # m; and how many times as large the high orbit is
 _MIXED = np.array([1.3, -4.7, 0.8, -1.9, 1.45, 0.82, 1.7, -0.8, -2.5])
-# The arguments that say where the target is at the start of a flight, and where perigee is.
-_PLACE_THE_START = ("nu0", "mean0", "chief", "rc", "rdot", "lat")
-_PLACE_THE_PERIGEE = ("argp", "lat", "chief", "rc")
+# Where a range of orbits is stated, these go to its ends.
+_LOWEST, _HIGHEST = "entries/2", "orbits/high"
 
 
 class _Setting(NamedTuple):
@@ -74,33 +87,33 @@ class Ellipses(Suite):
     essential = ("eccentricity", "entries")
 
     def probes(self) -> Iterator[Probe]:
-        """A transfer is asked for only forward in time."""
-        special = (
-            _Setting(f"orbits/{name}", e, nu0, _SETTINGS[0].orbits, i, argp)
-            for name, (e, nu0, i, argp) in self.declaration.reference.special_orbits.items()
-        )
-        for number, setting in enumerate([*_SETTINGS, *special]):
-            base = self._without_inputs(setting, number) if self._has_a_use_for(setting) else None
-            if base and not (self.declaration.form.gives_burns and base.time <= 0):
-                yield from self._with_inputs(base)
+        """Large states and thrusts shrink to fit a stated range, and so does the orbit."""
+        for probe in chain(self._first_probes(), self._added_in(3, self._later_probes())):
+            if fitted := self._within_range(probe):
+                yield fitted
+            if self.signature.gives("fundamental"):
+                yield replace(probe, label="start", time=0.0, alone=False, is_typical=False)
 
     def problem(self) -> str:
-        """These probes vary less than those about circles do."""
+        """Each argument, built-in value and range must have a use under these dynamics."""
         declaration, takes, options = self.declaration, self.signature.takes, self.options
-        can_thrust = declaration.form.gives_rates and "ux" in declaration.spaces[0].labels
+        form = declaration.form
+        can_thrust = (form.gives_rates or form.coasts) and "ux" in declaration.spaces[0].labels
         if options.suite == 1:
-            return "suite 1 has only CW. Use suite 2."
+            return "suite 1 has only CW. Use a later one."
         if options.cases:
             return "only CW code can run cases. Drop --case."
-        if options.mass or takes("mass"):
-            return (
-                "a mass is not checked for these dynamics. Wrap it, so that u is an acceleration."
-            )
         if takes("u") and not can_thrust:
-            return "thrust is checked only in these equations of motion. Leave u out."
-        if options.range.keys() - {"t"}:
-            return "range can limit only t for these dynamics."
-        return ""
+            return "thrust is checked only where it moves a relative state. Leave u out."
+        is_thrusting = form.coasts and (takes("u") or self.signature.gives("Bd"))
+        has_more = options.mass or takes("mass") or is_thrusting or options.range.keys() - {"t"}
+        if options.suite == 2 and has_more:
+            return (
+                "for these dynamics, suite 2 has no mass, no thrust in a propagator, and no range "
+                "but that of t. Use suite 3."
+            )
+        is_eccentric = is_told_eccentricity(self.signature)
+        return self._unused_option(t=True, e=is_eccentric, orbit=declaration.takes_orbit)
 
     def orbit_for(self, orbit: Orbit) -> TargetOrbit:
         """With all its elements."""
@@ -111,7 +124,7 @@ class Ellipses(Suite):
 
     def start_time(self, probe: Probe) -> float:
         """With no anomaly to go by, the clock starts at periapsis."""
-        is_placed = self.signature.takes(*_PLACE_THE_START)
+        is_placed = is_told_start(self.signature)
         return START if is_placed else probe.orbit.mean0 / probe.orbit.n
 
     def depends_on_mu(self) -> bool:
@@ -119,15 +132,15 @@ class Ellipses(Suite):
         return True
 
     def not_probed(self) -> Iterator[str]:
-        """Singular transfers, and the elements that the code cannot be told."""
+        """The elements that the code cannot be told, and in suite 2 singular transfers."""
         depends_on = self.declaration.reference.depends_on
-        if self.declaration.form.gives_burns:
+        if self.declaration.form.gives_burns and self.options.suite == 2:
             yield "transfers at or near a singular time"
         if not is_told_eccentricity(self.signature):
             return
-        if "nu0" in depends_on and not self._is_told_anomaly():
+        if "nu0" in depends_on and not is_told_anomaly(self.signature):
             yield "a start away from periapsis, since it takes no anomaly"
-        if "argp" in depends_on and not self.signature.takes(*_PLACE_THE_PERIGEE):
+        if "argp" in depends_on and not is_told_perigee(self.signature):
             yield "an argument of perigee other than zero, since it takes none"
 
     def remarks(self) -> Iterator[str]:
@@ -137,8 +150,21 @@ class Ellipses(Suite):
         ):
             yield "It takes no eccentricity, so it was checked about circles."
 
-    def _is_told_anomaly(self) -> bool:
-        return self.signature.takes(*_PLACE_THE_START, "nu", "mean", "t0")
+    def _first_probes(self) -> Iterator[Probe]:
+        """Suite 2's. A transfer is asked for only forward in time."""
+        special = (
+            _Setting(f"orbits/{name}", e, nu0, _SETTINGS[0].orbits, i, argp)
+            for name, (e, nu0, i, argp) in self.declaration.reference.special_orbits.items()
+        )
+        for number, setting in enumerate([*_SETTINGS, *special]):
+            base = self._without_inputs(setting, number) if self._has_a_use_for(setting) else None
+            if base and not (self.declaration.form.gives_burns and base.time <= 0):
+                yield from self._with_inputs(base)
+
+    def _later_probes(self) -> Iterator[Probe]:
+        base = self._without_inputs(_SETTINGS[0], 0)
+        assert base is not None
+        yield from suite_three.added_probes(self.declaration, base)
 
     def _has_a_use_for(self, setting: _Setting) -> bool:
         group = setting.name.partition("/")[0]
@@ -147,10 +173,14 @@ class Ellipses(Suite):
         return is_told_eccentricity(self.signature) or group != "eccentricity" or setting.e == 0.1
 
     def _without_inputs(self, setting: _Setting, number: int) -> Probe | None:
-        """None if its time is outside the stated range."""
+        """None if its time, or a circle, is outside the stated range."""
         if not is_told_eccentricity(self.signature):
             name = setting.name.replace("eccentricity/0.1-", "entries/")
             setting = setting._replace(name=name, e=0.0, beyond="")
+        elif (e := eccentricity_within(self.declaration, setting.e)) and not setting.e:
+            return None
+        elif e != setting.e or "e" in self.options.range:  # it says that it is built for this
+            setting = setting._replace(e=e, beyond="")
         orbit = self._orbit(setting, number)
         if (time := self._time(setting, orbit.n)) is None:
             return None
@@ -172,9 +202,9 @@ class Ellipses(Suite):
             body_radius=self.declaration.earth.radius,
         )
         has_a_start = takes("nu0", "mean0", "t", "clock", "chief", "rc")  # and not only an end
-        if self._is_told_anomaly() and (has_a_start or not self.declaration.form.has_span):
+        if is_told_anomaly(self.signature) and (has_a_start or not self.declaration.form.has_span):
             orbit = orbit._replace(nu0=math.radians(setting.nu0))
-        if takes(*_PLACE_THE_PERIGEE):
+        if is_told_perigee(self.signature):
             orbit = orbit._replace(argp=math.radians(setting.argp))
         if setting.name == "orbits/other-planet" and takes("j2"):
             orbit = orbit._replace(j2=1.5 * orbit.j2)
@@ -190,6 +220,9 @@ class Ellipses(Suite):
             mu *= OTHER_MU
         periapsis = _PERIAPSIS * _HIGH if setting.name == "orbits/high" else _PERIAPSIS
         size = round(periapsis / (1 - setting.e), -3)
+        if of_the_orbit(self.options.range):
+            least, most = axes_within(self.declaration, setting.e, mu)
+            size = {_LOWEST: least, _HIGHEST: most}.get(setting.name, min(max(size, least), most))
         return TargetOrbit(math.sqrt(mu / size**3), mu)
 
     def _time(self, setting: _Setting, n: float) -> float | None:
@@ -211,13 +244,13 @@ class Ellipses(Suite):
         declaration, reference = self.declaration, self.declaration.reference
         if self.signature.returns_matrices:
             yield replace(base, label="matrix", alone=True, is_typical=True)
-            if self.signature.gives("fundamental"):
-                yield replace(base, label="start", time=0.0)
             return
-        usable, sizes = self._in_rtn(declaration.columns), np.zeros(9)
+        usable, sizes = usable_inputs(declaration), np.zeros(9)
         natural = natural_sizes(declaration, base)[0]
         sizes[: len(natural)] = natural * (1 - base.orbit.e)
-        sizes, si = sizes * usable, self._si_units(base.orbit)
+        if declaration.form.has_span:  # a thrust then moves the chaser about as far as the others
+            sizes[6:] /= max(1.0, base.angle**2 * natural[-1])
+        sizes, si = sizes * usable, si_units(declaration, base.orbit)
         for suffix, share in zip(("", "-far"), reference.alone, strict=False):
             for k in np.flatnonzero(usable):
                 inputs = share * sizes * np.eye(9)[k] * si
@@ -226,19 +259,20 @@ class Ellipses(Suite):
             inputs = share * sizes * _MIXED * si
             yield replace(base, label=f"mixed{number}", inputs=inputs, is_typical=share != 0)
         if aimed := declaration.held("goal"):
-            goal = self._in_rtn(aimed)[:6] * 1e-5 * _MIXED[3:] * si[:6]
+            goal = usable_inputs(declaration, aimed)[:6] * 1e-5 * _MIXED[3:] * si[:6]
             yield replace(base, label="goal", inputs=2e-5 * sizes * _MIXED * si, goal=goal)
 
-    def _in_rtn(self, components: list[int]) -> Array:
-        """1 for each of the nine inputs of `rtn` that is one of these declared ones, or else 0."""
-        declared = np.isin(np.arange(9), components).astype(float)
-        if not self.declaration.spaces[0].follows_axes:
-            return declared
-        return np.asarray(np.abs(self.declaration.layout.rotation.T) @ declared)
+    def _within_range(self, probe: Probe) -> Probe | None:
+        """A speed counts as the distance that it leads to, and so does a relative element."""
+        ranges = {name: one for name, one in self.options.range.items() if name != "t"}
+        if not ranges or self.signature.returns_matrices:
+            return probe
+        units = si_units(self.declaration, probe.orbit)[:6] / probe.orbit.a
+        if probe.goal is not None and "separation" in ranges:
+            reach = _reach(probe.goal / units) / ranges["separation"].high
+            probe = replace(probe, goal=probe.goal / max(1.0, 1.001 * reach))
+        return within(ranges, probe, self.declaration.mass, _reach(probe.inputs[:6] / units))
 
-    def _si_units(self, orbit: TargetOrbit) -> Array:
-        """What an input of 1 with a = n = 1 is in SI, for each of the nine."""
-        space, units = self.declaration.spaces[0], np.ones(9)
-        if space.measured_like:
-            units[: len(space.powers)] = orbit.a * orbit.n ** np.array(space.powers)
-        return units
+
+def _reach(lengths: Array) -> float:
+    return float(norm(lengths.reshape(2, 3)).max())

@@ -10,12 +10,16 @@ from cwverify.frames.orbit import PolarMotion
 from cwverify.gate.comparison import DOUBLE, SINGLE, Precision, Scale
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.options import TOLERANCE
-from cwverify.gate.probe import Probe
+from cwverify.gate.probe import Probe, TargetOrbit
 from cwverify.gate.quantities.spaces import INERTIAL_STATE, Space
+from cwverify.gate.suites.seams import BLUR, SEAMS
+from cwverify.gate.suites.transfers import with_misses
 
 _MARGIN = 30.0  # in the rounding that a reference states, which float32 is not given
 _ILL_CONDITIONED = 1e6
 _SMALLEST_INPUT = 1e-6  # of a; gives the zero state a size to be judged by
+_ORDINARY_INPUT = 1e-4  # of a
+_GROSS = 0.05  # of an answer, which no integrator misses by
 
 
 def natural_sizes(declaration: Declaration, probe: Probe) -> tuple[Array, Array]:
@@ -28,6 +32,22 @@ def natural_sizes(declaration: Declaration, probe: Probe) -> tuple[Array, Array]
     return _natural_sizes(source, start), _natural_sizes(result, probe.now)
 
 
+def usable_inputs(declaration: Declaration, components: list[int] | None = None) -> Array:
+    """1 for each of the nine inputs of `rtn` that the code takes, or is in `components`."""
+    declared = np.isin(np.arange(9), components or declaration.columns).astype(float)
+    if not declaration.spaces[0].follows_axes:
+        return declared
+    return np.asarray(np.abs(declaration.layout.rotation.T) @ declared)
+
+
+def si_units(declaration: Declaration, orbit: TargetOrbit) -> Array:
+    """What an input of 1 with a = n = 1 is in SI, for each of the nine."""
+    space, units = declaration.spaces[0], np.ones(9)
+    if space.measured_like:
+        units[: len(space.powers)] = orbit.a * orbit.n ** np.array(space.powers)
+    return units
+
+
 def _natural_sizes(space: Space, target: PolarMotion) -> Array:
     rate = max(float(target.angular_rate), 1 / math.sqrt(float(target.radius) ** 3))
     return rate ** np.array(space.powers) if space.measured_like else np.ones(len(space.powers))
@@ -37,12 +57,12 @@ class EllipticScale(Scale):
     """Each error is what is left beyond the rounding of right code, beside the largest output."""
 
     def sizes(self, strict: bool) -> Array:
-        """A stated tolerance does not change them."""
-        return self._whole[:, None] * self._row_sizes
+        """The same in any precision."""
+        return (self._whole * self._enlargement)[:, None] * self._row_sizes
 
     def errors(self, strict: bool) -> Array:
-        """Beside the whole answer."""
-        return self._beside(self.sizes(strict))
+        """Beside the whole answer. A singular transfer is judged by its miss."""
+        return with_misses(self.seen, self._beside(self.sizes(strict)))
 
     def term_sizes(self) -> Array:
         """That of what is left of the answer without the reference's baseline."""
@@ -54,27 +74,45 @@ class EllipticScale(Scale):
             own = np.maximum(
                 self._largest(seen.exact_outputs - seen.apply(baseline)), 1e-4 * self._whole
             )
-        return np.asarray(own[:, None] * self._row_sizes)
+        return np.asarray((own * self._enlargement)[:, None] * self._row_sizes)
 
     def term_errors(self) -> Array:
-        """Beside that."""
-        return self._beside(self.term_sizes())
+        """Beside that. A singular transfer shows no term."""
+        return np.where(self._are_singular[:, None], 0.0, self._beside(self.term_sizes()))
 
     def rounding(self, precision: Precision) -> Array:
         """What the reference states, in proportion to the answer."""
-        seen, size = self.seen, self._whole
+        seen, size, blur = self.seen, self._whole, 3 * BLUR
         if self._is_rounded_beside_the_orbit():
+            blur = _MARGIN / 2 * BLUR  # which comes to BLUR times a
             size = (
                 size + seen.a * (1 + size / np.maximum(self._input_sizes, 1e-9 * seen.a)) / _MARGIN
             )
         share = seen.each(seen.declaration.reference.rounding) * self._magnification
         if precision is SINGLE:
             share = share * SINGLE.unit / DOUBLE.unit / _MARGIN
+        share = share + np.where(seen.checks == SEAMS, blur, 0.0)
         return np.asarray((share * size)[:, None] * self._row_sizes)
 
     def are_telling(self) -> Mask:
-        """A transfer that is nearly singular shows nothing."""
-        return self._magnification < _ILL_CONDITIONED
+        """A transfer that is nearly singular shows nothing, unless it is judged by its miss."""
+        return (self._magnification < _ILL_CONDITIONED) | self._are_singular
+
+    @cached_property
+    def _are_singular(self) -> Mask:
+        return np.asarray(self.seen.checks == "singular-times")
+
+    @cached_property
+    def _enlargement(self) -> Array:
+        """A small state may be off by as much as an ordinary one, short of a gross error.
+
+        An integrator's tolerance, or that on Kepler's equation, does not shrink with the state.
+        """
+        seen = self.seen
+        most = max(1.0, _GROSS / seen.declaration.options.tolerance)
+        factors = np.clip(_ORDINARY_INPUT * seen.a / self._input_sizes, 1.0, most)
+        has_state = not seen.declaration.signature.returns_matrices
+        return np.where(seen.whose(lambda probe: probe.added and has_state), factors, 1.0)
 
     @cached_property
     def _natural(self) -> list[Array]:

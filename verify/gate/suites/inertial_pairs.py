@@ -12,7 +12,7 @@ from cwverify.frames.inertial import rtn_frame
 from cwverify.gate.comparison import Precision
 from cwverify.gate.encoding import Passed
 from cwverify.gate.probe import Probe, TargetOrbit
-from cwverify.gate.suites import suite_one, suite_two
+from cwverify.gate.suites import seams, suite_one, suite_two
 from cwverify.gate.suites.circles import Circles, CircularScale
 from cwverify.gate.transcript import Questions
 
@@ -46,7 +46,8 @@ class PairScale(CircularScale):
     def rounding(self, precision: Precision) -> Array:
         """That of the inertial states, whose difference is taken."""
         seen = self.seen
-        return np.asarray(precision.rounding * norm(seen.chiefs[:, :3])[:, None] * np.ones(6))
+        share = precision.rounding + np.where(seen.checks == seams.SEAMS, seams.BLUR, 0.0)
+        return np.outer(share * norm(seen.chiefs[:, :3]), np.ones(6))
 
     def sizes(self, strict: bool) -> Array:
         """No better than the rounding of the inertial states."""
@@ -87,6 +88,16 @@ class InertialPairs(Circles):
             yield replace(base, setting=f"orbits/{name}", chief=chief, beyond=beyond)
         chief = _inertial_state(orbit.mu, *_TARGETS["entries/1"])
         yield from (replace(p, chief=chief) for p in suite_two.states(self.declaration, orbit, 1.0))
+
+    def seam_probes(self) -> Iterator[Probe]:
+        """Each of the target's angles at each seam, with the chaser on either side."""
+        orbit = TargetOrbit(1e-3, self.declaration.earth.mu, e=0.1, nu0=0.7, raan=0.4, argp=1.1)
+        (base,) = suite_one.mixed(self.declaration, "", orbit, 1.0)
+        base = replace(base, inputs=base.inputs * _LARGER)
+        for probe in seams.at_the_seams(base, seams.ANGLES, counts_turns=False, places_chaser=True):
+            own = probe.orbit
+            angles = np.degrees([own.nu0, own.i, own.raan, own.argp])
+            yield replace(probe, chief=_inertial_state(own.mu, 7e6, own.e, *angles))
 
     def problem(self) -> str:
         """An inertial state has no plane to leave a component out of."""

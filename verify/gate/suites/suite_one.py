@@ -12,8 +12,7 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.gate.declaration import Declaration
 from cwverify.gate.probe import Probe, Refusal, TargetOrbit
-from cwverify.gate.quantities.table import ORBIT_SIZES
-from cwverify.gate.ranges import Range
+from cwverify.gate.ranges import Range, of_the_orbit
 from cwverify.gate.suites.base import OTHER_MU
 
 # Where tan(nt/2) = 3nt/8 first holds, in orbits. With these digits the in-plane determinant is tiny
@@ -27,7 +26,7 @@ _ALONE = np.repeat([100.0, 0.1, 1e-4], 3)
 _LABELS = ("r", "t", "n", "vr", "vt", "vn", "ur", "ut", "un")
 # Most inputs are round, to be easy to repeat. One state and one orbit are not, since the equations
 # of motion would otherwise give round answers, and hide code that drops digits.
-_SCALES = {"zero": 0.0, "1mm": 2e-6, "1m": -2e-3, "10km": 20.739085133, "300km": -600.0}
+SCALES = {"zero": 0.0, "1mm": 2e-6, "1m": -2e-3, "10km": 20.739085133, "300km": -600.0}
 _DIGITS_OF_N = (2, 2, 11, 2)
 _STRIDE = 0.83  # radians between the times at which the matrix is sampled; none is singular
 _STRIDES = 6  # one more than the terms that an entry is fitted to
@@ -39,9 +38,7 @@ def circular_orbits(declaration: Declaration) -> list[TargetOrbit]:
     signature, (mu, surface) = declaration.signature, declaration.earth
     if not declaration.takes_orbit:
         return [TargetOrbit(float(declaration.mean_motion({})), mu)]
-    if stated := next(
-        (r for r in declaration.options.range.values() if r.name in ORBIT_SIZES), None
-    ):
+    if stated := of_the_orbit(declaration.options.range):
         return _orbits_within(stated, declaration)
     found = []
     for number, altitude in enumerate(_ALTITUDES):
@@ -99,7 +96,7 @@ def scales(declaration: Declaration, orbit: TargetOrbit, time: float) -> Iterato
     """One state at many sizes, at the time of the setting `entries/1`."""
     if not declaration.signature.returns_matrices:
         for probe in mixed(declaration, "scales/1", orbit, time):
-            for label, factor in _SCALES.items():
+            for label, factor in SCALES.items():
                 scaled = replace(
                     probe, label=f"{probe.label}-{label}", inputs=probe.inputs * factor
                 )

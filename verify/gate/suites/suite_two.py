@@ -24,7 +24,7 @@ INTEGERS = "arrays of integers"
 _SUN, _JOVIAN = 1.32712440018e20, 1.68e-8
 _LOW_LUNAR_ORBIT = TargetOrbit(8.9e-4, 4.9028e12)
 _LOWEST, _LUNAR = 1.19e-3, 2.66e-6  # rad/s: at 170 km, and at the Moon's distance
-_WHOLE = np.array([130.0, -470, 80, -2, 1, 3, 1, -2, 3])
+WHOLE = np.array([130.0, -470, 80, -2, 1, 3, 1, -2, 3])
 # A test such as `if sum(u)` or `if all(r)` takes these for zero.
 _COINCIDENCES = {"cancelling": (1, -1, 0), "cancelling-too": (0, -1, 1), "equal": (-1, -1, -1)}
 _NEIGHBOUR = 1 - 3e-6  # a cache that rounds its key cannot tell this orbit from the one before
@@ -114,10 +114,10 @@ def states(declaration: Declaration, orbit: TargetOrbit, time: float) -> Iterato
     """A start in every octant, the starts that code treats apart, and then whole numbers."""
     *_, base = suite_one.mixed(declaration, "scales/2", orbit, time)
     usable = suite_one.usable(declaration)
-    for label, inputs in () if declaration.signature.returns_matrices else _starts(orbit.n):
+    for label, inputs in () if declaration.signature.returns_matrices else starts(orbit.n):
         yield replace(base, label=f"{base.label}-{label}", inputs=inputs * usable)
     sizes = declaration.layout.rotation.T**2 @ declaration.scales
-    inputs = _WHOLE * sizes / np.repeat([1, 1, declaration.mass], 3) * usable
+    inputs = WHOLE * sizes / np.repeat([1, 1, declaration.mass], 3) * usable
     # A quarter of it is then a whole number of seconds too.
     time = 20.0 * round(time / 20) if time > 100 and declaration.signature.takes("t") else time
     yield replace(
@@ -125,7 +125,8 @@ def states(declaration: Declaration, orbit: TargetOrbit, time: float) -> Iterato
     )
 
 
-def _starts(n: float) -> Iterator[tuple[str, Array]]:
+def starts(n: float) -> Iterator[tuple[str, Array]]:
+    """Named states, with thrust, on a circle of this mean motion."""
     for number, signs in enumerate(product((1, -1), repeat=3), 1):
         pattern = np.concatenate([signs, np.roll(signs, 1), -np.roll(signs, 2)])
         yield f"octant{number}", np.abs(suite_one.MIXED) * pattern

@@ -8,7 +8,6 @@ import numpy as np
 
 from cwverify.common.arrays import Array, norm
 from cwverify.gate.comparison import Comparison, Precision
-from cwverify.gate.dynamics.cw import unit_transition
 from cwverify.gate.planets import Planet
 from cwverify.gate.probe import Probe, Refusal
 from cwverify.gate.quantities.spaces import NAMES
@@ -17,7 +16,7 @@ from cwverify.gate.suites.circles import Circles, CircularScale
 
 _HOP = (0.0, -1000.0, 0.0)
 # Orbits and start position. The first four have solutions, and the others have none.
-_SINGULAR = {
+SINGULAR = {
     "half-hop": (0.5, _HOP),
     "half-in-plane": (0.5, (130.0, -470.0, 0.0)),
     "whole-hop": (1.0, _HOP),
@@ -26,7 +25,7 @@ _SINGULAR = {
     "whole-unreachable": (1.0, (100.0, -1000.0, 0.0)),
     "in-plane-unreachable": (suite_one.IN_PLANE_SINGULAR, _HOP),
 }
-_NEARLY_SINGULAR = {"before-half": 0.4995, "after-whole": 1.001, "after-in-plane": 1.408}
+NEARLY_SINGULAR = {"before-half": 0.4995, "after-whole": 1.001, "after-in-plane": 1.408}
 _SHORT_TIMES = [0.125, 1.0, 8.0], [1.0, 8.0, 128.0]  # s, on the lowest and the highest orbit
 _GOAL = np.array([-40.0, 90.0, 25.0, 0.03, -0.05, 0.02])
 _RTN_PARTS = ([0, 1, 3, 4], [2, 5])
@@ -49,13 +48,7 @@ class TransferScale(CircularScale):
 
     def errors(self, strict: bool) -> Array:
         """At a singular time there may be many right answers, so the miss is what counts."""
-        seen = self.seen
-        errors = super().errors(strict)
-        singular = seen.checks == "singular-times"
-        if singular.any():
-            shows_departure = seen.declaration.rows[0] < 3
-            errors[singular] = _relative_misses(seen.where(singular)) if shows_departure else 0.0
-        return errors
+        return with_misses(self.seen, super().errors(strict))
 
 
 class Transfers(Circles):
@@ -87,7 +80,7 @@ class Transfers(Circles):
             (base,) = suite_one.mixed(
                 self.declaration, "", orbit, suite_two.first_time(self.declaration, orbit)
             )
-            for label, orbits in _NEARLY_SINGULAR.items():
+            for label, orbits in NEARLY_SINGULAR.items():
                 time = round(orbits * math.tau / orbit.n, 3)
                 yield replace(
                     base,
@@ -108,7 +101,7 @@ class Transfers(Circles):
         with_that_earth = Transfers(replace(self.declaration, earth=earth))
         n = float(with_that_earth.decode(self.encode([base]), 1).n[0])
         n = orbit.n if self.declaration.time_is_angle else n
-        for label, (orbits, position) in _SINGULAR.items():
+        for label, (orbits, position) in SINGULAR.items():
             if position[2] and len(self.declaration.layout.order) < 6:
                 continue
             inputs = np.concatenate([position, base.inputs[3:]])
@@ -136,14 +129,22 @@ class Transfers(Circles):
                 yield replace(base, label="later", time=later, goal=-_GOAL * usable)
 
 
+def with_misses(seen: Comparison, errors: Array) -> Array:
+    """These errors (O, R), with the miss in place of those of a singular transfer."""
+    singular = seen.checks == "singular-times"
+    if seen.declaration.form.gives_burns and singular.any():
+        shows_departure = seen.declaration.rows[0] < 3
+        errors[singular] = _relative_misses(seen.where(singular)) if shows_departure else 0.0
+    return errors
+
+
 def ends_of_transfers(seen: Comparison) -> tuple[Array, Array]:
-    """The state after departure, and where exact CW then ends: (O, 6), declared axes, n = 1."""
+    """The state after departure, and where it truly ends: (O, 6), declared axes, n = 1."""
     start = seen.inputs[:, :6].copy()
     if seen.declaration.signature.gives("v0"):  # it is the whole velocity, and no change to it
         start[:, 3:] = 0.0
     start[:, 3:] += np.nan_to_num(seen.outputs[:, :3])
-    rotation = seen.declaration.layout.rotation[:6, :6]
-    phi = rotation @ unit_transition(seen.angles)[..., :6] @ rotation.T
+    phi = seen.in_own_axes(seen.sources)[..., :6]
     end = np.einsum("oij,oj->oi", phi, start)
     end[:, 3:] = np.nan_to_num(end[:, 3:] + seen.outputs[:, 3:])
     return start, end

@@ -143,17 +143,18 @@ def test_a_sheet_gets_the_verdict_of_the_function(cli, project, signature):
         assert cli("check", "answers.csv", *flags).code == code
 
 
-def test_the_probes_never_change(cli):
+@pytest.mark.parametrize(("suite", "released"), [(2, "74df66ea9dc2483b"), (3, "ccd70f9b021b5371")])
+def test_the_probes_never_change(cli, suite, released):
     digest = hashlib.sha256()
     for signature, (options, *_) in FORMS.items():
-        flags = ["--suite=2", *(f"--{key}={value}" for key, value in options.items())]
+        flags = [f"--suite={suite}", *(f"--{key}={value}" for key, value in options.items())]
         for name, *row in [
             *csv.reader(io.StringIO(cli("probes", "--signature", signature, *flags).out))
         ][1:]:
             digest.update(
                 " ".join([name, *(f"{round(float(v), 6) + 0:.6g}" for v in row if v)]).encode()
             )
-    assert digest.hexdigest()[:16] == "74df66ea9dc2483b"
+    assert digest.hexdigest()[:16] == released
 
 
 def ya_stm(a_km, ecc, f0_deg, dt):
@@ -356,7 +357,11 @@ def test_a_start_at_periapsis_is_said_to_be_all_that_was_probed():
         (STM, {"suite": 1}, "suite 1 has only CW"),
         (STM, {"dynamics": "cw"}, "more than CW does"),
         (STM, NONLINEAR, "cannot return stm"),
-        ("x, u, a, e, nu0, t -> state", {}, "Leave u out"),
+        ("x, u, a, e, nu0, t -> dv1", {}, "Leave u out"),
+        ("x, u, a, e, nu0, t -> state", {"suite": 2}, "Use suite 3"),
+        ("a, e, nu0, t, mass -> stm", {}, "has no u or B"),
+        ("n, t -> stm", {"range": "e = 0 .. 0.1"}, "range limits e"),
+        (STM, {"range": "e = 0 .. 2"}, "from 0 to 1"),
         ("n, t -> stm", {"coordinates": "curvilinear"}, "applies to conversions"),
     ],
 )
