@@ -27,14 +27,15 @@ class Tracer:
         self.home = home
         self._started: dict[int, tuple[CodeType, str]] = {}  # hashing the code itself is slow
         self._own: list[CodeType] = []
-        self._left, self._sorted = _CALLS_IN_ALL, 0
+        self._left: float = _CALLS_IN_ALL
+        self._sorted = 0  # how many of those that started are known to be the user's or not
 
     @contextlib.contextmanager
-    def following(self) -> Iterator[None]:
+    def following(self, calls: float = _CALLS_EACH_TIME) -> Iterator[None]:
         """On whichever of Python's two hooks no debugger, profiler or coverage tool holds."""
         hooks = ((sys.gettrace, sys.settrace), (sys.getprofile, sys.setprofile))
         free: Any = next((put for get, put in hooks if get() is None), None)
-        self._left = max(self._left, _CALLS_EACH_TIME)
+        self._left = max(self._left, calls)
 
         def note(frame: FrameType, event: str, _: Any) -> None:
             if event != "call":

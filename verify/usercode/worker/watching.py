@@ -19,6 +19,8 @@ from .recorder import Recorder, TooLong
 from .subject import Subject
 from .tracing import Tracer
 
+_CALLS_FOLLOWED = 100_000  # a branch may lead to a new function only after a long integration
+
 
 class _File:
     """One file's functions, as they are and as they record."""
@@ -77,7 +79,7 @@ class Watcher:
         for values in request["calls"]:
             recorder.start(request["watched"])
             try:
-                with self._recording(), self._tracer.following():
+                with self._recording(), self._tracer.following(_CALLS_FOLLOWED):
                     (reply,) = self._subject.serve({**request, "calls": [values]})
             except TooLong:
                 reply = {}

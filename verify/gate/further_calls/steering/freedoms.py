@@ -13,6 +13,7 @@ from cwverify.gate.options import TOLERANCE
 from cwverify.gate.probe import DAY, Probe, TargetOrbit
 from cwverify.gate.quantities.table import ORBIT_SIZES
 from cwverify.gate.ranges import within
+from cwverify.gate.suites import suite_for
 from cwverify.gate.suites.base import START
 
 # Below these, in m, m/s and m/s², right code may take a vector for zero.
@@ -22,6 +23,7 @@ _LEAST_ELEMENT, _LEAST_E, _LEAST_TIME = 1e-9, 2e-5, 1e-3
 _LONGEST, _MOST_ANGLE = 1000 * DAY, 1e5  # s, and nt
 _LOWEST_PERIAPSIS, _SLOWEST = 6.5e6, 2e-6  # m, and rad/s: beyond the Moon
 _STRIDES = [0.07 + 0.41 * k for k in range(17)] + [9.1, 14.3, 30.3]  # of nt; none is singular
+_REAL_RATES = (1e-9, 2.5e-3)  # rad/s; no planet is dense enough for more
 _ANY = (-math.inf, math.inf)
 
 
@@ -85,7 +87,8 @@ class Envelope:
         self._usual: dict[Freedom, tuple[float, float, float]] = {}
         for freedom in (*self._of_time(), *self._of_inputs(), *self._of_the_orbit()):
             values = self._values(freedom.value)
-            if values[-1] - values[0] > 1e-9 * abs(values[-1]) and freedom.rungs:
+            is_varied = values[-1] - values[0] > 1e-9 * abs(values[-1])
+            if freedom.rungs and (is_varied or freedom.name == "t0"):
                 self._usual[freedom] = values[0], values[-1], _least_of(values)
         self.freedoms = [*self._usual]
 
@@ -159,7 +162,10 @@ class Envelope:
         if declaration.signature.takes("t", "nu", "mean", "clock") and not declaration.options.step:
             yield Freedom("t", "s", lambda p: p.time, _timed, rungs, least, meanings, possible)
         starts = self._rungs(_start, 1.0, 1e6, 30.0)
-        yield Freedom("t0", "s", _start, lambda p, t0: replace(p, start=t0), starts, 1.0)
+        # A clock that counts from periapsis is no freedom of its own.
+        is_placed = suite_for(declaration).start_time(replace(self.start, time=DAY)) == START
+        if declaration.signature.takes("t0") and is_placed:
+            yield Freedom("t0", "s", _start, lambda p, t0: replace(p, start=t0), starts, 1.0)
 
     def _of_inputs(self) -> Iterator[Freedom]:
         declaration, space = self._declaration, self._declaration.spaces[0]
@@ -224,7 +230,7 @@ class Envelope:
     def _of_the_orbit(self) -> Iterator[Freedom]:
         ranges, rates = self._declaration.options.range, self._values(lambda p: p.orbit.n)
         is_stated, (low, high) = bool({*ranges} & {*ORBIT_SIZES}), (rates[0], rates[-1])
-        possible = (low * 0.9999, high * 1.0001) if is_stated else (1e-9, math.inf)
+        possible = (low * 0.9999, high * 1.0001) if is_stated else _REAL_RATES
         if self._goes_on and not is_stated:
             fastest = math.sqrt(self.start.orbit.mu * ((1 - self.start.orbit.e) / 6.51e6) ** 3)
             low, high = min(low, _SLOWEST), max(high, fastest)

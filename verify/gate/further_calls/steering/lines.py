@@ -11,9 +11,17 @@ from cwverify.gate.probe import Probe
 from cwverify.usercode.paths import CallPath
 from cwverify.usercode.worker.outline import Point
 
-# How closely a flip is located, and how many of one test's are. A quiet test, such as that which
-# ends an iteration, may flip without end.
-_FINE, _COARSE = (1e-6, 12), (1e-3, 2)
+
+class _Effort(NamedTuple):
+    """How closely a test's flips are located, how many of them, and in how many rounds."""
+
+    resolution: float
+    flips: int
+    rounds: int
+
+
+# A quiet test, such as that which ends an iteration, may flip without end.
+_FINE, _COARSE = _Effort(1e-6, 12, 40), _Effort(1e-3, 3, 4)
 _STRADDLE = 1e-9
 _CLEARANCE = 1e-3  # of a judged probe from a flip, where right code may lose digits, as acos does
 
@@ -37,6 +45,7 @@ class Line:
         self.freedom, self.seed = freedom, seed
         self.origin = freedom.value(seed.probe)
         self.tried: dict[float, Sample | None] = {self.origin: seed}
+        self._rounds = 0
         self._flipped: dict[tuple[float, float], dict[int, float]] = {}
 
     @property
@@ -48,13 +57,14 @@ class Line:
         """The tests whose margins depend on this freedom."""
         first: dict[int, list[float]] = {}
         margins = (pair for one in self.samples.values() for pair in one.path.margins.items())
-        return {point for point, values in margins if first.setdefault(point, values) != values}
+        return {k for k, values in margins if _differ(first.setdefault(k, values), values)}
 
     def closer(self, points: Sequence[Point], unflipped: Iterable[int]) -> list[float]:
         """The values to try next: between the sides of each flip, and near each narrow miss."""
-        values = []
-        for low, high, root, resolution in self._flips(points):
-            if high - low > resolution * max(abs(low), abs(high)):
+        values, self._rounds = list[float](), self._rounds + 1
+        for low, high, root, effort in self._flips(points):
+            is_wide = high - low > effort.resolution * max(abs(low), abs(high))
+            if is_wide and self._rounds <= effort.rounds:
                 root = float(f"{root:.11g}")
                 around = root * (1 - _STRADDLE), root, root * (1 + _STRADDLE), _middle(low, high)
                 values += [one for one in around if low < one < high]
@@ -84,18 +94,18 @@ class Line:
                 return root + math.copysign(_CLEARANCE * root or 1e-200, end - inner)
         return None
 
-    def _flips(self, points: Sequence[Point]) -> Iterator[tuple[float, float, float, float]]:
-        """The values either side, the estimated root, and the resolution. The nearest are first."""
+    def _flips(self, points: Sequence[Point]) -> Iterator[tuple[float, float, float, _Effort]]:
+        """The values either side, the estimated root, and the effort. The nearest are first."""
         samples, counts = self.samples, Counter[int]()
         for pair in sorted(pairwise(samples), key=lambda pair: abs(pair[0] - self.origin)):
             if pair not in self._flipped:
                 self._flipped[pair] = _zeros(samples[pair[0]].path, samples[pair[1]].path)
             low, high = pair
             for point, share in self._flipped[pair].items():
-                resolution, most = _COARSE if points[point].is_quiet else _FINE
+                effort = _COARSE if points[point].is_quiet else _FINE
                 counts[point] += 0 < share < 1  # an exact root has a flip on either side
-                if counts[point] <= most:
-                    yield low, high, low + share * (high - low), resolution
+                if counts[point] <= effort.flips:
+                    yield low, high, low + share * (high - low), effort
 
     def _towards_the_miss(self, point: int) -> list[float]:
         """Around the least margin, where a test such as (t - c)² < w may hold between samples."""
@@ -109,6 +119,12 @@ class Line:
         left, right = (b - a) * (after - least), (c - b) * (before - least)
         vertex = b + ((c - b) * right - (b - a) * left) / (2 * (left + right))
         return [_middle(a, b), _middle(b, c), vertex]
+
+
+def _differ(first: list[float], second: list[float]) -> bool:
+    """By more than rounding."""
+    pairs = zip(first, second, strict=False)
+    return len(first) != len(second) or not all(math.isclose(*p, rel_tol=1e-12) for p in pairs)
 
 
 def _zeros(first: CallPath, second: CallPath) -> dict[int, float]:

@@ -15,7 +15,7 @@ from cwverify.gate.probe import Probe
 from cwverify.gate.suites import suite_for
 from cwverify.usercode.paths import CallPath
 
-_MOST_SEEDS, _MOST_ROUNDS, _MOST_CALLS = 12, 40, 5000
+_MOST_SEEDS, _SEEDS_FOR_CLAMPS, _MOST_ROUNDS, _MOST_CALLS = 12, 3, 40, 5000
 # The steps of one call, and of all: the least that is allowed, or so many ordinary calls'.
 _STEPS_EACH, _STEPS_IN_ALL = (5000, 30), (500_000, 600)
 
@@ -47,9 +47,9 @@ class Search:
         self.samples += self.fixed
         seeds = [self.fixed[0]]
         self._search_from(seeds[0])
-        if self._has_more_to_find():
+        if self._most_seeds() > 1:
             self._watch_the_fixed_probes()
-        while self._has_more_to_find() and len(seeds) < _MOST_SEEDS and self._can_go_on():
+        while len(seeds) < self._most_seeds() and self._can_go_on():
             unused = (one for one in self._seeds() if all(one.probe is not s.probe for s in seeds))
             if (seed := next(unused, None)) is None:
                 break
@@ -143,15 +143,21 @@ class Search:
     def _matters(self, point: int) -> bool:
         return not self.points[point].is_quiet
 
-    def _has_more_to_find(self) -> bool:
-        """Tests that give values may be joined in ways that no margin shows."""
+    def _most_seeds(self) -> int:
+        """Tests that give values may be joined in ways that no margin shows.
+
+        A clamp that never acts is mostly a guard against rounding, and gets less of the search.
+        """
         points, taken = self.points, self._taken
         due = [
             k for k, one in enumerate(points) if 2 * one.parent + 1 in taken and self._matters(k)
         ]
         is_missed = any(points[k].kind == "block" and 2 * k + 1 not in taken for k in due)
         loose = [k for k in due if points[k].kind == "test" and points[k].is_loose]
-        return is_missed or len(loose) > 1 or bool(self._unflipped())
+        unflipped = {points[k].kind for k in self._unflipped()}
+        if is_missed or len(loose) > 1 or "test" in unflipped:
+            return _MOST_SEEDS
+        return _SEEDS_FOR_CLAMPS if unflipped else 1
 
     def _seeds(self) -> Iterator[Sample]:
         """The first samples to get somewhere new, latest first, and then the nearest misses."""
