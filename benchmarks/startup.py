@@ -23,6 +23,7 @@ _COMMANDS = {
     "cwverify run": ["-m", "cwverify", "run"],
     "cwverify limit": _LIMIT,
     "  j2, on one orbit": [*_LIMIT, "--truth=j2", "--inclination=0deg", "--true-anomaly=0deg"],
+    "  a user's model": [*_LIMIT, "--truth=kepler", "--model=my_cw.py:propagate"],
 }
 # Like most users' code it imports numpy and nothing else, and its signature has to be worked out.
 _CANDIDATE = """
@@ -35,6 +36,11 @@ def stm(n, t):
     vr = np.array([[3 * s, 0, 0], [6 * c - 6, 0, 0], [0, 0, -s]]) * n
     vv = [[c, 2 * s, 0], [-2 * s, 4 * c - 3, 0], [0, 0, c]]
     return np.block([[np.array(rr), rv], [vr, np.array(vv)]])
+
+def propagate(x0, n, t):
+    if n <= 0:
+        raise ValueError("n must be positive")
+    return stm(n, t) @ x0
 """
 
 

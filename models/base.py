@@ -11,10 +11,32 @@ from cwverify.common.numerics.integration import integrate
 from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
 from cwverify.frames.propagator import Propagator, Thrust, as_function
+from cwverify.models.thresholds import Thresholds
 
 
 class Model(Propagator):
-    """An approximation to relative motion."""
+    """An approximation to relative motion.
+
+    The user's code has a stand-in, such as a matrix, so no verdict rests on a model that has not
+    been `checked_on` the flight. A built-in model is its own code, and needs no check.
+    """
+
+    thresholds: Thresholds | None = None  # None if there is nothing to check
+    departure = ""  # how its code was seen to differ from its stand-in, if it was
+    breaks: tuple[float, ...] = ()  # times into a coast that no sampling of it may leave out
+
+    def checked_on(
+        self, orbit: Orbit, starts: Array, duration: float, finely: bool = True
+    ) -> "Model":
+        """The model that is true to the code on these coasts (N, 6): this one, if it is.
+
+        Each start is tried at a few times, and the first is also followed `finely`.
+        """
+        return self
+
+    def breaks_within(self, duration: float) -> Array:
+        """The `breaks` of a coast of this duration, which may be negative."""
+        return np.array([t for t in self.breaks if min(duration, 0) < t < max(duration, 0)])
 
 
 class LinearModel(Model):

@@ -1,7 +1,7 @@
 """The stretch of a pair of ephemerides that the models are measured against."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,11 +66,17 @@ class Arc:
         # How far a model's error could be from what exact ephemerides would give.
         self.noise: Array = self.blur.max(axis=0) + self._growth
 
-    def largest(self, function: Callable[[Array], Array], on_grid: Array, half: int) -> Peak:
+    def largest(
+        self,
+        function: Callable[[Array], Array],
+        on_grid: Array,
+        half: int,
+        breaks: Sequence[float] = (),
+    ) -> Peak:
         """The peak of `function(times)` less the ephemerides, which is `on_grid` at the samples.
 
         A peak between samples counts only if it is interpolated well. How much higher one might
-        be, there or in a short gap, is added to the noise.
+        be, there or in a short gap, is added to the noise. `function` may jump at its `breaks`.
         """
         sampled = halves(on_grid)[:, half]
         value, time, own_blur = sampled.max(), self.times[sampled.argmax()], 0.0
@@ -83,6 +89,10 @@ class Arc:
             if sure.any():
                 best = np.where(sure, sizes, 0.0).argmax()
                 value, time, own_blur = sizes.flat[best], times.flat[best], blur.flat[best]
+        if len(times := np.array([t for t in breaks if 0 < t < self.times[-1]])):
+            sizes, blur = self._at_breaks(times, function, half)
+            if sizes.max() > value:
+                value, time, own_blur = sizes.max(), times[sizes.argmax()], blur[sizes.argmax()]
         noise = self.noise[half] + max(tops.max() - value, own_blur)
         return Peak(float(value), float(time), float(noise))
 
@@ -130,6 +140,20 @@ class Arc:
         motion = self.pair.at(self.start + times.ravel())
         sizes = halves(function(times.ravel()) - motion.relative)[:, half]
         return times, sizes.reshape(times.shape), motion.blur[:, half].reshape(times.shape)
+
+    def _at_breaks(
+        self, times: Array, function: Callable[[Array], Array], half: int
+    ) -> tuple[Array, Array]:
+        """The error and its doubt. In a short gap of the files, a chord stands in for them."""
+        chord = np.column_stack([np.interp(times, self.times, part) for part in self.states.T])
+        steps = np.searchsorted(self.times, times) - 1
+        blur = ceilings(self.times, self.states, half, self.coverage.holes)[steps]
+        blur -= np.minimum(halves(chord)[:, half], blur)
+        if (joined := self.coverage.joined[steps]).any():
+            motion = self.pair.at(self.start + times[joined])
+            chord[joined], blur[joined] = motion.relative, motion.blur[:, half]
+        sizes = halves(function(times) - chord)[:, half]
+        return np.where(self.coverage.holes[steps], 0.0, sizes), blur
 
     def _growth_of(self, doubt: Array) -> Array:
         """What a doubt in each part of the first state grows to, under two-body motion."""

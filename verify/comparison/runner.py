@@ -202,10 +202,14 @@ def _ephemeris_rows(arc: Arc) -> Iterator[Row]:
 def _model_rows(arc: Arc, model: Propagator, errors: dict[str, Array]) -> list[Row]:
     """One model that has no answer must not hide the others'."""
     names = CASE, model.name, EPHEMERIS
-    fly = partial(model.propagate, arc.orbit, arc.states[0])
+    breaks: Sequence[float] = ()
     try:
+        if isinstance(model, Model):
+            model = model.checked_on(arc.orbit, arc.states[:1], float(arc.times[-1]))
+            breaks = model.breaks
+        fly = partial(model.propagate, arc.orbit, arc.states[0])
         misses = fly(arc.times) - arc.states
-        position, velocity = (arc.largest(fly, misses, half) for half in (0, 1))
+        position, velocity = (arc.largest(fly, misses, half, breaks) for half in (0, 1))
     except CwverifyError as refusal:
         return [Row.of(names, metric, None, note=str(refusal)) for metric in _METRICS]
     errors[model.name] = sizes = halves(misses)

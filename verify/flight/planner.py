@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 
+import numpy as np
+
 from cwverify.common.arrays import Array, norm
 from cwverify.common.numerics.extrema import locate_maximum
 from cwverify.flight.flying import Flight, fly
@@ -23,6 +25,17 @@ class Planner(ABC):
     def __init__(self, plan: Plan, model: Model) -> None:
         self.plan, self.model, self.orbit, self.duration = plan, model, plan.orbit, plan.end
         self.times = sample_times(self.orbit, self.duration)
+        self.modelled_from = plan.begin  # before this, the model predicts nothing
+        if model.breaks:
+            later = [t + model.breaks_within(plan.end - t) for t in self.leg_starts]
+            self.times = np.unique(np.concatenate([self.times, *later]))
+            self.times = self.times if plan.end >= plan.begin else self.times[::-1]
+
+    @property
+    def leg_starts(self) -> list[float]:
+        """The times from which the model is asked what happens next."""
+        times = {self.plan.begin, *(step.end for step in self.plan.steps)} - {self.plan.end}
+        return sorted(time for time in times if time >= self.modelled_from)
 
     @cached_property
     def model_flight(self) -> Flight:

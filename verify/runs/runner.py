@@ -30,11 +30,11 @@ from cwverify.fidelity.model_choice import (
 )
 from cwverify.fidelity.omissions import Extent, caveats_on
 from cwverify.fidelity.truth_choice import truth_for, unused_inputs
+from cwverify.flight.checked_plan import checked_planner
 from cwverify.flight.cross_check import cross_check
 from cwverify.flight.judging import advice_on_limits, judge
 from cwverify.flight.measurement import POSITION, Measurement
 from cwverify.flight.planner import Trial
-from cwverify.flight.planners import planner_for
 from cwverify.flight.records import record
 from cwverify.models import Model
 from cwverify.results import Result, Row
@@ -74,13 +74,13 @@ def run(
     for case, own in tracked(zip(loaded, dynamics, strict=True), "Running", len(loaded)):
         try:
             exact = truth_for(case.orbit, truth)
-            trial = Trial(planner_for(case, own), exact)
+            trial = Trial(checked_planner(case, own), exact)
             measurements = _measure(case, trial, cross_check)
             found = judge(case, own.name, trial.truth, measurements)
         except CwverifyError as error:
             raise type(error)(f"{case.label}: {error}") from None
         rows, records[case.id] = rows + found, record(case, trial)
-        for caveat in (*advice_on_limits(case, measurements), *_caveats(case, own, trial, found)):
+        for caveat in (*advice_on_limits(case, measurements), *_caveats(case, trial, found)):
             caveats[caveat].append(case.id)
     said = (
         text if len(ids) == len(loaded) else f"{listed(ids)}: {text}"
@@ -128,10 +128,10 @@ def _measure(case: Case, trial: Trial, with_cross_check: bool) -> list[Measureme
     return measurements
 
 
-def _caveats(case: Case, model: Model, trial: Trial, rows: Sequence[Row]) -> Iterator[str]:
+def _caveats(case: Case, trial: Trial, rows: Sequence[Row]) -> Iterator[str]:
     """A built-in case only repeats its paper, so the forces that the paper lacks get no sizes."""
     orbit, truth, duration = case.orbit, trial.truth, trial.planner.duration
-    yield from model_caveats(model, truth, orbit)
+    yield from model_caveats(trial.planner.model, truth, orbit)
     if case.reference and all(row.reference is None for row in rows):
         yield (
             f"The references were not checked: they are for {case.default_model} "

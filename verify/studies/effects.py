@@ -32,11 +32,12 @@ _SAME_MODEL = 1e-5  # of the curvature
 
 
 class Coast(NamedTuple):
-    """One start, flown by anything."""
+    """One start, flown by anything. It is sampled also at a model's `breaks`."""
 
     orbit: Orbit
     start: Array
     duration: float
+    breaks: tuple[float, ...] = ()
 
     def positions(self, by: Propagator, times: Array) -> Array:
         """The positions (M, 3) that a model or a truth gives."""
@@ -50,7 +51,7 @@ class Coast(NamedTuple):
 
     def largest(self, vectors: _Vectors) -> tuple[float, float]:
         """The peak length of any vectors over the flight, and its time."""
-        times = sample_times(self.orbit, self.duration)
+        times = np.union1d(sample_times(self.orbit, self.duration), self.breaks)
         return locate_maximum(lambda at: norm(vectors(at)), times, norm(vectors(times)))
 
     def extent(self, exact: Truth) -> Extent:

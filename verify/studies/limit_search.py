@@ -19,6 +19,7 @@ from cwverify.studies.worst_start import Setting, Starts
 _MAX_ROUNDS = 12
 _SAME_HILLS = 0.2  # a value may move by this share before the starts are surveyed again
 _CLOSE = 0.02  # of the margin: how near its aim an error must come
+_JUMP = 1.01
 _TINIEST = 1e-30
 
 
@@ -47,6 +48,10 @@ class Found(NamedTuple):
         float | None
     )  # the error at the limit, or just past a jump; None at the end of the range
 
+    def jumps_past(self, tolerance: float) -> bool:
+        """Whether the limit is where the error jumps, and not where it grows to the tolerance."""
+        return self.beyond is not None and self.beyond > _JUMP * tolerance
+
 
 @dataclass(frozen=True)
 class Search:
@@ -63,16 +68,26 @@ class Search:
     hump_shares: Sequence[float] = HUMP_SHARES
 
     def solve(self) -> Found:
-        """The limit for the worst start.
-
-        Each round finds the limit for the starts so far, and then the worst start there.
-        """
+        """The limit for the worst start."""
         starts, places = self.starts, self.starts.typical[None]
-        found, tops, surveyed = self._first_failure(places, self.ladder), None, math.nan
+        found = self._first_failure(places, self.ladder)
         if starts.angles:  # so that the costly search begins near the answer
             places = np.vstack([places, starts.roughly_worst(self.setting(found.value or 0.0))])
             found = self._lowered(found, places)
-        for _ in range(0 if starts.is_one else _MAX_ROUNDS):
+        return self._before_any_hump(found) if starts.is_one else self._worsened(found, places)
+
+    def solve_below(self, found: Found) -> Found:
+        """The limit for the worst start, given that of one start."""
+        return self._worsened(found, found.place[None])
+
+    def below(self, value: float, places: Array) -> Found:
+        """The limit for these places, if it is at most `value`. If not, nothing is `beyond`."""
+        return self._first_failure(places, [*(rung for rung in self.ladder if rung < value), value])
+
+    def _worsened(self, found: Found, places: Array) -> Found:
+        """Each round finds the limit for the starts so far, and then the worst start there."""
+        starts, tops, surveyed = self.starts, None, math.nan
+        for _ in range(_MAX_ROUNDS):
             value = found.value or 0.0
             if not (starts.angles and abs(value - surveyed) <= _SAME_HILLS * value):
                 tops, surveyed = None, value
@@ -82,9 +97,10 @@ class Search:
                 return self._first_failure(places, self.ladder)
             errors = _most(self.peaks(value, places))
             if errors[-1] <= self.tolerance * (1 - self.precision.margin / 2):
-                return found._replace(place=places[errors.argmax()])
+                is_at_a_jump = starts.model.departure and found.jumps_past(self.tolerance)
+                return found if is_at_a_jump else found._replace(place=places[errors.argmax()])
             found = self._lowered(found, places)
-        return self._before_any_hump(found) if starts.is_one else found
+        return found
 
     def _before_any_hump(self, found: Found) -> Found:
         """Where two effects cancel, one start's error can pass the tolerance between two rungs and
@@ -98,14 +114,12 @@ class Search:
         past = shares[~(errors <= self.tolerance)] * value
         if not len(past):
             return found
-        rungs = [*(rung for rung in self.ladder if rung < past[0]), float(past[0])]
-        earlier = self._first_failure(found.place[None], rungs)
+        earlier = self.below(float(past[0]), found.place[None])
         return found if earlier.beyond is None else earlier
 
     def _lowered(self, found: Found, places: Array) -> Found:
         """The limit with one more place, which is no higher than it was."""
-        last = found.value or 0.0
-        again = self._first_failure(places, [*(rung for rung in self.ladder if rung < last), last])
+        again = self.below(found.value or 0.0, places)
         return found if again.beyond is None else again
 
     def peaks(self, value: float, places: Array) -> Peaks:

@@ -5,6 +5,7 @@ A place is a direction (r, v/n), and then a value for each of the orbit's angles
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -95,19 +96,35 @@ class Starts:
         """The flight from one place."""
         orbit = self._orbit(setting.orbit, place[6:])
         start = start_states(orbit, setting.separation * place[:6], self.coordinates)
-        return Coast(orbit, start, setting.duration)
+        breaks = self.model.breaks_within(setting.duration).tolist()
+        return Coast(orbit, start, setting.duration, tuple(breaks))
+
+    def checked_on(self, setting: Setting, places: Array, finely: bool = True) -> "Starts":
+        """The same starts, with a model that is true to its code from these places (N, D).
+
+        The first place is followed `finely`.
+        """
+        model = self.model
+        for rows, orbit, states in self._by_orbit(setting, places):
+            model = model.checked_on(orbit, states, setting.duration, finely and rows[0] == 0)
+        return self if model is self.model else replace(self, model=model)
 
     def peaks(self, setting: Setting, places: Array, fineness: int = 1) -> Peaks:
         """The peak errors from places (N, D). Those on one orbit fly together."""
-        by_orbit, found = defaultdict(list), np.empty((2, len(places)))
-        for k, angles in enumerate(places[:, 6:].tolist()):
-            by_orbit[tuple(angles)].append(k)
-        for rows in by_orbit.values():
-            orbit = self._orbit(setting.orbit, places[rows[0], 6:])
-            states = start_states(orbit, setting.separation * places[rows, :6], self.coordinates)
+        found = np.empty((2, len(places)))
+        for rows, orbit, states in self._by_orbit(setting, places):
             peak_error = PeakError(self.model, self.truth, orbit, setting.duration, fineness)
             found[:, rows] = peak_error.peaks(states)
         return Peaks(*found)
+
+    def glimpses(self, setting: Setting, places: Array) -> Array:
+        """The largest errors at a few times only, from places (N, D)."""
+        found = np.empty(len(places))
+        for rows, orbit, states in self._by_orbit(setting, places):
+            found[rows] = PeakError(self.model, self.truth, orbit, setting.duration).glimpses(
+                states
+            )
+        return found
 
     def worst(self, setting: Setting, known: Array | None = None) -> Array:
         """The places (K, D) with the largest errors, the worst first; or one with no answer.
@@ -135,6 +152,18 @@ class Starts:
     def _effort(self) -> _Effort:
         return _SLOW if self.model.is_slow or self.truth.is_slow else _QUICK
 
+    def _by_orbit(
+        self, setting: Setting, places: Array
+    ) -> Iterator[tuple[list[int], Orbit, Array]]:
+        """Each orbit among these places, with its rows and their start states."""
+        by_angles = defaultdict(list)
+        for k, angles in enumerate(places[:, 6:].tolist()):
+            by_angles[tuple(angles)].append(k)
+        for rows in by_angles.values():
+            orbit = self._orbit(setting.orbit, places[rows[0], 6:])
+            scaled = setting.separation * places[rows, :6]
+            yield rows, orbit, start_states(orbit, scaled, self.coordinates)
+
     def _orbit(self, orbit: Orbit, values: Array) -> Orbit:
         if not self.angles:
             return orbit
@@ -156,7 +185,7 @@ class Starts:
         shares = np.outer(np.arange(count), [1 / count, *_SPREAD][: len(self.angles)]) % 1
         spans = [self._steepest(setting) if a == INCLINATION else math.tau for a in self.angles]
         if self.direction is None:
-            directions = _random(count * effort.directions_an_orbit)
+            directions = random_directions(count * effort.directions_an_orbit)
         else:
             directions = np.tile(self.direction, (count, 1))
         places = np.hstack([directions, np.repeat(shares * spans, len(directions) // count, 0)])
@@ -183,7 +212,7 @@ class Starts:
         climbed too.
         """
         angles = np.zeros(0) if tops is None else tops[0, 6:]
-        directions = np.vstack([np.eye(6), -np.eye(6), _random(self._effort.directions)])
+        directions = np.vstack([np.eye(6), -np.eye(6), random_directions(self._effort.directions)])
         places = np.hstack([directions, np.tile(angles, (len(directions), 1))])
         starts = _distinct(places, self._heights(setting, places), self._effort.hills)
         opposite = np.append(-np.ones(6), np.ones(len(angles)))
@@ -205,7 +234,8 @@ class Starts:
         return np.asarray(tops[order[levels[order] > levels.max() - _STILL_POSSIBLE]])
 
 
-def _random(count: int) -> Array:
+def random_directions(count: int) -> Array:
+    """Unit vectors (count, 6), which are always the same."""
     directions = np.random.default_rng(0).normal(size=(count, 6))
     return directions / norm(directions)[:, None]
 

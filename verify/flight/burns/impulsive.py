@@ -1,24 +1,28 @@
 """Burns that a linear model solved for, and how well they meet their constraints under truth."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from cwverify.cases.case import Case
-from cwverify.common.arrays import Array, Mask, norm, state_units
+from cwverify.common.arrays import Array, Mask, norm, state_size, state_units
+from cwverify.common.errors import PlanError
 from cwverify.flight.corrector import NOT_CONVERGED, correct
 from cwverify.flight.flying import fly
 from cwverify.flight.measurement import POSITION, VELOCITY, Measurement, prefixed, without_values
 from cwverify.flight.plan import CoastArc, Impulse, Plan, Step
 from cwverify.flight.planner import Planner, Trial
+from cwverify.frames.propagator import Propagator
 from cwverify.models import BurnPlan, Constraint
 from cwverify.results.metrics import MISS_POSITION, MISS_VELOCITY, TOTAL_DV, Better, Metric, Role
 from cwverify.truth import Truth
 
 _MOST_GAIN = 5.0
+_ROUNDING = 1e-9  # of the size of the motion: how well a model must meet its own constraints
 _COSTLY = (
     "The correction is large for so small a miss: a leg is very short or nearly singular, as half "
     "an orbit is across the plane. Change that leg's time, or constrain less."
@@ -36,23 +40,33 @@ class BurnSolution(NamedTuple):
 class ImpulsivePlanner(Planner):
     """Truth receives the burns of a solution unchanged, after any that are made `earlier`.
 
-    Burns point along the model's coordinates. Constraints are judged in the case's.
+    After those, the model takes over at the time and the state of the `handover`. Burns point along
+    the model's coordinates. Constraints are judged in the case's.
     """
 
     def __init__(
-        self, case: Case, start: Array, solution: BurnSolution, earlier: Sequence[Impulse] = ()
+        self,
+        case: Case,
+        start: Array,
+        solution: BurnSolution,
+        earlier: Sequence[Impulse] = (),
+        handover: tuple[float, Array] | None = None,
     ) -> None:
         self.case, self.start, self.earlier = case, start, earlier
         self.system, self.burns, self.note = solution
+        self.handover = handover or (0.0, start)
+        if self.system.model.departure:
+            self.burns = self._solved_by_flying()
         super().__init__(self._plan_with(self.burns), self.system.model)
 
     def predicted(self, times: Array) -> Array:
-        """The sum of the model's responses to the start state and to each burn."""
-        return self.predicted_from(0.0, self.start, times)
+        """The sum of the model's responses to the start state and to each burn.
 
-    def predicted_from(self, time: float, state: Array, times: Array) -> Array:
-        """The same from a `state` at a `time` before the first burn."""
-        model = self.system.model
+        Code that departs from its matrix has no such sum, and is flown leg by leg.
+        """
+        model, (time, state) = self.system.model, self.handover
+        if model.departure:
+            return fly(self._modelled_plan(self.burns), model, times).states
         start = model.coordinates.from_rectilinear(self.orbit, state, time)
         states = model.transition(self.orbit.after(time), times - time) @ start
         for burn, change in zip(self.system.burns, self.burns, strict=True):
@@ -101,12 +115,47 @@ class ImpulsivePlanner(Planner):
         steps: list[Step] = [*self.earlier, *impulses, CoastArc(self.system.duration)]
         return Plan(self.case.orbit, self.start, steps)
 
+    def _modelled_plan(self, burns: Array) -> Plan:
+        (time, state), plan = self.handover, self._plan_with(burns)
+        return Plan(plan.orbit, state, plan.steps[len(self.earlier) :], time)
+
+    def _solved_by_flying(self) -> Array:
+        """The burns with which the code itself meets the constraints, from those of its matrix."""
+        model, size = self.system.model, float(norm(self.burns).sum()) / self.system.pace
+        noise = _ROUNDING * (1 + size + float(state_size(self.handover[1], self.system.pace)))
+        found = self._adjusted(
+            lambda burns: self._states_on(self._modelled_plan(burns), model), noise
+        )
+        if found is None:
+            raise PlanError(
+                f"{model.name} {model.departure}, and no burns were found with which it meets the "
+                "constraints. Mend it there, or use a drift case."
+            )
+        return found[0]
+
+    def _adjusted(
+        self, states_with: Callable[[Array], Array], noise: float
+    ) -> tuple[Array, Array] | None:
+        """The burns nearby with which these states meet the constraints, and their Jacobian."""
+        system = self.system
+
+        def residuals(distances: Array) -> Array:
+            return self._scaled_residuals(states_with(system.burns_from(distances * system.pace)))
+
+        free = [burn.directions @ dv for burn, dv in zip(system.burns, self.burns, strict=True)]
+        guess = np.concatenate(free) / system.pace
+        found = correct(residuals, guess, system.scaled_burn_matrix, noise)
+        return found and (system.burns_from(found[0] * system.pace), found[1])
+
     def _constrained_states(self, truth: Truth, burns: Array) -> Array:
-        """The true state at each constraint, in the case's coordinates."""
+        return self._states_on(self._plan_with(burns), truth)
+
+    def _states_on(self, plan: Plan, propagator: Propagator) -> Array:
+        """The state at each constraint, in the case's coordinates."""
         times = np.array([constraint.time for constraint in self.system.constraints])
         after = np.array([constraint.side == "after" for constraint in self.system.constraints])
-        states = fly(self._plan_with(burns), truth, times, after).states
-        return self.case.coordinates.from_rectilinear(self.orbit, states, times)
+        states = fly(plan, propagator, times, after).states
+        return self.case.coordinates.from_rectilinear(plan.orbit, states, times)
 
     def _scaled_residuals(self, states: Array) -> Array:
         return np.asarray(
@@ -144,19 +193,12 @@ class ImpulsivePlanner(Planner):
 
     def _corrected(self, trial: Trial, states: Array) -> Iterator[Measurement]:
         system = self.system
-
-        def residuals(distances: Array) -> Array:
-            burns = system.burns_from(distances * system.pace)
-            return self._scaled_residuals(self._constrained_states(trial.truth, burns))
-
-        free = [burn.directions @ dv for burn, dv in zip(system.burns, self.burns, strict=True)]
-        guess = np.concatenate(free) / system.pace
-        found = correct(residuals, guess, system.scaled_burn_matrix, trial.length_noise)
+        found = self._adjusted(partial(self._constrained_states, trial.truth), trial.length_noise)
         if found is None:
             planned = [self.cost(), *self._misses(trial, states), *self.burn_sizes(self.burns)]
             yield from without_values(planned, NOT_CONVERGED)
             return
-        burns = system.burns_from(found[0] * system.pace)
+        burns = found[0]
         noise = trial.speed_noise * float(np.linalg.norm(np.linalg.pinv(found[1], rcond=1e-11), 2))
         usual = system.pace * float(norm(self._scaled_residuals(states))) + noise
         note = _COSTLY if norm(burns - self.burns).max() > _MOST_GAIN * usual else ""

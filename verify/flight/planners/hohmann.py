@@ -44,6 +44,7 @@ class HohmannPlanner(Planner):
         ORBITS.require(self.far.arrival_time / parking.period, "The transfer with its wait")
         self.closing = self._rendezvous(table, model) if table else None
         super().__init__(self.closing.plan if self.closing else self.far.plan, model)
+        self.modelled_from = self.closing.handover[0] if self.closing else self.duration
         self.times = np.union1d(self.times, sample_times(parking, self.far.arrival_time))
         if table:
             late = self.duration - sample_times(self.orbit, table.coast + table.duration)
@@ -53,9 +54,8 @@ class HohmannPlanner(Planner):
         """The conics, and the model from the first rendezvous burn on."""
         states = self.far.conic_states(times)
         if self.closing:
-            first = self.closing.system.burns[0].time
-            late, (leaving,) = times >= first, self.far.conic_states(np.array([first]))
-            states[late] = self.closing.predicted_from(first, leaving, times[late])
+            late = times >= self.modelled_from
+            states[late] = self.closing.predicted(times[late])
         return states
 
     def measure(self, trial: Trial) -> Iterator[Measurement]:
@@ -94,7 +94,8 @@ class HohmannPlanner(Planner):
         (state,) = self.far.conic_states(np.array([leaving]))
         goal = np.append(table.goal_position, np.zeros(3))
         solution = two_burn_solution(self.case, model, leaving, state, table.duration, goal)
-        return ImpulsivePlanner(self.case, self.far.plan.start, solution, self.far.impulses)
+        start, earlier = self.far.plan.start, self.far.impulses
+        return ImpulsivePlanner(self.case, start, solution, earlier, (leaving, state))
 
     def _whole(self, trial: Trial) -> Iterator[Measurement]:
         """Each total counts every burn. Correction changes only those of the rendezvous."""

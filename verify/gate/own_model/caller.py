@@ -17,9 +17,10 @@ from cwverify.gate.options import Options
 from cwverify.gate.own_model.reading import read_model
 from cwverify.gate.probe import Probe
 from cwverify.gate.suites import suite_for
+from cwverify.models.thresholds import Thresholds
 from cwverify.usercode.base import BreakdownError, UserCode
 
-_CALLS_AT_ONCE = 2000  # the time limit is for each batch
+_CALLS_AT_ONCE = 1000  # the time limit is for each batch
 _SAME_ORBIT = 1e-6
 _STEADY = {"a", "n", "period", "mu", "p", "h", "altitude", "body_radius", "j2", "e", "i"}
 
@@ -34,11 +35,20 @@ class Caller:
             self.declaration, self.remarks, self.guessed = read_model(name, candidate, options)
         self.signature = self.declaration.signature
         self.refusal = ""  # why it last gave no answer
+        self.thresholds = Thresholds(candidate.constants(), self.declaration.unit)
 
     @property
     def is_system(self) -> bool:
         """Whether it gives rates of change, which must be integrated."""
         return self.declaration.form.gives_rates
+
+    @property
+    def given(self) -> slice:
+        """The half of a state that it answers with, or both."""
+        rows = self.declaration.rows
+        if self.is_system and min(rows) >= 3:
+            return slice(3, 6)
+        return slice(0, 3 if max(rows) < 3 else 6)
 
     @property
     def knows_the_phase(self) -> bool:
@@ -63,15 +73,17 @@ class Caller:
 
     def matrices(self, orbit: Orbit, times: Array) -> Array:
         """Those that it returns, (M, 6, 6), for states as (r, v/n) and rates by n·t."""
-        return np.asarray(self._ask(orbit, np.zeros((1, 6)), times)[0])
+        return self.answers(orbit, np.zeros((len(times), 6)), times)
 
     def states(self, orbit: Orbit, starts: Array, times: Array) -> Array:
         """Its answers (N, M, 6) to starts (N, 6), in the same units. NaN is for no answer."""
-        return self._ask(orbit, starts, times)[..., 0]
+        found = self.answers(orbit, starts.repeat(len(times), axis=0), np.tile(times, len(starts)))
+        return found.reshape(len(starts), len(times), 6)
 
-    def _ask(self, orbit: Orbit, starts: Array, times: Array) -> Array:
+    def answers(self, orbit: Orbit, states: Array, times: Array) -> Array:
+        """One call for each state (P, 6) and its time: (P, 6, 1), or (P, 6, 6) for matrices."""
         self._require_its_orbit(orbit)
-        pairs = [(start, time) for start in starts for time in times.tolist()]
+        pairs = zip(states, times.tolist(), strict=True)
         target = suite_for(self.declaration).orbit_for(orbit)
         units = state_units(target.n)
         t0 = 0.0 if self.declaration.reference.is_time_invariant else None
@@ -83,7 +95,7 @@ class Caller:
         for first in range(0, len(probes), _CALLS_AT_ONCE):
             with self._lock, np.errstate(all="ignore"):
                 self._fill(found, probes[first : first + _CALLS_AT_ONCE])
-        return found.reshape(len(starts), len(times), 6, -1)
+        return found
 
     def _fill(self, found: Array, probes: Sequence[Probe]) -> None:
         declaration = self.declaration

@@ -28,6 +28,7 @@ from cwverify.results.validity import (
     START_METRICS,
     under_j2,
 )
+from cwverify.studies.checked_search import checked_limit
 from cwverify.studies.durations import Duration
 from cwverify.studies.effects import main_effect, split
 from cwverify.studies.limit_search import FINE, Found, Search
@@ -67,10 +68,14 @@ class Question(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """The first row is the limit. `effect` is the one that ends it, in words, if that is known."""
+    """The first row is the limit. `effect` is the one that ends it, in words, if that is known.
+
+    `starts` have the model that it was found with.
+    """
 
     rows: list[Row]
     extent: Extent
+    starts: Starts
     place: Array
     effect: str = ""
 
@@ -83,7 +88,8 @@ def answer(
     An answer that `is_under_j2` follows one in two-body motion, so its metrics have other names.
     """
     search = Search(starts, tolerance, question.setting, question.ladder)
-    found, names = search.solve(), (case, starts.model.name, starts.truth.name)
+    found, starts = checked_limit(search)
+    search, names = replace(search, starts=starts), (case, starts.model.name, starts.truth.name)
     setting = question.setting(found.value or 0.0)
     noise = float(search.peaks(found.value or 0.0, found.place[None]).noise[0])
     if noise >= NOISE_SHARE * tolerance:
@@ -96,11 +102,12 @@ def answer(
         return Row.of(names, under_j2(metric) if is_under_j2 else metric, value, **more)
 
     blur = (found.value or 0.0) * (FINE.margin + noise / tolerance)
-    limit = row(question.metric, found.value, noise=blur, note=_note(found, starts))
+    limit = row(question.metric, found.value, noise=blur, note=_note(found, starts, tolerance))
     if found.value is None:
-        return Answer([replace(limit, passed=False)], Extent(*setting), found.place)
+        return Answer([replace(limit, passed=False)], Extent(*setting), starts, found.place)
     coast, effect = starts.coast(setting, found.place), ""
-    if starts.model.two_body or is_built_in(starts.model):  # others cannot have J2 switched off
+    # Other models cannot have J2 switched off. A jump is no effect that can be seen from below it.
+    if is_built_in(starts.model) or (starts.model.two_body and not found.jumps_past(tolerance)):
         effect = main_effect(split(coast, starts.model, starts.truth), coast.orbit)
     (peak, time), extent = coast.largest_gap(starts.model, starts.truth), coast.extent(starts.truth)
     start = setting.separation * found.place[:6] * state_units(setting.orbit.mean_motion)
@@ -113,15 +120,15 @@ def answer(
         row(MAX_SEPARATION, extent.reach).with_noise(noise + FINE.margin * extent.reach),
         *(row(ANGLE_METRICS[a], getattr(coast.orbit, a), noise=ANGLE_NOISE) for a in starts.angles),
     ]
-    return Answer(rows, extent, found.place, effect)
+    return Answer(rows, extent, starts, found.place, effect)
 
 
-def error_curve(question: Question, starts: Starts, found: Answer) -> list[tuple[float, float]]:
+def error_curve(question: Question, found: Answer) -> list[tuple[float, float]]:
     """The error from the start that sets the limit, below the limit and a little past it."""
     middle, curve = found.rows[0].value or 100 * question.ladder[1], []
     with suppress(CwverifyError):  # past its limit, the user's own model may give up
         for value in sorted({min(middle * share, question.ladder[-1]) for share in _SHARES}):
-            error = float(starts.peaks(question.setting(value), found.place[None]).error[0])
+            error = float(found.starts.peaks(question.setting(value), found.place[None]).error[0])
             if math.isfinite(error):
                 curve.append((value, error))
     return curve
@@ -131,7 +138,7 @@ def _doublings(first: float, last: float) -> list[float]:
     return [0.0, *(first * 2**k for k in range(math.ceil(math.log2(last / first)))), last]
 
 
-def _note(found: Found, starts: Starts) -> str:
+def _note(found: Found, starts: Starts, tolerance: float) -> str:
     if found.beyond is None:
         return "The model still holds here, at the end of the range that is searched."
     place = "Even at zero," if found.value is None else "Just beyond this,"
@@ -140,4 +147,6 @@ def _note(found: Found, starts: Starts) -> str:
     if math.isinf(found.beyond):
         why = getattr(starts.model, "refusal", "").removesuffix(".")
         return f"{place} the model has no answer {why}".strip() + "."
-    return f"{place} the error is {show(found.beyond, 'm', 4)}." if found.value is None else ""
+    if found.value is None or found.jumps_past(tolerance):
+        return f"{place} the error is {show(found.beyond, 'm', 4)}."
+    return ""

@@ -1,7 +1,7 @@
 """`limit`: how far, how long or how eccentric a flight can be before a model is too wrong."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Annotated, Any
 
 from cwverify import truth as truths
@@ -148,15 +148,17 @@ def _result(
     given: Mapping[str, Any],
 ) -> LimitResult:
     case, tolerance, caveats = f"limit-{asked['family']}", asked["tolerance"], list[str]()
-    last, starts = answer(case, question, every[0], tolerance), every[0]
-    rows, curves = list(last.rows), {starts.truth.name: error_curve(question, starts, last)}
+    last = answer(case, question, every[0], tolerance)
+    rows, curves = list(last.rows), {last.starts.truth.name: error_curve(question, last)}
     for other in every[1:]:
         try:
-            last, starts = answer(case, question, other, tolerance, is_under_j2=True), other
+            starts = replace(other, model=last.starts.model)
+            last = answer(case, question, starts, tolerance, is_under_j2=True)
             rows += last.rows
-            curves[starts.truth.name] = error_curve(question, starts, last)
+            curves[starts.truth.name] = error_curve(question, last)
         except PropagationError as error:
             caveats.append(f"The limit under J2 was not found. {error}")
+    starts = last.starts
     caveats += [
         *_on_the_orbit(starts, last, question, given),
         *model_caveats(starts.model, starts.truth, orbit),

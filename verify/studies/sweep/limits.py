@@ -10,6 +10,7 @@ import numpy as np
 
 from cwverify.common.progress import tracked
 from cwverify.results.study import holding_count
+from cwverify.studies.checked_search import checked_limit
 from cwverify.studies.limit_search import COARSE, HUMP_SHARES, Search
 from cwverify.studies.sweep.checkpoint import PointValue
 from cwverify.studies.sweep.definition import Study
@@ -34,10 +35,14 @@ def limits_of(
         if 0 < (k := holding_count(errors, tolerance)) < len(sizes):
             searches[line] = _search(cell, tolerance, sizes[: k + 1])
     answers = tracked(
-        workers.map(Search.solve, iter(searches.values())), "Finding the limits", len(searches)
+        workers.map(_limit, iter(searches.values())), "Finding the limits", len(searches)
     )
-    found = {line: answer.value for line, answer in zip(searches, answers, strict=True)}
+    found = dict(zip(searches, answers, strict=True))
     return tuple(map(found.get, range(lines)))
+
+
+def _limit(search: Search) -> float | None:
+    return checked_limit(search)[0].value
 
 
 def _search(cell: Cell, tolerance: float, sizes: Sequence[float]) -> Search:

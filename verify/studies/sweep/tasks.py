@@ -10,10 +10,12 @@ import numpy as np
 
 from cwverify import truth
 from cwverify.common.arrays import Array, norm, state_size, state_units
+from cwverify.common.errors import InputError
 from cwverify.frames.coordinates import Coordinates
 from cwverify.frames.orbit import Orbit
 from cwverify.models import LinearModel, Model
 from cwverify.results.metrics import MAX_POSITION_ERROR, MISS_POSITION
+from cwverify.studies.checked_search import checked_worst
 from cwverify.studies.families import ANY, FAMILIES, start_states
 from cwverify.studies.grid import WORST
 from cwverify.studies.peak_error import PeakError, Peaks
@@ -37,9 +39,10 @@ class Cell(NamedTuple):
     coordinates: Coordinates
     open_angles: tuple[str, ...] = ()
 
-    def peak_error(self) -> PeakError:
-        """What measures its flights."""
-        return PeakError(self.model, truth.get(self.truth), self.orbit, self.duration)
+    def peak_error(self, starts: Array) -> PeakError:
+        """What measures its flights from these starts (N, 6). The last is checked most finely."""
+        model = self.model.checked_on(self.orbit, starts[::-1], self.duration)
+        return PeakError(model, truth.get(self.truth), self.orbit, self.duration)
 
     def starts(self) -> Starts:
         """The starts among which its worst is sought."""
@@ -68,12 +71,12 @@ class Sweep(NamedTuple):
         """Their peak errors."""
         cell, direction = self.cell, FAMILIES[self.cell.family]
         if direction is not None and not cell.open_angles:
-            scaled = np.outer(self.separations, direction)
-            return Swept(
-                cell.peak_error().peaks(start_states(cell.orbit, scaled, cell.coordinates)), {}
+            states = start_states(
+                cell.orbit, np.outer(self.separations, direction), cell.coordinates
             )
-        starts, setting = cell.starts(), cell.setting(self.separations[0])
-        place = starts.worst(setting)[0]
+            return Swept(cell.peak_error(states).peaks(states), {})
+        setting = cell.setting(self.separations[0])
+        place, starts = checked_worst(cell.starts(), setting)
         orbit = starts.coast(setting, place).orbit
         angles = {angle: [getattr(orbit, angle)] for angle in cell.open_angles}
         return Swept(starts.peaks(setting, place[None]), angles)
@@ -90,7 +93,7 @@ class Draw(NamedTuple):
 
     def run(self) -> dict[str, Histogram]:
         """The histogram of each metric."""
-        peak_error, starts = self.cell.peak_error(), self._starts()
+        peak_error = self.cell.peak_error(starts := self._starts())
         found = {MAX_POSITION_ERROR.name: peak_error.peaks(starts)}
         if span := self.settings.transfer_time:
             found[MISS_POSITION.name] = _misses(peak_error, starts, span.seconds(peak_error.orbit))
@@ -190,6 +193,13 @@ def _misses(peak_error: PeakError, starts: Array, time: float) -> Peaks:
     own = model.coordinates.from_rectilinear(orbit, starts).copy()
     own[:, 3:] = own[:, :3] @ np.linalg.solve(matrix[:, 3:], -matrix[:, :3]).T
     leaving, ends = model.coordinates.to_rectilinear(orbit, own), np.empty((len(own), 1, 6))
+    if (checked := model.checked_on(orbit, leaving, time)).departure and checked.is_slow:
+        raise InputError(
+            f"{model.name} {checked.departure}, so its matrix cannot plan each sample's burn. "
+            "Mend it there, or leave out transfer_time."
+        )
+    if checked.departure and not model.departure:
+        return _misses(PeakError(checked, peak_error.truth, orbit, time), starts, time)
     peak_error.truth.coast_or_nan(orbit, leaving, np.array([time]), ends)
     size = float(state_size(leaving, orbit.mean_motion).max())
     return Peaks(norm(ends[:, 0, :3]), np.array([peak_error.truth.noise(orbit, size, time)]))
