@@ -61,6 +61,7 @@ class Description(NamedTuple):
     doc: str = ""
     returned: tuple[str, ...] = ()  # the names of the variables that it returns
     more_keywords: str = ""  # such as **options
+    source: str = ""  # its own text, if it is Python
 
 
 class UserCode(ABC):

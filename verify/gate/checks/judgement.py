@@ -212,6 +212,7 @@ CHECKS = (
     Check("side-effects", _on_side_effects, can_be_loosened=False),
     Check("defaults", None),
     Check("branches", None),
+    Check("other-uses", None, can_be_loosened=False),
 )
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from cwverify.gate.checks.judgement import Judgement
 from cwverify.gate.further_calls.defaults import check_defaults
 from cwverify.gate.further_calls.findings import Findings
-from cwverify.gate.further_calls.other_shapes import try_other_shapes
+from cwverify.gate.further_calls.other_uses import check_other_uses
 from cwverify.gate.further_calls.stale_caches import check_caches
 
 _CHECKS: tuple[Callable[[Judgement], Findings], ...] = (
-    try_other_shapes,
+    check_other_uses,
     check_defaults,
     check_caches,
 )

@@ -6,20 +6,17 @@ needs no exact answer, and so serves every form.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from cwverify.common.arrays import Array
 from cwverify.gate.checks.judgement import Judgement, outcome_of
-from cwverify.gate.encoding import interface_of
 from cwverify.gate.examination import Examination
+from cwverify.gate.further_calls.asking import answers_to, changed, quoted
 from cwverify.gate.further_calls.findings import Findings
 from cwverify.gate.options import TOLERANCE
 from cwverify.results.gate import Cause
-from cwverify.usercode.answers.reading import read_reply
-from cwverify.usercode.base import BreakdownError
 from cwverify.usercode.interface import Call
 
 _CHANGE = 0.9
@@ -36,13 +33,12 @@ class _Change(NamedTuple):
     def made_in(self, call: Call, own: float = _CHANGE, others: float = 1.0) -> Call:
         """The call with this times `own`, and all else times `others`."""
         arguments = {name: others * np.array(value) for name, value in call.arguments.items()}
-        changed = own * np.array(call.arguments[self.argument])
+        scaled = own * np.array(call.arguments[self.argument])
         if self.place is None:
-            arguments[self.argument] = changed
+            arguments[self.argument] = scaled
         else:
-            arguments[self.argument][self.place] = changed[self.place]
-        plain: dict[str, Any] = {name: value.tolist() for name, value in arguments.items()}
-        return call._replace(arguments=plain, time=call.time and plain.get("t", call.time))
+            arguments[self.argument][self.place] = scaled[self.place]
+        return changed(call, **{name: value.tolist() for name, value in arguments.items()})
 
     def __str__(self) -> str:
         return self.argument if self.place is None else f"number {self.place + 1} of its vector"
@@ -53,18 +49,13 @@ def check_caches(judgement: Judgement) -> Findings:
     examination, options = judgement.examination, judgement.examination.declaration.options
     if options.suite == 1 or not (typical := examination.typical):
         return Findings()
-    try:
-        stale = next(_stale_arguments(examination, typical.call), None)
-    except BreakdownError:  # changed alone, an argument may no longer agree with the others
-        return Findings()
+    stale = next(_stale_arguments(examination, typical.call), None)
     if stale is None:
         return Findings()
     outcome = outcome_of("side-effects", math.inf, options)
-    interface, calls = (
-        interface_of(examination.declaration),
-        (typical.call, stale.made_in(typical.call)),
+    first, second = (
+        quoted(examination, one) for one in (typical.call, stale.made_in(typical.call))
     )
-    first, second = (examination.candidate.quote(interface, call) for call in calls)
     message = f"It repeats an earlier answer when only {stale} changes. Look for a stale cache."
     cause = Cause("side-effect", message, f"{first} and then {second} give the same")
     return Findings([outcome], [cause] if outcome.passed is False else [])
@@ -72,7 +63,7 @@ def check_caches(judgement: Judgement) -> Findings:
 
 def _stale_arguments(examination: Examination, call: Call) -> Iterator[_Change]:
     changes = [*_changes(examination, call)]
-    answers = _answers(examination, [c for one in changes for c in (call, one.made_in(call))])
+    answers = answers_to(examination, [c for one in changes for c in (call, one.made_in(call))])
     for number, change in enumerate(changes):
         before, after = answers[2 * number : 2 * number + 2]
         is_repeated = before is not None and after is not None and np.array_equal(before, after)
@@ -85,7 +76,7 @@ def _matters(examination: Examination, call: Call, change: _Change, nudge: float
     """Along a row of nudged calls, the change is made in every second one. Do those stand out?"""
     steps = range(1, 10)
     calls = [change.made_in(call, 1.0 if k % 2 else _CHANGE, 1 + k * nudge) for k in steps]
-    found = [one for one in _answers(examination, calls) if one is not None]
+    found = [one for one in answers_to(examination, calls) if one is not None]
     if len(found) < len(calls) or len({one.shape for one in found}) > 1:
         return False
     answers, tolerance = np.array(found), examination.declaration.options.tolerance
@@ -101,10 +92,3 @@ def _changes(examination: Examination, call: Call) -> Iterator[_Change]:
             yield from (_Change(item.name, k) for k in range(len(call.arguments[item.name])))
         elif item.name in call.arguments:
             yield _Change(item.name)
-
-
-def _answers(examination: Examination, calls: Sequence[Call]) -> list[Array | None]:
-    interface = interface_of(examination.declaration)
-    replies = examination.candidate.ask(interface, calls) if calls else []
-    pairs = zip(replies, calls, strict=True)
-    return [read_reply(reply, interface, call.time).values for reply, call in pairs]

@@ -58,7 +58,13 @@ class Function(UserCode):
         parameters = tuple(Parameter(*one) for one in facts["parameters"]) if known else None
         place = facts["file"], facts["line"]
         return Description(
-            facts["name"], parameters, *place, facts["doc"], tuple(facts["returned"]), facts["more"]
+            facts["name"],
+            parameters,
+            *place,
+            facts["doc"],
+            tuple(facts["returned"]),
+            facts["more"],
+            facts.get("source", ""),
         )
 
     def ask(self, interface: Interface, calls: Sequence[Call]) -> list[Reply]:

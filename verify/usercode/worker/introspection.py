@@ -50,11 +50,19 @@ def place_of(function: Any) -> tuple[str, int]:
     return (code.co_filename, code.co_firstlineno) if code else ("", 0)
 
 
+def source_of(function: Any) -> str:
+    """Its own text, or nothing if that cannot be found."""
+    try:
+        return textwrap.dedent(inspect.getsource(function))
+    except (OSError, TypeError, SyntaxError, IndexError):
+        return ""
+
+
 def returned_names(function: Any) -> list[str]:
     """The variables of its last `return`, with an empty name for any other expression."""
     try:
-        definition = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
-    except (OSError, TypeError, SyntaxError, IndexError):
+        definition = ast.parse(source_of(function)).body[0]
+    except (SyntaxError, IndexError):
         return []
     last = getattr(definition, "body", [None])[-1]
     if not isinstance(definition, ast.FunctionDef) or not isinstance(last, ast.Return):

@@ -57,6 +57,7 @@ class Subject:
             "parameters": [*map(introspection.about_parameter, parameters)] if known else None,
             "doc": "\n".join(texts)[:4000],
             "returned": introspection.returned_names(self.thing),
+            "source": introspection.source_of(self.thing)[:20000],
             "file": self._file,
             "line": self._line,
             "loading": self.loading,

@@ -1,0 +1,36 @@
+"""Calls that are no probes, and so have no exact answer of their own."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from cwverify.common.arrays import Array
+from cwverify.gate.encoding import interface_of
+from cwverify.gate.examination import Examination
+from cwverify.usercode.answers.reading import read_reply
+from cwverify.usercode.base import BreakdownError
+from cwverify.usercode.interface import Call
+
+
+def changed(call: Call, **arguments: Any) -> Call:
+    """The call with these arguments in place of its own."""
+    time = arguments.get("t")
+    is_new_time = call.time is not None and isinstance(time, float)
+    return call._replace(
+        arguments=call.arguments | arguments, time=time if is_new_time else call.time
+    )
+
+
+def answers_to(examination: Examination, calls: Sequence[Call]) -> list[Array | None]:
+    """The rows of numbers that each gives, or None. Right code need not answer any of these."""
+    interface = interface_of(examination.declaration)
+    try:
+        replies = examination.candidate.ask(interface, calls) if calls else []
+    except BreakdownError:
+        return [None] * len(calls)
+    pairs = zip(replies, calls, strict=True)
+    return [read_reply(reply, interface, call.time).values for reply, call in pairs]
+
+
+def quoted(examination: Examination, call: Call) -> str:
+    """How the user would repeat it."""
+    return examination.candidate.quote(interface_of(examination.declaration), call)
