@@ -11,6 +11,7 @@ from cwverify.gate.checks.notes import notes_on, warnings_on
 from cwverify.gate.flights import Flights, core_cases
 from cwverify.gate.further_calls import call_further
 from cwverify.gate.further_calls.branches import check_branches
+from cwverify.gate.further_calls.other_physics import require_no_other_force
 from cwverify.gate.options import Options
 from cwverify.gate.project.config import Job
 from cwverify.gate.reading.built_in import require_stated_constants
@@ -96,6 +97,7 @@ def _judged(
 ) -> TargetReport:
     main = judge_in_full(candidate, reading.main, [*flights.probes()])
     judgements = [main, *(judge_in_full(candidate, one) for one in reading.declarations[1:])]
+    require_no_other_force(main.examination)
     for judgement in judgements:
         require_a_verdict(judgement)
     further = call_further(main)
@@ -120,6 +122,8 @@ def _judged(
     if {one.check for one in report.outcomes if one.passed is False} == {"branches"}:
         title = reading.main.reference.title
         report = replace(report, summary=f"agrees with {title} only on the fixed probes")
+    elif all(one.passed for one in judgements):
+        report = replace(report, summary="is right on the probes, but not however it is called")
     causes = [*_causes(judgements), *(cause for one in further for cause in one.causes)]
     return replace(
         report,

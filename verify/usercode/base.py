@@ -62,6 +62,24 @@ class Description(NamedTuple):
     returned: tuple[str, ...] = ()  # the names of the variables that it returns
     more_keywords: str = ""  # such as **options
     source: str = ""  # its own text, if it is Python
+    # The parameters that take an object of the code's own, each with the fields that make one.
+    settings: tuple[tuple[str, tuple[Parameter, ...]], ...] = ()
+
+    def opened(self) -> "Description":
+        """With those fields in place of each object. From the first on, all go by keyword."""
+        fields, parameters, by_position = dict(self.settings), list[Parameter](), True
+        for one in self.parameters or ():
+            by_position = by_position and one.by_position and one.name not in fields
+            parameters += [p._replace(by_position=by_position) for p in fields.get(one.name, [one])]
+        return self._replace(parameters=tuple(parameters)) if fields else self
+
+
+class ConstantPattern(NamedTuple):
+    """A number of the code's own: one whose name matches, or whose value is between the two."""
+
+    name: str
+    low: float = math.inf
+    high: float = math.inf
 
 
 class UserCode(ABC):
@@ -99,6 +117,16 @@ class UserCode(ABC):
     def takes_many_times(self) -> bool:
         """Whether it is handed an array of times in place of t."""
         return False
+
+    def is_given_a_stand_in(self, interface: Interface) -> bool:
+        """Whether, called so, it gets an object that only has the number which it asks for."""
+        return False
+
+    def ask_with_larger(
+        self, interface: Interface, call: Call, constant: ConstantPattern, factor: float
+    ) -> Reply | None:
+        """The reply while each such constant of its own is scaled, or None if none can be."""
+        return None
 
     def trace(self) -> None:  # noqa: B027
         """From now on, note which of the user's functions run. Only Python can."""

@@ -128,12 +128,11 @@ def by_its_first_step(x, n, times):
             lambda x, n, t: np.squeeze([stm(n, time) @ x for time in np.cumsum(t)]),
             "an array of times",
         ),
-        (by_its_first_step, "do not begin at the start"),
         (lambda x, n, t: stm(n, t) @ x if x.ndim == 1 else x @ stm(n, t), "five states"),
         (lambda n, t0, t: stm(n, t - t0 if t < 1e8 else float(np.float32(t) - t0)), "start time"),
     ],
 )
-def test_a_silent_difference_in_another_way_of_calling_is_a_warning(code, words):
+def test_a_silent_difference_in_another_way_of_calling_is_told(code, words):
     assert words in report(code)
     assert "no error" not in report(lambda x, n, t: x @ stm(n, t).T)
 

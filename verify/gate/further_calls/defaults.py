@@ -1,17 +1,25 @@
 """What a function does when its optional arguments are left out, which passing them cannot show."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
 
+from cwverify.common.errors import InputError
 from cwverify.common.text import listed
-from cwverify.gate.checks.judgement import Judgement, judge, outcome_of
+from cwverify.gate.checks.judgement import Judgement, judge, judge_in_full, outcome_of
 from cwverify.gate.declaration import Declaration
+from cwverify.gate.encoding import interface_of
+from cwverify.gate.examination import examine
+from cwverify.gate.further_calls.default_constants import findings_on_constants
 from cwverify.gate.further_calls.findings import Findings
 from cwverify.gate.quantities.signature import Item
-from cwverify.gate.quantities.table import GOALS
-from cwverify.gate.reading.argument_lists import passed_to, with_keywords
+from cwverify.gate.quantities.table import GOALS, ORBIT_SIZES
+from cwverify.gate.quantities.units import length_in
+from cwverify.gate.reading.argument_lists import Passed, as_called, passed_to, with_keywords
+from cwverify.gate.reading.built_in import implied_constant
 from cwverify.gate.reading.parameter_names import roles_of
+from cwverify.gate.reading.signatures import with_its_own_objects
+from cwverify.gate.reading.stated_units import unit_said
 from cwverify.gate.suites import suite_for
 from cwverify.results.gate import Cause, NotChecked
 from cwverify.usercode.base import Description, UserCode
@@ -20,45 +28,126 @@ from cwverify.usercode.base import Description, UserCode
 def check_defaults(judgement: Judgement) -> Findings:
     """The default constants, and the calls that leave out or swap an optional input."""
     candidate, declaration = judgement.examination.candidate, judgement.examination.declaration
-    about = candidate.describe()
-    constants = [*_unknown_constants(about, declaration)]
-    causes = [one for one in constants if one.kind]
-    warnings = [NotChecked(one.message) for one in constants if not one.kind]
+    about = as_called(candidate.describe(), declaration)
+    parts = [findings_on_constants(about, declaration)]
     if unprobed := left_out(about, declaration):
-        warnings.append(NotChecked(f"Not probed: {listed(unprobed)}, left at the default."))
-    thrusts = _with_other_thrusts(about, declaration)
-    others = {f"With {name} for its thrust": other for name, other in thrusts.items()}
-    if bare := _without_optional_inputs(about, declaration):
-        others["Without its optional arguments"] = bare
-    for how, other in others.items():
-        found = _faults_of(candidate, other)
-        causes += [replace(one, message=f"{how}: {one.message}", option="") for one in found]
+        warning = NotChecked(f"Not probed: {listed(unprobed)}, left at the default.")
+        parts.append(Findings(warnings=[warning]))
+    others = _other_calls(about, declaration) if declaration.options.suite > 1 else {}
+    parts += [_of_another_call(candidate, declaration, *one) for one in others.items()]
+    if declaration.options.suite > 1:
+        parts += [
+            _without_orbit_or_time(candidate, declaration),
+            _with_real_objects(candidate, declaration),
+        ]
+    causes = [cause for part in parts for cause in part.causes]
+    warnings = [warning for part in parts for warning in part.warnings]
     if not (others or causes):
         return Findings(warnings=warnings)
     outcome = outcome_of("defaults", math.inf if causes else 0.0, declaration.options)
     return Findings([outcome], causes if outcome.passed is False else [], warnings)
 
 
+def _other_calls(about: Description, declaration: Declaration) -> dict[str, Declaration]:
+    thrusts = _with_other_thrusts(about, declaration)
+    others = {f"With {name} for its thrust": other for name, other in thrusts.items()}
+    if bare := _without(about, declaration, (*GOALS, "u", "t0", "mass", "mu", "body_radius", "j2")):
+        others["Without its optional arguments"] = bare
+    return others
+
+
+def _of_another_call(
+    candidate: UserCode, stated: Declaration, how: str, other: Declaration
+) -> Findings:
+    found = _faults_of(candidate, other)
+    if found and _may_default_to_kilometres(candidate.describe(), stated, other):
+        found = found if _faults_of(candidate, replace(other, unit_name="km")) else []
+    if any(one.option.startswith(("--mu", "--body-radius")) for one in found):
+        return Findings(warnings=[NotChecked(f"{how}: {found[0].message}")])  # a real planet
+    return Findings(causes=[replace(c, message=f"{how}: {c.message}", option="") for c in found])
+
+
+def _without_orbit_or_time(candidate: UserCode, declaration: Declaration) -> Findings:
+    about, warnings = as_called(candidate.describe(), declaration), []
+    for names, what in ((ORBIT_SIZES, "orbit"), (("t",), "time")):
+        bare = _without(about, declaration, names)
+        if bare and _has_an_unknown_constant(candidate, bare):
+            warnings.append(NotChecked(f"Without its {what}, it is right for no {what} at all."))
+    return Findings(warnings=warnings)
+
+
+def _with_real_objects(candidate: UserCode, declaration: Declaration) -> Findings:
+    """Where the signature led to a stand-in for an object of settings."""
+    about = candidate.describe()
+    if not (about.settings and candidate.is_given_a_stand_in(interface_of(declaration))):
+        return Findings()
+    name, reading = about.settings[0][0], with_its_own_objects(candidate, declaration.options)
+    if reading is None:
+        advice = "State the orbit that its class has built in, as with --altitude."
+        return Findings(warnings=[NotChecked(f"It got a stand-in for {name}. {advice}")])
+    found = _of_another_call(candidate, declaration, f"With its own {name}", reading.main)
+    causes = [*found.causes, *findings_on_constants(about, reading.main).causes]
+    if causes and reading.guessed:
+        raise InputError(
+            f"it is right with a stand-in for {name}, but not with a real one, as far as that "
+            f"could be read. Correct and state that reading: {reading.flags()}"
+        )
+    return found._replace(causes=causes)
+
+
+def _may_default_to_kilometres(about: Description, stated: Declaration, bare: Declaration) -> bool:
+    """Code that is given its planet works in any unit, and need not say which its own is in."""
+    taken = stated.signature.taken
+    is_left_out = any(
+        one.constant and name not in bare.signature.taken for name, one in taken.items()
+    )
+    said = (
+        unit_said(parameter, item.name, taken[item.name].units, about.doc) or item.unit
+        for parameter, item in passed_to(about, stated)
+        if item.name in taken
+    )
+    return is_left_out and stated.unit_name == "m" and not any(map(length_in, said))
+
+
+def _has_an_unknown_constant(candidate: UserCode, bare: Declaration) -> bool:
+    """Any built-in orbit or step may be meant, provided that the answers are exact for it."""
+    if not suite_for(bare).is_fitted or bare.lacks_orbit == bare.lacks_step:
+        return False
+    answers = examine(candidate, bare, suite_for(bare).first_setting()).seen
+    return len(answers) > 0 and implied_constant(candidate, bare) is None
+
+
 def _faults_of(candidate: UserCode, other: Declaration) -> list[Cause]:
-    if (judgement := judge(candidate, other, suite_for(other).first_group())).passed:
+    suite = suite_for(other)
+    judgement = judge(candidate, other, suite.first_group())
+    if not (judgement.passed or suite.is_fitted):  # it may hold another of the recognised Earths
+        judgement = judge_in_full(candidate, other)
+    if judgement.passed:
         return []
     from cwverify.gate.diagnosis.explainers import diagnose
 
     return diagnose(judgement) or [Cause("wrong", "Its answers are wrong.")]
 
 
-def _without_optional_inputs(about: Description, declaration: Declaration) -> Declaration | None:
-    """The call without thrust, aim point and start time, where those default to nothing."""
+def _without(
+    about: Description, declaration: Declaration, names: Sequence[str]
+) -> Declaration | None:
+    """The call without those of these arguments that default to nothing, if there are any.
+
+    A default that is a number takes the same path through the code as one that is passed.
+    """
     passed = passed_to(about, declaration)
-    kept = [
-        one
-        for one in passed
-        if not (one.parameter.is_zero_by_default and one.item.name in ("u", "t0", *GOALS))
-    ]
-    if len(kept) == len(passed) or declaration.options.suite == 1:
+    kept = [one for one in passed if one.item.name not in names or not _defaults_to_nothing(one)]
+    if len(kept) == len(passed):
         return None
     signature = replace(declaration.signature, inputs=with_keywords(kept, about.parameters or ()))
     return replace(declaration, signature=signature)
+
+
+def _defaults_to_nothing(one: Passed) -> bool:
+    """A thrust or a start time may default to zero, and anything else only to None."""
+    can_be_zero = one.item.name in (*GOALS, "u", "t0")
+    return one.parameter.is_zero_by_default and (can_be_zero or one.parameter.default is None)
 
 
 def _with_other_thrusts(about: Description, declaration: Declaration) -> dict[str, Declaration]:
@@ -82,27 +171,8 @@ def _with_other_thrusts(about: Description, declaration: Declaration) -> dict[st
 
 def left_out(about: Description, declaration: Declaration) -> list[str]:
     """The optional parameters that no probe passes."""
+    about = as_called(about, declaration)
     passed = {one.parameter.name for one in passed_to(about, declaration)}
     passed |= _with_other_thrusts(about, declaration).keys()
     names = [one.name for one in about.parameters or () if passed and one.name not in passed]
     return [*names, *filter(None, [about.more_keywords])]
-
-
-def _unknown_constants(about: Description, declaration: Declaration) -> Iterator[Cause]:
-    """Defaults for the planet that no source gives. One with no `kind` is only a warning."""
-    for parameter, item in passed_to(about, declaration):
-        quantity, value = declaration.signature.taken.get(item.name), parameter.default
-        is_given = isinstance(value, int | float) and value > 0 and value != 1
-        if not (quantity and quantity.constant and is_given):
-            continue
-        earths, in_kilometres, is_real = quantity.constant
-        if any(is_real(value * unit) for unit in (1.0, in_kilometres, declaration.size(item.name))):
-            continue
-        decades, default = math.log10(value / earths), f"Its default, {parameter.name} = {value:g}"
-        has_its_digits = abs(decades - round(decades)) < 1e-4
-        if has_its_digits and round(decades) not in (0, -round(math.log10(in_kilometres))):
-            yield Cause(
-                "wrong-constant", f"{default}, has Earth's digits, but the wrong power of ten."
-            )
-        else:
-            yield Cause("", f"{default}, is no known planet's, and was not checked.")

@@ -41,7 +41,7 @@ def _reading(candidate: UserCode, options: Options) -> Reading:
         return Reading.of(options.signature, options, is_judged=False)
     if {("i",), ("j2",)} & {*roles_about_an_ellipse(candidate.describe().parameters or (), "")}:
         return search_about_ellipses(
-            candidate, options.changed(dynamics="elliptic"), is_judged=False
+            candidate, candidate.describe(), options.changed(dynamics="elliptic"), is_judged=False
         )
     return read(candidate, options)
 

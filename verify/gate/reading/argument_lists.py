@@ -75,9 +75,19 @@ def with_keywords(passed: Sequence[Passed], parameters: Sequence[Parameter]) -> 
     )
 
 
+def as_called(about: Description, declaration: Declaration) -> Description:
+    """With the fields of its objects of settings, if the signature passes those or skips them."""
+    own, inputs = [one.name for one in about.parameters or ()], declaration.signature.inputs
+    given = {item.keyword or "".join(own[k : k + 1]) for k, item in enumerate(inputs)}
+    return about if given & dict(about.settings).keys() else about.opened()
+
+
 def passed_to(about: Description, declaration: Declaration) -> list[Passed]:
     """Each input with the parameter that takes it, or nothing if that cannot be told."""
-    parameters, inputs = about.parameters or (), declaration.signature.inputs
+    parameters, inputs = (
+        as_called(about, declaration).parameters or (),
+        declaration.signature.inputs,
+    )
     named = {parameter.name: parameter for parameter in parameters}
     if len(inputs) > len(parameters) or any(item.keyword not in ("", *named) for item in inputs):
         return []

@@ -75,13 +75,12 @@ class _Fit(NamedTuple):
         return main.signature.inputs, main.form.name, is_burn, (*(s[:2] for s in main.slots),)
 
 
-def search_about_circles(candidate: UserCode, options: Options) -> Reading:
+def search_about_circles(candidate: UserCode, about: Description, options: Options) -> Reading:
     """The reading that the code states, or else the best guess."""
-    about = candidate.describe()
     if about.parameters is None:
         raise InputError(f"its signature cannot be worked out without parameter names. {_ADVICE}")
     options = options.changed(dynamics=DEFAULT_DYNAMICS)
-    trials, nearest = _TrialCalls(candidate, options), list[tuple[float, _Fit, list[_Fit]]]()
+    trials, nearest = _TrialCalls(candidate, about, options), list[tuple[float, _Fit, list[_Fit]]]()
     for arguments in argument_lists(about.parameters, about.doc, options.length_unit or ""):
         if any(one.parameter.name in arguments.scalars for _, f, _ in nearest for one in f.passed):
             continue
@@ -189,8 +188,8 @@ def _uses_its_arguments(fit: _Fit, about: Description) -> bool:
 class _TrialCalls:
     """One call for each way of passing the arguments."""
 
-    def __init__(self, candidate: UserCode, options: Options) -> None:
-        self._candidate, self._options, self._about = candidate, options, candidate.describe()
+    def __init__(self, candidate: UserCode, about: Description, options: Options) -> None:
+        self._candidate, self._options, self._about = candidate, options, about
         self._made: dict[object, Exchange | None] = {}
         self._obstacles: list[Exception] = []
         self._unanswered: list[Exception] = []

@@ -70,9 +70,11 @@ class _Fit(NamedTuple):
     typical: float
 
 
-def search_about_ellipses(candidate: UserCode, options: Options, is_judged: bool = True) -> Reading:
+def search_about_ellipses(
+    candidate: UserCode, about: Description, options: Options, is_judged: bool = True
+) -> Reading:
     """The reading that the code states, or else the best guess."""
-    about, obstacles = candidate.describe(), list[str]()
+    obstacles: list[str] = []
     if about.parameters is None:
         raise InputError(f"its signature cannot be worked out without parameter names. {_ADVICE}")
     fits = _fits(candidate, _readings(about, options, options.suite > 2), is_judged, obstacles)

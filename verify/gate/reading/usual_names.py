@@ -51,7 +51,7 @@ NOUNS = {
     "disturbance perturbation push",
     "radius": "radius sma semi semimajor semimajoraxis orbitradius orbitalradius",
     "v": "v vel velocity dv deltav rhodot rdot dot",
-    "x": "state",
+    "x": "state states",
     "r": "pos position dr rho deltar point location",
 }
 BY_FIRST_WORD = dict(n="n", r="r", x="x", s="x", a="a", f="u", h="altitude", m="mass")  # noqa: C408

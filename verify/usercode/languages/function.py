@@ -56,7 +56,7 @@ class Function(UserCode):
         facts = self._facts
         known = facts["parameters"] is not None
         parameters = tuple(Parameter(*one) for one in facts["parameters"]) if known else None
-        place = facts["file"], facts["line"]
+        place, settings = (facts["file"], facts["line"]), facts.get("settings", {})
         return Description(
             facts["name"],
             parameters,
@@ -65,6 +65,7 @@ class Function(UserCode):
             tuple(facts["returned"]),
             facts["more"],
             facts.get("source", ""),
+            tuple((name, tuple(Parameter(*one) for one in own)) for name, own in settings.items()),
         )
 
     def ask(self, interface: Interface, calls: Sequence[Call]) -> list[Reply]:
@@ -74,7 +75,7 @@ class Function(UserCode):
     def request(self, interface: Interface, calls: Sequence[Call]) -> dict[str, Any]:
         """What the worker needs to make these calls."""
         values = [_values(interface, call) for call in calls]
-        specs = [argument._replace(literal=None)._asdict() for argument in interface.arguments]
+        specs = _specs(interface)
         request = {"specs": specs, "length": interface.length_unit}
         if (key := repr(specs)) not in self._styles:
             self._styles[key] = self._choose_style(request | {"calls": values[:1]})
@@ -82,6 +83,10 @@ class Function(UserCode):
         is_notable = style in _NEEDS and style != self.styles[0]
         self.notes["style"] = f"It needs {_NEEDS[style]}." if is_notable else ""
         return request | {"style": style, "calls": values}
+
+    def is_given_a_stand_in(self, interface: Interface) -> bool:
+        """As it has been found to need."""
+        return self._styles.get(repr(_specs(interface))) == "holders"
 
     def takes_many_times(self) -> bool:
         """Whether it has been found to want an array of times."""
@@ -209,6 +214,10 @@ def _says_it_takes_many_times(about: Description, specs: list[dict[str, Any]]) -
             words = words_in(f"{parameter.name} {parameter.annotation}")
             return bool(_WORDS_FOR_MANY.intersection(words) or _SAYS_MANY.search(about.doc))
     return False
+
+
+def _specs(interface: Interface) -> list[dict[str, Any]]:
+    return [argument._replace(literal=None)._asdict() for argument in interface.arguments]
 
 
 def _values(interface: Interface, call: Call) -> list[Any]:

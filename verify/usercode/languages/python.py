@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from cwverify.usercode.base import BreakdownError, Location
+from cwverify.usercode.base import BreakdownError, ConstantPattern, Location
 from cwverify.usercode.interface import Call, Interface, Reply
 from cwverify.usercode.languages.function import Function, InChild
 from cwverify.usercode.paths import CallPath, Outline
@@ -49,6 +49,13 @@ class Python(Function):
         replies = self._replies(self.request(interface, calls) | {"watched": most_steps})
         paths = (one.value for one in replies)
         return [CallPath(frozenset(taken), dict(margins), *rest) for taken, margins, *rest in paths]
+
+    def ask_with_larger(
+        self, interface: Interface, call: Call, constant: ConstantPattern, factor: float
+    ) -> Reply | None:
+        """Wherever it holds one: in its module, its defaults, its objects or its own text."""
+        (reply,) = self._replies(self.request(interface, [call]) | {"larger": [*constant, factor]})
+        return reply if reply != Reply() else None
 
     @cached_property
     def _ran(self) -> set[tuple[str, str, int]]:

@@ -23,7 +23,7 @@ def constants_of(roots: list[Any], home: str) -> list[float]:
     A threshold may pass through any number of variables on its way to a comparison, so none is
     ruled out.
     """
-    found, names = _all_used(roots, home)
+    found, names = reachable_from(roots, home)
     if not (
         names & CHOOSERS.keys() or any(_compares(one) for one in found if type(one) is CodeType)
     ):
@@ -34,12 +34,12 @@ def constants_of(roots: list[Any], home: str) -> list[float]:
 
 def uses_compiled_code(roots: list[Any], home: str) -> bool:
     """Whether numba or jax runs a function of the user's, whose branches cannot then be seen."""
-    wrappers = (one for one in _all_used(roots, home)[0] if callable(one))
+    wrappers = (one for one in reachable_from(roots, home)[0] if callable(one))
     return any(type(one).__module__.startswith(("numba", "jax")) for one in wrappers)
 
 
-def _all_used(roots: list[Any], home: str) -> tuple[list[Any], set[str]]:
-    """The objects that the code leads to, and the names in it."""
+def reachable_from(roots: list[Any], home: str) -> tuple[list[Any], set[str]]:
+    """Every object that the user's code can get at by name, and those names."""
     names: set[str] = set()
     while True:  # a function that is found late may name an attribute of an object found early
         count, found = len(names), _reachable(roots, names, home)

@@ -36,8 +36,8 @@ def is_crash(error: BaseException, home: str = "") -> bool:
     return not (was_raised and is_own(code.co_filename, home))
 
 
-def is_own(file: str, home: str) -> bool:
-    """`home` is the user's file, which may itself be in an installed package."""
+def is_own(file: str, home: str = "") -> bool:
+    """Whether a file is the user's. `home` is the user's file, even in an installed package."""
     if home and os.path.dirname(file) == os.path.dirname(home):  # noqa: PTH120
         return True
     return not file.startswith(_OURS) and not any(place in file for place in _LIBRARIES)

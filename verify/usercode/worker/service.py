@@ -28,6 +28,8 @@ class Service:
             yield {"value": getattr(self, request["question"])()}
         elif "watched" in request:
             yield from self._watcher.serve(request)
+        elif "larger" in request:
+            yield self._with_larger_constants(request)
         elif request.get("traced"):
             for values in request["calls"]:
                 with self._tracer.following():
@@ -50,3 +52,11 @@ class Service:
         if {"numba", "jax"} & {*sys.modules} and uses_compiled_code(self._roots, self._tracer.home):
             outline["is_whole"] = False
         return outline
+        return constants_of([self._subject.thing, self._subject.owner], self._tracer.home)
+
+    def _with_larger_constants(self, request: dict[str, Any]) -> dict[str, Any]:
+        from .magnifying import magnified
+
+        roots = [self._subject.thing, self._subject.owner]
+        with magnified(roots, self._tracer.home, *request["larger"]) as count:
+            return next(self._subject.serve(request)) if count else {}

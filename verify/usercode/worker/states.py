@@ -70,7 +70,7 @@ def as_object(kind: type | None, values: dict[int, float], vector: Any) -> Any:
     """An instance of `kind` with these components, or `Fields` if there is no such class."""
     if len({k // 3 for k in values}) == 1:  # a half, whose components are all called x, y and z
         values = {k % 3: value for k, value in values.items()}
-    names = _field_names(kind)
+    names = fields_of(kind)
     if kind is None or not names:
         return Fields(values, vector)
     components, fields = components_named(list(names)), Fields(values, vector)
@@ -78,7 +78,7 @@ def as_object(kind: type | None, values: dict[int, float], vector: Any) -> Any:
     for name in (name for name in names if half_named(name)):
         half = {k: v for k, v in values.items() if k // 3 == (half_named(name) == "v")}
         inner = class_of(names[name].annotation, kind)
-        given[name] = as_object(inner, half, vector) if _field_names(inner) else fields[name]
+        given[name] = as_object(inner, half, vector) if fields_of(inner) else fields[name]
     if not given:  # radial, along_track and so on go in their order
         return kind(*values.values())
     spare = [n for n, p in names.items() if n not in given and p.default is p.empty]
@@ -89,13 +89,13 @@ def class_of(annotation: Any, owner: Any) -> type | None:
     """The class that an annotation names, also where it was left as text."""
     if isinstance(annotation, str):
         annotation = namespace_of(owner).get(annotation.strip("'\""))
-    return annotation if inspect.isclass(annotation) and _field_names(annotation) else None
+    return annotation if inspect.isclass(annotation) and fields_of(annotation) else None
 
 
 def state_class_near(owner: Any) -> type | None:
     """The one class of the user's module that holds a whole state, if there is one."""
     classes = [one for one in namespace_of(owner).values() if inspect.isclass(one)]
-    found = [one for one in classes if _is_a_state(list(_field_names(one)))]
+    found = [one for one in classes if _is_a_state(list(fields_of(one)))]
     return found[0] if len(found) == 1 else None
 
 
@@ -110,7 +110,8 @@ def _is_a_state(names: list[str]) -> bool:
     return len(components_named(names)) >= 4 or {"r", "v"} <= set(map(half_named, names))
 
 
-def _field_names(kind: type | None) -> dict[str, inspect.Parameter]:
+def fields_of(kind: type | None) -> dict[str, inspect.Parameter]:
+    """The named parameters of a class of the user's."""
     if kind is None or kind.__module__.split(".")[0] in ("builtins", "numpy", "inspect", "typing"):
         return {}
     try:

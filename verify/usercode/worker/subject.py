@@ -9,7 +9,7 @@ import os
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from . import arguments, errors, introspection, states
+from . import arguments, errors, introspection, settings, states
 from .results import Reader, flat
 
 _STARTS = ("x", "r", "v", "x1")
@@ -43,6 +43,11 @@ class Subject:
         own = introspection.parameters_of(thing) if callable(thing) else []
         self._first = (introspection.parameters_of(owner) or []) if owner else []
         self._later = own[1:] if own and owner else own
+        taken = {one.name for one in (*self._first, *(self._later or []))}
+        self._settings = (
+            settings.settings_among(self._first, owner, taken),
+            settings.settings_among(self._later or [], thing, taken),
+        )
         self._previous: tuple[Any, Any] | None = None
         self._instances: dict[str, Any] = {}
         self._written: set[str] = set()
@@ -55,6 +60,10 @@ class Subject:
         return {
             "name": self.name,
             "parameters": [*map(introspection.about_parameter, parameters)] if known else None,
+            "settings": {
+                one.parameter.name: [*map(introspection.about_parameter, one.fields)]
+                for one in (*self._settings[0], *self._settings[1])
+            },
             "doc": "\n".join(texts)[:4000],
             "returned": introspection.returned_names(self.thing),
             "source": introspection.source_of(self.thing)[:20000],
@@ -154,8 +163,8 @@ class Subject:
         if self.owner is None or self._holds_the_state(specs):
             return []
         key = repr([values[:share], specs[:share], request["style"]])
-        first, later = self._shares(self.prepare(values, request), specs)
         try:
+            first, later = self._shares(self.prepare(values, request), specs)
             if key not in self._instances:
                 self._instances[key] = _bound(self.owner, first)()
             result = self._use(self._instances[key], later)
@@ -221,13 +230,17 @@ class Subject:
     def _share(self, specs: list[dict[str, Any]]) -> int:
         """How many of the arguments go to the constructor."""
         later = {parameter.name for parameter in self._later or []}
+        later |= {field.name for one in self._settings[1] for field in one.fields}
         named = [k + 1 for k, spec in enumerate(specs) if spec["keyword"] not in ("", *later)]
-        required = sum(p.default is p.empty for p in self._first)
+        placed = sum(not spec["keyword"] for spec in specs)
+        required = min(sum(p.default is p.empty for p in self._first), placed)
         return max(required, len(specs) - len(later), *named) if self.owner else 0
 
     def _shares(self, given: list[Any], specs: Any) -> tuple[list[Any], list[Any]]:
         pairs = [(spec["keyword"], value) for spec, value in zip(specs, given)]  # noqa: B905
-        return pairs[: self._share(specs)], pairs[self._share(specs) :]
+        first, later = pairs[: self._share(specs)], pairs[self._share(specs) :]
+        of_owner, of_thing = self._settings
+        return settings.with_settings(first, of_owner), settings.with_settings(later, of_thing)
 
     def _classes(self, specs: list[dict[str, Any]]) -> list[type | None]:
         """For each argument, the class that its parameter asks for."""
