@@ -1,5 +1,6 @@
 """Ask the probes of a suite, and sort the answers into usable, refused, unchecked and unusable."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
@@ -25,6 +26,7 @@ from cwverify.usercode.base import BreakdownError, UserCode
 IN_PLACE = "in-place"
 _TEN_LOW_ORBITS = 56e3  # s
 _PATIENCE = 5.0  # s, for the flights of a day or more, unless a timeout is stated
+_INTEGRATORS = r"\b(?:solve_ivp|odeint|ode|RK45|DOP853|\w*rk4\w*|integrate\w*)\("
 _FAILED_SOLVES = ("ZeroDivisionError", "FloatingPointError")
 _TOO_MUCH = ("MemoryError", "OverflowError", "RecursionError", "'a very large")
 
@@ -82,8 +84,9 @@ def examine(candidate: UserCode, declaration: Declaration, probes: Sequence[Prob
     failed = [one for one in exchanges if one.answer.status != "ok"]
     unchecked += [one.probe.beyond for one in failed if _is_past_its_reach(one)]
     failed = [one for one in failed if not _is_past_its_reach(one)]
-    refused = [one for one in failed if _is_fair_refusal(one, failed, declaration)]
-    unusable = [one for one in failed if not _is_fair_refusal(one, failed, declaration)]
+    integrates = bool(failed) and _integrates(candidate, declaration)
+    refused = [one for one in failed if _is_fair_refusal(one, failed, declaration, integrates)]
+    unusable = [one for one in failed if not _is_fair_refusal(one, failed, declaration, integrates)]
     unchecked += [one.probe.beyond for one in refused if one.probe.beyond]
 
     transcript = transcript_of(declaration, exchanges)
@@ -150,8 +153,18 @@ def _is_past_its_reach(one: Exchange) -> bool:
     return probe.is_very_long and any(words in one.answer.detail for words in _TOO_MUCH)
 
 
-def _is_fair_refusal(one: Exchange, failed: Sequence[Exchange], declaration: Declaration) -> bool:
+def _integrates(candidate: UserCode, declaration: Declaration) -> bool:
+    """Whether it calls an integrator, or is said to be approximate."""
+    calls_one = re.search(_INTEGRATORS, candidate.describe().source)
+    return declaration.form.coasts and bool(calls_one or declaration.options.tolerance > TOLERANCE)
+
+
+def _is_fair_refusal(
+    one: Exchange, failed: Sequence[Exchange], declaration: Declaration, integrates: bool
+) -> bool:
     refusal, status = one.probe.refusal, one.answer.status
+    if integrates and one.probe.group == "zero-time" and status in ("error", "crash"):
+        return True  # with no span, an integrator has no steps and no last row
     if refusal is Refusal.AS_SINGULAR:
         is_division = one.answer.detail.startswith(_FAILED_SOLVES)
         return is_division or status in ("error", "nothing", "not-finite")

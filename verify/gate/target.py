@@ -5,7 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from cwverify.common.errors import InputError
-from cwverify.gate.certainty import require_a_verdict, require_nothing_left_open
+from cwverify.gate.certainty import (
+    require_a_verdict,
+    require_nothing_left_open,
+    require_some_agreement,
+)
 from cwverify.gate.checks.judgement import Judgement, gravest, judge_in_full, require_known_checks
 from cwverify.gate.checks.notes import notes_on, warnings_on
 from cwverify.gate.flights import Flights, core_cases
@@ -18,6 +22,7 @@ from cwverify.gate.reading.built_in import require_stated_constants
 from cwverify.gate.reading.declare import Reading
 from cwverify.gate.reading.joined_matrices import with_its_layout
 from cwverify.gate.reading.signatures import read
+from cwverify.gate.reading.stated_axes import require_its_own_axes
 from cwverify.gate.registry import DEFAULT_DYNAMICS
 from cwverify.gate.suites import suite_for
 from cwverify.results.gate import Cause, NotChecked, Outcome, TargetReport
@@ -114,6 +119,7 @@ def _judged(
         remarks=(*notes_on(main), *filter(None, [flights.remark])),
     )
     if report.is_right:
+        require_its_own_axes(candidate.describe(), reading.main)
         warnings = [*candidate.warnings, *warnings_on(main, report.outcomes)]
         warnings += [*(warning for one in further for warning in one.warnings), *flights.warnings]
         remarks = dict.fromkeys(remark for one in further for remark in one.remarks)
@@ -137,7 +143,12 @@ def _causes(judgements: list[Judgement]) -> list[Cause]:
     """Those of the first form of output that failed. Right code never waits for this import."""
     from cwverify.gate.diagnosis.explainers import diagnose
 
-    return next((diagnose(one) for one in judgements if not one.passed), [])
+    failed = next((one for one in judgements if not one.passed), None)
+    if failed is None:
+        return []
+    causes = diagnose(failed)
+    require_some_agreement(failed, causes)
+    return causes
 
 
 def _require_no_other_form(candidate: UserCode, options: Options) -> None:

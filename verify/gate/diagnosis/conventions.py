@@ -26,6 +26,11 @@ from cwverify.gate.reading.declare import declare
 from cwverify.gate.reading.misfit import misfit
 from cwverify.gate.reading.parameter_names import component_parameters, roles_of
 from cwverify.gate.reading.signatures import read
+from cwverify.gate.reading.stated_axes import (
+    contradicts_axes,
+    contradicts_length,
+    contradicts_order,
+)
 from cwverify.gate.reading.stated_units import unit_said
 from cwverify.gate.suites import suite_for
 from cwverify.gate.transcript import Transcript
@@ -73,6 +78,13 @@ def other_convention(evidence: Evidence) -> tuple[Cause, Evidence] | None:
     cause = replace(best.cause, reproduce=evidence.reproduce(seen.alone))
     if not _agrees_with_its_names(evidence.candidate, seen.declaration, declaration):
         cause = replace(cause, option="")
+    if cause.kind == "mirrored" and not contradicts_axes(
+        evidence.candidate.describe().doc, declaration.layout.axes
+    ):
+        cause = replace(
+            cause,
+            message=f"{cause.message} That is right only in the axes {declaration.layout.axes}.",
+        )
     reread = suite_for(declaration).compare(ordinary)
     return cause, Evidence(evidence.judgement, reread, _excess_with_terms(reread), is_reread=True)
 
@@ -96,6 +108,8 @@ def other_axes_by_asking(evidence: Evidence) -> Cause | None:
             if order != FULL_ORDER:
                 flags += f" --order {spell_order(order)}"
             message = "It is right in other axes, or in another order."
+            if not _agrees_with_its_names(candidate, stated, replace(stated, layout=layout)):
+                message, flags = f"{message} But those are not what the code says it has.", ""
             return Cause("axes", message, evidence.reproduce_term(evidence.wrong), flags)
     return None
 
@@ -127,6 +141,8 @@ def other_signature(candidate: UserCode, stated: Declaration) -> Cause | None:
 def _agrees_with_its_names(candidate: UserCode, stated: Declaration, other: Declaration) -> bool:
     """To declare what the code's own names deny would be to pass its mistake."""
     about = candidate.describe()
+    if _contradicts_its_docstring(about.doc, stated, other):
+        return False
     if other.layout.order != stated.layout.order and component_parameters(about.parameters or ()):
         return False
     for (parameter, item), old in zip(
@@ -140,6 +156,15 @@ def _agrees_with_its_names(candidate: UserCode, stated: Declaration, other: Decl
         if is_size and said not in ("", other.unit_name):
             return False
     return True
+
+
+def _contradicts_its_docstring(doc: str, stated: Declaration, other: Declaration) -> bool:
+    own, layout = stated.layout, other.layout
+    return (
+        (layout.axes != own.axes and contradicts_axes(doc, layout.axes))
+        or (layout.order != own.order and contradicts_order(doc, layout.order))
+        or (other.unit_name != stated.unit_name and contradicts_length(doc, other.unit_name))
+    )
 
 
 def _wrong_outputs(declaration: Declaration, sample: Transcript) -> int:
@@ -218,8 +243,7 @@ def _axes_cause(axes: Axes, own: Axes, converts: bool) -> tuple[str, str, str]:
     if axes.directions == own.directions and not converts:
         message = (
             f"It is the mirror image of CW in the declared axes, {own}: both Coriolis terms have "
-            "the wrong sign, so a higher chaser runs ahead instead of falling behind. That is "
-            f"right only in the axes {axes}."
+            "the wrong sign, so a higher chaser runs ahead instead of falling behind."
         )
         return "mirrored", message, ""
     if converts and np.array_equal(axes.matrix, -own.matrix):

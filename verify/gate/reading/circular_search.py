@@ -33,6 +33,7 @@ from cwverify.gate.reading.parameter_names import (
     is_step,
 )
 from cwverify.gate.reading.stated_units import split_unit
+from cwverify.gate.reading.trial_calls import AbsurdTrialError, under_a_guess
 from cwverify.gate.registry import DEFAULT_DYNAMICS
 from cwverify.gate.suites import suite_for
 from cwverify.usercode.answers.shapes import describe_shape, is_flat
@@ -84,11 +85,17 @@ def search_about_circles(candidate: UserCode, about: Description, options: Optio
     for arguments in argument_lists(about.parameters, about.doc, options.length_unit or ""):
         if any(one.parameter.name in arguments.scalars for _, f, _ in nearest for one in f.passed):
             continue
-        fits = _allowed([*trials.fits(arguments)], about)
-        for fit in fits:
-            nearest.append((misfit(candidate, fit.main), fit, fits))
-            if nearest[-1][0] == 0:
-                return _with_its_guess(fit, fits, about)
+        try:
+            with under_a_guess(candidate, options, arguments.guessed):
+                fits = _allowed([*trials.fits(arguments)], about)
+                for fit in fits:
+                    nearest.append((misfit(candidate, fit.main), fit, fits))
+                    if nearest[-1][0] == 0:
+                        return _with_its_guess(fit, fits, about)
+        except AbsurdTrialError:
+            if not nearest:
+                raise
+            break
     if not nearest:
         raise trials.failure()
     stated = stated_outputs(about.name)

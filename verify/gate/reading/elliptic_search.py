@@ -26,6 +26,7 @@ from cwverify.gate.reading.parameter_names import (
     roles_about_an_ellipse,
 )
 from cwverify.gate.reading.stated_units import unit_said
+from cwverify.gate.reading.trial_calls import AbsurdTrialError, under_a_guess
 from cwverify.gate.reading.usual_names import ELEMENTS, MEAN, TRUE
 from cwverify.gate.suites import suite_for
 from cwverify.usercode.answers.shapes import describe_shape, is_flat
@@ -99,10 +100,18 @@ def _fits(
     candidate: UserCode, readings: Iterator[_Reading], is_judged: bool, obstacles: list[str]
 ) -> list[_Fit]:
     """Those under which it answers. What stood in the way of the others is added to `obstacles`."""
-    fits = []
+    fits: list[_Fit] = []
     for signature, own, departures in islice(readings, 40 * _MOST):
+        if any(one.error < _NEAR and len(one.departures) < len(departures) for one in fits):
+            break  # a plainer reading fits, so no guess is needed
         try:
-            fits.append(fit := _tried(candidate, declare(signature, own, is_judged), departures))
+            with under_a_guess(candidate, own, next(iter(departures), "")):
+                fit = _tried(candidate, declare(signature, own, is_judged), departures)
+            fits.append(fit)
+        except AbsurdTrialError:
+            if not fits:
+                raise
+            break
         except InputError as error:
             obstacles.append(str(error))
             continue
