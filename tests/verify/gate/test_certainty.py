@@ -41,6 +41,14 @@ def test_where_every_call_raises_the_reading_is_doubted():
     assert "every call raised an error, such as ValueError" in report(wants_a_dict, STM)
 
 
+def test_the_order_in_which_no_call_raises_is_offered():
+    def state_last(n, t, x):
+        return stm(n, t) @ x
+
+    assert exit_code(state_last, STATE) == 2
+    assert 'It is right with: --signature "n, t, x -> state"' in report(state_last, STATE)
+
+
 SLOW_IN_KILOMETRES = """
 import time
 from support.other_dynamics import transition
@@ -48,13 +56,13 @@ from support.other_dynamics import transition
 def ya_stm(a, e, nu0, t):
     while a < 1e6:
         time.sleep(1)
-    return transition(a, e, nu0, {sign} * t)
+    return transition(a, e, nu0, {rate} * t)
 """
 
 
-@pytest.mark.parametrize(("sign", "code"), [(1, 0), (-1, 1)])
-def test_a_guessed_unit_that_hangs_is_not_held_against_the_code(cli, project, sign, code):
-    project("slow.py", "import my_cw" + SLOW_IN_KILOMETRES.format(sign=sign))
+@pytest.mark.parametrize(("rate", "code"), [(1, 0), (1.000001, 1)])
+def test_a_guessed_unit_that_hangs_is_not_held_against_the_code(cli, project, rate, code):
+    project("slow.py", "import my_cw" + SLOW_IN_KILOMETRES.format(rate=rate))
     outcome = cli("check", "slow.py:ya_stm", "--timeout", "3s")
     assert outcome.code == code
     assert "endless" not in outcome.out + outcome.err

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import cwverify
@@ -86,7 +87,8 @@ def test_no_target_is_no_pass(cli, project):
 
 def test_excusing_every_check_is_no_pass():
     every = [o.check for o in cwverify.check(stm, "n, t -> stm").targets[0].outcomes][1:]
-    result = cwverify.check(lambda n, t: 2 * stm(n, t) + 1, "n, t -> stm", known_failures=every)
+    off = np.triu(np.ones((6, 6)))
+    result = cwverify.check(lambda n, t: stm(n, t) + off, "n, t -> stm", known_failures=every)
     assert not result.passed
 
 

@@ -68,7 +68,7 @@ def time_first(t, n):
 
 @fault("x, n, t -> state", "signature", '--signature "n, t, x -> state"')
 def state_last(n, t, x):
-    return stm(n, t) @ x
+    return np.dot(stm(np.max(n), t), x)
 
 
 @fault("n, t -> stm", "transposed")
@@ -351,7 +351,7 @@ def test_a_fault_is_named_once(name):
     (target,) = result.targets
     assert not result.passed
     assert [cause.kind for cause in target.causes][:1] == [kind], result
-    assert len(target.causes) == 1 + (kind == "signature"), result
+    assert len(target.causes) == 1, result
     assert target.causes[0].reproduce
     for word in words:
         assert word in " ".join(str(result).split())

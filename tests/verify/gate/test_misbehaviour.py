@@ -15,7 +15,7 @@ PYTHON = {
     "exit": ("sys.exit(0)", "sys.exit(0)"),
     "silent exit": ("import os; os._exit(0)", "exited with code 0"),
     "crash": ("import ctypes; ctypes.string_at(0)", "crashed: Segmentation fault"),
-    "error": ("raise KeyError('mu')", "raised an error for ordinary inputs: KeyError"),
+    "error": ("return stm(n, t) if n < 1e-3 else {}['mu']", "for ordinary inputs: KeyError"),
     "NaN": ("return stm(n, t) * np.nan", "NaN or infinity"),
     "NaN for negative time": ("return stm(n, t) * (1 if t >= 0 else np.nan)", "negative-time"),
     "shape": ("return stm(n, t)[:3]", "18 numbers of shape (3, 6)"),
@@ -129,7 +129,7 @@ COMMANDS = {
     "logs": ("print('step', k, file=sys.stderr)", 0, "36 of 36"),
     "refuses": ("if call['t'] < 0: answer = {'error': 'backward'}", 0, "refuses negative time"),
     "refuses by exit": ("if call['t'] < 0: sys.exit('backward')", 0, "refuses negative time"),
-    "refuses all": ("answer = {'error': 'no'}", 1, "raised an error"),
+    "refuses all": ("answer = {'error': 'no'}", 2, "every call raised an error"),
     "silent": ("continue", 1, "too few answers: only 0"),
     "too few": ("if k == 20: break", 1, "too few answers: only 20"),
     "too many": ("print(json.dumps(answer))", 1, "too many answers"),
@@ -152,7 +152,7 @@ def test_a_command(cli, project, name):
     project("program.py", PROGRAM.format(twist=twist))
     outcome = cli("check", "--exec", f"'{sys.executable}' program.py", *STM)
     assert outcome.code == code, outcome.out
-    assert words in " ".join(outcome.out.split())
+    assert words in " ".join((outcome.out + outcome.err).split())
 
 
 def test_a_command_goes_through_no_shell(cli, project):

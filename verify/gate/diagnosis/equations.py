@@ -87,5 +87,9 @@ def _solved(scheme: Scheme, seen: Comparison, angle: float, matrix: Array) -> Ar
     for _ in range(3 if angle < 1e-4 else 40):
         if not np.abs(system).max() * angle < 10:
             return np.full((6, 9), np.inf)
-        system[:6] += np.nan_to_num(found - scheme.step(system * angle)[:6]) / angle
+        try:
+            stepped = scheme.step(system * angle)[:6]
+        except np.linalg.LinAlgError:  # an implicit scheme has no step for such equations
+            return np.full((6, 9), np.inf)
+        system[:6] += np.nan_to_num(found - stepped) / angle
     return seen.in_own_axes(system)
