@@ -132,14 +132,20 @@ def test_a_cache_that_leaves_out_any_argument_fails(kind):
 
 
 def test_a_stale_cache_that_every_probe_misses_is_named():
-    code = cached_without(other.transition, [2])
+    code = cached_without(other.transition, [0])
     (cause,) = cwverify.check(code, "a, e, nu0, t -> stm").targets[0].causes
-    assert "only nu0 changes. Look for a stale cache" in cause.message
+    assert "only a changes. Look for a stale cache" in cause.message
     assert cause.reproduce.count("code(") == 2
 
 
-def test_a_stale_cache_can_be_a_known_failure():
+def test_a_stale_cache_that_the_seams_show_is_named_too():
     code = cached_without(other.transition, [2])
+    causes = cwverify.check(code, "a, e, nu0, t -> stm").targets[0].causes
+    assert {cause.kind for cause in causes} == {"side-effect"}
+
+
+def test_a_stale_cache_can_be_a_known_failure():
+    code = cached_without(other.transition, [0])
     target = cwverify.check(code, "a, e, nu0, t -> stm", known_failures=["side-effects"]).targets[0]
     assert target.passed
     assert target.warnings == ("The known failure side-effects excuses any error.",)

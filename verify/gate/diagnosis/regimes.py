@@ -95,11 +95,9 @@ def _in_common(seen: Comparison, wrong: Mask) -> tuple[str, str] | None:
     if all(probe.row is not None for probe in seen.where(wrong).probes):
         return "trajectory", "Its answer at t is right, but other rows of its trajectory are not."
     values, index = seen.transcript.values, seen.probe_index[wrong]
-    if (
-        index.all()
-        and values[index].any(axis=1).all()
-        and (values[index] == values[index - 1]).all()
-    ):
+    # The probes at the seams differ from the first in one angle alone.
+    is_repeat = (values[index] == values[index - 1]) | (values[index] == values[0])
+    if index.all() and values[index].any(axis=1).all() and is_repeat.all():
         return (
             "side-effect",
             "It repeats its last answer when an argument changes. Look for a stale cache.",
