@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from cwverify.cases.kinds.drift import DriftCase
 from cwverify.fidelity.model_choice import model_caveats, model_for
+from cwverify.flight.checked_plan import checked_planner
 from cwverify.flight.judging import judge
 from cwverify.flight.planner import Trial
-from cwverify.flight.planners import planner_for
 from cwverify.results import Row
 from cwverify.results.metrics import MAX_POSITION_ERROR
 from cwverify.truth import Truth
@@ -26,7 +26,7 @@ def own_rows(case: DriftCase, exact: Truth, tolerance: float | None) -> tuple[li
     if not limits and not case.model:
         return [], caveats
     model = model_for(case.default_model, folder=case.folder)
-    trial = Trial(planner_for(case, model), exact)
+    trial = Trial(checked_planner(case, model), exact)
     measurements = [
         replace(item, limit=tolerance) if case.model and item.metric.name == name else item
         for item in trial.planner.measure(trial)

@@ -159,3 +159,20 @@ def test_a_limit_is_not_met_by_leaving_out_a_stated_force(write_case):
 def test_a_misspelt_model_or_limit_is_refused(write_case, text, words):
     with pytest.raises(InputError, match=words):
         cwverify.budget(write_case(text), truth="kepler")
+
+
+def test_a_cases_own_code_is_judged_itself_and_not_by_its_matrix(project):
+    """CW holds still along the track, so the fault is the whole error: a tenth of 450 m."""
+    project(
+        "banded.py",
+        """
+        from my_cw import stm
+
+        def propagate(x, n, t):
+            return stm(n, t) @ x * (0.9 if 440 < x[1] < 460 else 1.0)
+        """,
+    )
+    path = project("case.toml", f'model = "banded.py:propagate"\n{drift("0 450 0")}{WITHIN_1_M}')
+    result = cwverify.budget(path, truth="kepler")
+    assert not result
+    assert values(result, "banded.py:propagate")["max_position_error"] == pytest.approx(45, abs=2)
