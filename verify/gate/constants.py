@@ -4,6 +4,7 @@ Only published constants are tried. The mean motion itself is never fitted, or a
 """
 
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -79,7 +80,7 @@ def earth_by_asking(candidate: UserCode, declaration: Declaration) -> Declaratio
 
 def _sample(candidate: UserCode, declaration: Declaration) -> Comparison:
     """The first setting, and a circle."""
-    every = [*suite_for(declaration).probes()]
+    every = [*takewhile(lambda probe: not probe.added, suite_for(declaration).probes())]
     probes = [probe for probe in every if probe.setting in (every[0].setting, "entries/1")]
     transcript = transcript_of(declaration, exchange(candidate, declaration, probes))
     return best_comparison(declaration, transcript)
