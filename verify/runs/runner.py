@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Annotated, Any, TypeAlias
 
@@ -16,7 +17,7 @@ from cwverify.cases.fields import names_code
 from cwverify.common.arrays import norm
 from cwverify.common.errors import CwverifyError, InputError, suggest
 from cwverify.common.options import Option, posted
-from cwverify.common.progress import tracked
+from cwverify.common.progress import tracked, working
 from cwverify.common.text import listed
 from cwverify.common.unused import noting_unused
 from cwverify.fidelity.model_choice import (
@@ -74,8 +75,10 @@ def run(
     for case, own in tracked(zip(loaded, dynamics, strict=True), "Running", len(loaded)):
         try:
             exact = truth_for(case.orbit, truth)
-            trial = Trial(checked_planner(case, own), exact)
-            measurements = _measure(case, trial, cross_check)
+            is_long = own.thresholds is not None and len(loaded) == 1  # several have their own bar
+            with working("Calling your model") if is_long else nullcontext():
+                trial = Trial(checked_planner(case, own), exact)
+                measurements = _measure(case, trial, cross_check)
             found = judge(case, own.name, trial.truth, measurements)
         except CwverifyError as error:
             raise type(error)(f"{case.label}: {error}") from None

@@ -69,16 +69,13 @@ def test_equations_are_not_stepped_over(project, gives_a_matrix):
     assert row.value == pytest.approx(error_at(2000, end, start), rel=1e-5)
 
 
-def test_a_study_judges_each_point_and_the_limit_between_them():
-    grid = {"altitude": "500 km", "duration": "2000 s", "family": "football"}
+@pytest.mark.parametrize("sizes", [[100, 200, 300], [100, 300]])
+def test_a_study_judges_each_point_and_the_limit_between_them(sizes):
     zone = model_of(off_where(lambda _, x: 150 < x[0] < 250), name="zone")
-    study = cwverify.study(
-        {
-            "tolerance": "1 m",
-            "grid": grid | {"separation": ["100 m", "200 m", "300 m"], "model": [zone]},
-        }
-    )
-    assert list(study.values("max_position_error").ravel() > 1) == [False, True, False]
+    grid = {"altitude": "500 km", "duration": "2000 s", "family": "football", "model": [zone]}
+    grid["separation"] = [f"{size} m" for size in sizes]
+    study = cwverify.study({"tolerance": "1 m", "grid": grid})
+    assert list(study.values("max_position_error").ravel() > 1) == [size == 200 for size in sizes]
     assert study.limits == pytest.approx((150,), rel=1e-4)
 
 

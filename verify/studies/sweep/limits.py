@@ -32,7 +32,9 @@ def limits_of(
     for line, cell in enumerate(cells(study)):
         values = (point[0].value for point in points[line * len(sizes) : (line + 1) * len(sizes)])
         errors = [math.inf if value is None else value for value in values]
-        if 0 < (k := holding_count(errors, tolerance)) < len(sizes):
+        k = holding_count(errors, tolerance)
+        # The user's code may fail between points that all hold.
+        if k and (k < len(sizes) or cell.model.thresholds is not None):
             searches[line] = _search(cell, tolerance, sizes[: k + 1])
     answers = tracked(
         workers.map(_limit, iter(searches.values())), "Finding the limits", len(searches)
@@ -42,11 +44,13 @@ def limits_of(
 
 
 def _limit(search: Search) -> float | None:
-    return checked_limit(search)[0].value
+    found, starts = checked_limit(search)
+    holds_throughout = found.beyond is None and starts.model.thresholds is not None
+    return None if holds_throughout else found.value
 
 
 def _search(cell: Cell, tolerance: float, sizes: Sequence[float]) -> Search:
-    """The grid holds at all of `sizes` but the last. It may have stepped over a failure."""
+    """The grid holds at all of `sizes` before the last. It may have stepped over a failure."""
     least_share = min(HUMP_SHARES[0], (sizes[0] or sizes[1]) / sizes[-1])
     shares = np.geomspace(least_share, HUMP_SHARES[-1], _SCANNED).tolist()
     ladder = sorted({0.0, *sizes[-2:]})
