@@ -121,6 +121,15 @@ def test_a_stated_range_bounds_the_probes_and_what_must_be_reached(check):
     assert not check(body, range="t = 0 s .. 2001 s, separation = 0 m .. 800 m").passed
 
 
+def test_a_range_of_separation_bounds_relative_elements_on_every_orbit():
+    def drift(roe, a, t, mu):
+        is_far = a * abs(roe).max() > 5000
+        return roe if is_far else RIGHT["roe", "transition"][1](roe, a, t, mu)
+
+    options = {"dynamics": "roe", "range": "separation = 0 m .. 5 km"}
+    assert cwverify.check(drift, "roe, a, t, mu -> roe", **options).targets[0].passed
+
+
 def test_the_code_is_left_as_it_was_and_the_probes_are_the_same_each_time():
     calls = []
 

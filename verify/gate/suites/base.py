@@ -15,6 +15,7 @@ from cwverify.gate.declaration import Declaration
 from cwverify.gate.encoding import Passed, call_for, encode, vectors_of
 from cwverify.gate.planets import MUS, RADII, USUAL_MUS, USUAL_RADII, Planet
 from cwverify.gate.probe import Probe, TargetOrbit
+from cwverify.gate.ranges import within
 from cwverify.gate.transcript import Questions, Transcript, observations_in
 from cwverify.usercode.interface import Call
 
@@ -67,6 +68,10 @@ class Suite(ABC):
     def singular_probes(self, earth: Planet, name: str) -> Iterator[Probe]:
         """Those whose times depend on which Earth the code holds."""
         return iter(())
+
+    def within_range(self, probe: Probe) -> Probe | None:
+        """The probe, with its inputs made smaller if need be, or None if it is out of range."""
+        return within(self.options.range, probe, self.declaration.mass)
 
     def first_setting(self) -> list[Probe]:
         """The probes of one ordinary orbit and time."""

@@ -89,7 +89,7 @@ class Ellipses(Suite):
     def probes(self) -> Iterator[Probe]:
         """Large states and thrusts shrink to fit a stated range, and so does the orbit."""
         for probe in chain(self._first_probes(), self._added_in(3, self._later_probes())):
-            if fitted := self._within_range(probe):
+            if fitted := self.within_range(probe):
                 yield fitted
             if self.signature.gives("fundamental"):
                 yield replace(probe, label="start", time=0.0, alone=False, is_typical=False)
@@ -262,7 +262,7 @@ class Ellipses(Suite):
             goal = usable_inputs(declaration, aimed)[:6] * 1e-5 * _MIXED[3:] * si[:6]
             yield replace(base, label="goal", inputs=2e-5 * sizes * _MIXED * si, goal=goal)
 
-    def _within_range(self, probe: Probe) -> Probe | None:
+    def within_range(self, probe: Probe) -> Probe | None:
         """A speed counts as the distance that it leads to, and so does a relative element."""
         ranges = {name: one for name, one in self.options.range.items() if name != "t"}
         if not ranges or self.signature.returns_matrices:

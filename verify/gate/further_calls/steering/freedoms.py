@@ -12,7 +12,6 @@ from cwverify.gate.examination import Examination
 from cwverify.gate.options import TOLERANCE
 from cwverify.gate.probe import DAY, Probe, TargetOrbit
 from cwverify.gate.quantities.table import ORBIT_SIZES
-from cwverify.gate.ranges import within
 from cwverify.gate.suites import suite_for
 from cwverify.gate.suites.base import START
 
@@ -72,7 +71,7 @@ class Envelope:
 
     def __init__(self, examination: Examination) -> None:
         seen, self._declaration = examination.seen, examination.declaration
-        options = self._declaration.options
+        options, self._suite = self._declaration.options, suite_for(self._declaration)
         counted = seen.where(~np.isin(seen.checks, [*options.known_failures]))
         self._passed = [with_its_elements(one) for one in dict.fromkeys(counted.probes)]
         tolerance = max([options.tolerance, *options.tolerances.values()])
@@ -105,7 +104,13 @@ class Envelope:
 
     def is_in_range(self, probe: Probe) -> bool:
         """Whether it is within what the user stated."""
-        return within(self._declaration.options.range, probe, self._declaration.mass) is probe
+        times = self._declaration.options.range.get("t")
+        low, high = times.times(probe.orbit.n) if times else _ANY
+        fitted = self._suite.within_range(probe) if low <= probe.time <= high else None
+        if fitted is None or fitted is probe:
+            return fitted is probe
+        fields = ("inputs", "goal")
+        return all(np.array_equal(_vector(fitted, one), _vector(probe, one)) for one in fields)
 
     def is_plain(self, probe: Probe) -> bool:
         """Whether it is usual, and no singular time or angle could excuse a refusal."""
@@ -163,7 +168,7 @@ class Envelope:
             yield Freedom("t", "s", lambda p: p.time, _timed, rungs, least, meanings, possible)
         starts = self._rungs(_start, 1.0, 1e6, 30.0)
         # A clock that counts from periapsis is no freedom of its own.
-        is_placed = suite_for(declaration).start_time(replace(self.start, time=DAY)) == START
+        is_placed = self._suite.start_time(replace(self.start, time=DAY)) == START
         if declaration.signature.takes("t0") and is_placed:
             yield Freedom("t0", "s", _start, lambda p, t0: replace(p, start=t0), starts, 1.0)
 
@@ -217,13 +222,11 @@ class Envelope:
         least, most = _LEAST_INPUTS[part], _MOST_INPUTS[part]
         if not has_units:
             least, most = _LEAST_ELEMENT, _MOST_ELEMENT
-        is_bounded = not has_units and "separation" in declaration.options.range
         is_linear = declaration.reference.is_linear and not declaration.converts
-        goes_on = usual and self._is_exact and is_linear and not is_bounded
+        goes_on = usual and self._is_exact and is_linear
         sizes = {0.0, usual, *self._rungs(lambda probe: 1, least, most if goes_on else usual, 12.0)}
         rungs = sorted(sizes if places[1:] else sizes | {-size for size in sizes})
-        high = usual if is_bounded else math.inf
-        possible = (0.0 if places[1:] else -high, high)
+        possible = (0.0, math.inf) if places[1:] else _ANY
         unit = _UNITS[part] if has_units else ""
         return Freedom(name, unit, value, put, rungs, least, meanings, possible)
 

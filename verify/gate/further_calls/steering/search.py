@@ -15,7 +15,7 @@ from cwverify.gate.probe import Probe
 from cwverify.gate.suites import suite_for
 from cwverify.usercode.paths import CallPath
 
-_MOST_SEEDS, _SEEDS_FOR_CLAMPS, _MOST_ROUNDS, _MOST_CALLS = 12, 3, 40, 5000
+_MOST_SEEDS, _SEEDS_FOR_CLAMPS, _MOST_ROUNDS, _MOST_CALLS = 12, 3, 40, 3000
 # The steps of one call, and of all: the least that is allowed, or so many ordinary calls'.
 _STEPS_EACH, _STEPS_IN_ALL = (5000, 30), (500_000, 600)
 
@@ -62,7 +62,7 @@ class Search:
         lines = [Line(freedom, seed) for freedom in self.envelope.freedoms]
         rungs = {line: line.freedom.rungs_from(seed.probe) for line in lines}
         self._try({line: self._first_look(line, rungs[line]) for line in lines})
-        lines = [line for line in lines if line.varying() or line.freedom.name == "t"]
+        lines = [line for line in lines if self._is_worth_searching(line)]
         self._try({line: rungs[line] for line in lines})
         for _ in range(_MOST_ROUNDS):
             unflipped = self._unflipped()
@@ -74,6 +74,12 @@ class Search:
         for line, values in judged.items():
             self.chosen += filter(None, map(line.tried.get, dict.fromkeys(values)))
         self.lines += lines
+
+    def _is_worth_searching(self, line: Line) -> bool:
+        """Guards and iterations are searched only from the first seed."""
+        if line.seed is self.fixed[0]:
+            return bool(line.varying()) or line.freedom.name == "t"
+        return any(map(self._matters, line.varying()))
 
     def _first_look(self, line: Line, rungs: list[float]) -> list[float]:
         """Its ends and its middle show whether any test depends on it."""
