@@ -35,11 +35,11 @@ def wrapped(angle):
     return (angle + math.pi) % math.tau - math.pi
 
 
-def relative_elements(chief, deputy, wrap=wrapped, angle=by_arctan):
+def relative_elements(chief, deputy, wrap=wrapped, angle=by_arctan, fold=wrapped):
     (a, e, i, node, w, m), other = elements_of(chief, angle), elements_of(deputy, angle)
     turn = wrap(other[3] - node)
     ex, ey = (other[1] * f(other[4]) - e * f(w) for f in (math.cos, math.sin))
-    longitude = other[4] + other[5] - w - m + turn * math.cos(i)
+    longitude = fold(other[4] + other[5] - w - m + turn * math.cos(i))
     return np.array([other[0] / a - 1, longitude, ex, ey, other[2] - i, turn * math.sin(i)])
 
 

@@ -216,10 +216,12 @@ class Comparison:
 
     @cached_property
     def gaps(self) -> Array:
-        """The outputs less the right ones. An angle's gap is within half a turn."""
+        """The outputs less the right ones. An angle may run from 0 to 2π, if it always does."""
         gaps, whole_turn = self.outputs - self.expected, math.tau * self.a
         for row in self.declaration.spaces[1].angles:
-            gaps[:, row] -= whole_turn * np.round(gaps[:, row] / whole_turn)
+            is_in_one_turn = (np.abs(self.outputs[:, row] / whole_turn - 0.5) <= 0.5 + 1e-7).all()
+            if is_in_one_turn or self.declaration.options.suite < 3:
+                gaps[:, row] -= whole_turn * np.round(gaps[:, row] / whole_turn)
         return gaps
 
     @cached_property

@@ -74,6 +74,10 @@ class Reference:
         """The right matrices for any array of nt at once, if it is time-invariant."""
         raise NotImplementedError
 
+    def far_states(self, probe: Probe) -> Mapping[str, Array]:
+        """By name, inputs with a = n = 1 that are no near neighbours, if it is meant for such."""
+        return {}
+
     def baseline(self, probe: Probe) -> Array:
         """The part of the matrix that holds without these dynamics, such as the identity.
 

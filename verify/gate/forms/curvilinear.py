@@ -1,6 +1,7 @@
 """Between rectilinear and curvilinear states, whose arcs are on the target's radius."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -40,6 +41,16 @@ class Curvilinear(Conversion):
     def formulas(self) -> list[Formula]:
         """Code that takes `curvilinear` converts to rectilinear."""
         return [_rectilinear if self.signature.takes("curvilinear") else _curvilinear]
+
+    def far_states(self, probe: Probe) -> Mapping[str, Array]:
+        """The chaser is on the far side of the planet, where an arc tangent needs its quadrant."""
+        arcs = {
+            name: np.array([0.01, math.radians(degrees), -0.02, 0.003, -0.015, 0.007])
+            for name, degrees in (("far-ahead", 110), ("far-behind", -160))
+        }
+        if self.signature.takes("curvilinear"):
+            return arcs
+        return {name: to_rectilinear(probe.orbit.unit, one) for name, one in arcs.items()}
 
     def baseline(self, probe: Probe) -> Array:
         """To first order, the conversion changes nothing."""

@@ -66,6 +66,10 @@ def _states(declaration: Declaration, base: Probe) -> Iterator[Probe]:
         yield replace(coast, inputs=inputs * (np.arange(9) < 6))
         if inputs[6:].any():
             yield replace(coast, label=f"mixed-thrust-{size}", inputs=inputs)
+    units = si_units(declaration, base.orbit) * usable_inputs(declaration)
+    for label, state in declaration.reference.far_states(base).items() if is_unlimited else ():
+        inputs = np.pad(state, (0, 3)) * units
+        yield replace(base, label=f"mixed-{label}", inputs=inputs, beyond=LARGE_STATES)
     name = "mixed-thrust" if declaration.signature.takes("u") else "mixed"
     for label, state in suite_two.starts(_LOW_ORBIT.n):
         yield replace(base, label=f"{name}-{label}", inputs=_as_inputs(declaration, base, state))

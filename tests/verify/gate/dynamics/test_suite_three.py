@@ -220,6 +220,23 @@ def test_a_difference_of_nodes_must_be_wrapped_both_ways(wrap, code):
     assert exit_code(lambda *states: converted(*states), TO_ELEMENTS) == code
 
 
+@pytest.mark.parametrize(("fold", "code"), [(lambda turn: turn % math.tau, 0), (float, 1)])
+def test_a_relative_longitude_lies_within_one_turn(fold, code):
+    converted = partial(by_elements.relative_elements, fold=fold)
+    assert exit_code(lambda *states: converted(*states), TO_ELEMENTS) == code
+
+
+def test_arcs_are_right_on_the_far_side_of_the_planet():
+    def folded(state, radius, rdot):
+        arcs = other.to_curvilinear(state, radius, rdot)
+        arcs[1] = radius * math.atan(state[1] / (radius + state[0]))
+        return arcs
+
+    signature = "x, radius, rdot -> curvilinear"
+    assert "scales" in failed(folded, signature)
+    assert exit_code(folded, signature, range="separation = 0 km .. 500 km") == 0
+
+
 def test_arc_cosines_may_lose_digits_at_a_seam():
     def converted(chief, deputy):
         return by_elements.relative_elements(chief, deputy, angle=by_elements.by_arccos)
