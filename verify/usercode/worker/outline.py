@@ -200,7 +200,7 @@ class Outliner(ast.NodeTransformer):
         return visited if is_a_test else _record("truth", self._test(node), node, visited)
 
     def _test(self, node: Any, kind: str = "test") -> int:
-        is_quiet = self._is_quiet or kind == "seam" or self._is_waived(node)
+        is_quiet = self._is_quiet or self._is_waived(node)
         return self._add(kind, [node.lineno], [], is_quiet, self._is_loose)
 
     def _fixed(self, node: ast.stmt) -> list[int]:

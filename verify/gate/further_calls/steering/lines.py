@@ -20,8 +20,9 @@ class _Effort(NamedTuple):
     rounds: int
 
 
-# A quiet test, such as that which ends an iteration, may flip without end.
-_FINE, _COARSE = _Effort(1e-6, 12, 40), _Effort(1e-3, 3, 4)
+# A quiet test, such as that which ends an iteration, may flip without end. It gets more
+# while a block has not been reached, since it may lead there.
+_FINE, _COARSE, _PATIENT = _Effort(1e-6, 12, 40), _Effort(1e-3, 3, 4), _Effort(1e-6, 4, 12)
 _STRADDLE = 1e-9
 _CLEARANCE = 1e-3  # of a judged probe from a flip, where right code may lose digits, as acos does
 
@@ -45,7 +46,7 @@ class Line:
         self.freedom, self.seed = freedom, seed
         self.origin = freedom.value(seed.probe)
         self.tried: dict[float, Sample | None] = {self.origin: seed}
-        self._rounds = 0
+        self._rounds, self._for_quiet_tests = 0, _COARSE
         self._flipped: dict[tuple[float, float], dict[int, float]] = {}
 
     @property
@@ -59,8 +60,12 @@ class Line:
         margins = (pair for one in self.samples.values() for pair in one.path.margins.items())
         return {k for k, values in margins if _differ(first.setdefault(k, values), values)}
 
-    def closer(self, points: Sequence[Point], unflipped: Iterable[int]) -> list[float]:
+    def closer(
+        self, points: Sequence[Point], unflipped: Iterable[int], is_patient: bool
+    ) -> list[float]:
         """The values to try next: between the sides of each flip, and near each narrow miss."""
+        if is_patient:
+            self._for_quiet_tests = _PATIENT
         values, self._rounds = list[float](), self._rounds + 1
         for low, high, root, effort in self._flips(points):
             is_wide = high - low > effort.resolution * max(abs(low), abs(high))
@@ -102,7 +107,7 @@ class Line:
                 self._flipped[pair] = _zeros(samples[pair[0]].path, samples[pair[1]].path)
             low, high = pair
             for point, share in self._flipped[pair].items():
-                effort = _COARSE if points[point].is_quiet else _FINE
+                effort = self._for_quiet_tests if points[point].is_quiet else _FINE
                 counts[point] += 0 < share < 1  # an exact root has a flip on either side
                 if counts[point] <= effort.flips:
                     yield low, high, low + share * (high - low), effort

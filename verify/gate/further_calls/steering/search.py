@@ -65,8 +65,8 @@ class Search:
         lines = [line for line in lines if self._is_worth_searching(line)]
         self._try({line: rungs[line] for line in lines})
         for _ in range(_MOST_ROUNDS):
-            unflipped = self._unflipped()
-            closer = {line: line.closer(self.points, unflipped) for line in lines}
+            unflipped, is_patient = self._unflipped(), self._has_missed_a_block()
+            closer = {line: line.closer(self.points, unflipped, is_patient) for line in lines}
             if not (self._can_go_on() and self._try(closer)):
                 break
         judged = {line: line.to_judge(self.points) for line in lines}
@@ -149,19 +149,23 @@ class Search:
     def _matters(self, point: int) -> bool:
         return not self.points[point].is_quiet
 
+    def _due(self, kind: str) -> list[int]:
+        """The points that matter, in or just behind the blocks that ran."""
+        near = (k for k, one in enumerate(self.points) if 2 * one.parent + 1 in self._taken)
+        return [k for k in near if self.points[k].kind == kind and self._matters(k)]
+
+    def _has_missed_a_block(self) -> bool:
+        return any(2 * k + 1 not in self._taken for k in self._due("block"))
+
     def _most_seeds(self) -> int:
         """Tests that give values may be joined in ways that no margin shows.
 
         A clamp that never acts is mostly a guard against rounding, and gets less of the search.
         """
-        points, taken = self.points, self._taken
-        due = [
-            k for k, one in enumerate(points) if 2 * one.parent + 1 in taken and self._matters(k)
-        ]
-        is_missed = any(points[k].kind == "block" and 2 * k + 1 not in taken for k in due)
-        loose = [k for k in due if points[k].kind == "test" and points[k].is_loose]
+        points = self.points
+        loose = [k for k in self._due("test") if points[k].is_loose]
         unflipped = {points[k].kind for k in self._unflipped()}
-        if is_missed or len(loose) > 1 or "test" in unflipped:
+        if self._has_missed_a_block() or len(loose) > 1 or "test" in unflipped:
             return _MOST_SEEDS
         return _SEEDS_FOR_CLAMPS if unflipped else 1
 
