@@ -57,6 +57,16 @@ def test_a_batch_that_is_offered_must_be_right(offer):
         assert "five states at once" in report(described(wrong, **offer), STATE)
 
 
+def test_a_large_batch_leaves_no_chunk_out():
+    def in_chunks(x, n, t):
+        moved = by_rows(x, n, t)
+        if np.ndim(x) == 2 and len(x) > 256:
+            moved[len(x) // 256 * 256 :] = 0
+        return moved
+
+    assert "a thousand states at once" in report(described(in_chunks, name="batch"), STATE)
+
+
 def test_a_batch_that_is_not_offered_is_not_checked():
     code = described(scrambles_a_batch, doc="One state. Returns a (N, 6) array.")
     assert (exit_code(code, STATE), exit_code(code, STATE, strict=True)) == (0, 2)

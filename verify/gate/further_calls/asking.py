@@ -10,6 +10,8 @@ from cwverify.usercode.answers.reading import read_reply
 from cwverify.usercode.base import BreakdownError
 from cwverify.usercode.interface import Call
 
+_ENDS = 300  # characters
+
 
 def changed(call: Call, **arguments: Any) -> Call:
     """The call with these arguments in place of its own."""
@@ -32,5 +34,6 @@ def answers_to(examination: Examination, calls: Sequence[Call]) -> list[Array | 
 
 
 def quoted(examination: Examination, call: Call) -> str:
-    """How the user would repeat it."""
-    return examination.candidate.quote(interface_of(examination.declaration), call)
+    """How the user would repeat it. The middle of a very long one is left out."""
+    text = examination.candidate.quote(interface_of(examination.declaration), call)
+    return text if len(text) < 4 * _ENDS else f"{text[:_ENDS]} … {text[-_ENDS:]}"

@@ -1,6 +1,7 @@
 """Other ways to put the questions that code has answered rightly, one at a time."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,16 @@ import numpy as np
 from cwverify.common.arrays import Array
 from cwverify.gate.examination import Examination
 from cwverify.gate.further_calls.asking import answers_to, changed
+from cwverify.gate.options import TOLERANCE
 from cwverify.gate.reading import offers
 from cwverify.gate.reading.argument_lists import passed_to
 from cwverify.usercode.base import Parameter
 from cwverify.usercode.interface import Call
+from cwverify.usercode.worker.results import kept_rows
 
 _EPOCH = 1.4e9  # s, as on the GPS clock
 _SIX = 6  # as many as a state has numbers, so that the shape does not show the layout
+_LARGE_BATCH = 1031  # a prime, so that code which works in chunks has one left over
 _UNEVEN = (0, 0.1, 0.4, 0.6, 1)
 _NEARLY_EVEN = (0, 0.25, 0.5004, 0.7501, 1)
 _LATE = (0.2, 0.4, 0.6, 0.8, 1)
@@ -122,20 +126,23 @@ class Uses:
         stated = {one for p in parameters for one in offers.stated_layouts(self._about, p)}
         singles = self._different_calls(names)
         expected = self._last_rows(singles)
-        for layout in sorted(stated) or (offers.ROWS, offers.COLUMNS):
-            for count in (5, _SIX) if len(stated) == 1 else (5,):
-                stacks = {k: np.array([one.arguments[k] for one in singles[:count]]) for k in names}
-                stacks = {k: one if layout == offers.ROWS else one.T for k, one in stacks.items()}
-                call = changed(self._usual, **{k: one.tolist() for k, one in stacks.items()})
-                words = f"{'six' if count == _SIX else 'five'} states at once, one a {layout}"
-                yield Use(
-                    words,
-                    call,
-                    [expected[:count]],
-                    is_offered,
-                    "" if stated else layout,
-                    layout == offers.ROWS,
-                )
+        counts = {"five": 5, "six": _SIX} if len(stated) == 1 else {"five": 5}
+        if is_offered and self._declaration.options.tolerance <= TOLERANCE:  # and so is quick
+            counts["a thousand"] = _LARGE_BATCH
+        for layout, (number, count) in product(
+            sorted(stated) or (offers.ROWS, offers.COLUMNS), counts.items()
+        ):
+            chosen = np.arange(count) % _SIX
+            stacks = {k: np.array([one.arguments[k] for one in singles])[chosen] for k in names}
+            stacks = {k: one if layout == offers.ROWS else one.T for k, one in stacks.items()}
+            yield Use(
+                f"{number} states at once, one a {layout}",
+                changed(self._usual, **{k: one.tolist() for k, one in stacks.items()}),
+                [expected[chosen[kept_rows(count)]]],
+                is_offered,
+                "" if stated else layout,
+                layout == offers.ROWS,
+            )
 
     def _different_calls(self, names: Sequence[str]) -> list[Call]:
         """The usual call, with these arguments from six probes that differ as much as may be."""
