@@ -34,6 +34,8 @@ class Coverage:
         reached = f"{len(lines - missed)} of its {len(lines)} lines"
         if ways:
             reached += f" and {len(self._taken.intersection(ways))} of its {len(ways)} branches"
+        if aside := _lines(points[k] for k in self._set_aside()) - lines:
+            reached += f". This signature and range never lead to {len(aside)} more of its lines"
         return f"The probes reached {reached}."
 
     def missed(self) -> str:
@@ -45,6 +47,15 @@ class Coverage:
 
     def _due(self, *kinds: str) -> list[int]:
         return [k for k, one in enumerate(self._points) if one.kind in kinds and self._is_due(k)]
+
+    def _set_aside(self) -> list[int]:
+        """The blocks that do some work, in functions that ran, and that no probe could reach."""
+        found: list[int] = []
+        for k, point in enumerate(self._points):
+            if point.kind == "block" and not (point.is_quiet or self._is_due(k)):
+                is_inside = point.parent >= 0 and self._is_due(point.parent)
+                found += [k] if is_inside or point.parent in found else []
+        return found
 
     def _ran(self, point: int) -> bool:
         return bool({2 * point, 2 * point + 1} & self._taken)
