@@ -34,6 +34,8 @@ def require_some_agreement(judgement: Judgement, causes: Sequence[Cause]) -> Non
     seen = judgement.examination.seen
     if any(cause.kind not in _SYMPTOMS for cause in causes) or not seen.alone.any():
         return
+    if seen.declaration.signature.gives("fundamental"):  # one slip spoils all of its inverse
+        return
     live = seen.shown & (seen.expected != 0)
     off = np.abs(seen.gaps) > _ROUGHLY * np.abs(seen.expected)
     first = seen.alone & seen.whose(lambda probe: probe.setting == seen.probes[0].setting)
