@@ -11,6 +11,7 @@ from cwverify.gate.forms.base import Conversion
 from cwverify.gate.quantities import table
 from cwverify.gate.quantities.signature import Signature
 from support import other_dynamics as other
+from support.candidates import stm
 from support.every_form import OPTIONS, RIGHT
 
 pytestmark = pytest.mark.usefixtures("no_flights")
@@ -155,10 +156,10 @@ def test_a_stale_cache_can_be_a_known_failure():
     ("default", "passes"), [(1.08263e-3, True), (1.9564e-3, True), (1.08263e-2, False)]
 )
 def test_a_default_j2_is_held_to_a_planets(default, passes):
-    def stm(a, e, i, argp, t, j2=default):
+    def roe_stm(a, e, i, argp, t, j2=default):
         return other.oblate(a, e, i, argp, t, j2=j2)
 
-    assert cwverify.check(stm, dynamics="roe-j2").passed == passes
+    assert cwverify.check(roe_stm, dynamics="roe-j2").passed == passes
 
 
 def test_the_call_without_an_optional_thrust_is_checked_about_an_ellipse():
@@ -168,3 +169,19 @@ def test_the_call_without_an_optional_thrust_is_checked_about_an_ellipse():
 
     (cause, *_) = cwverify.check(rates, "x, a, e, nu, u -> derivative").targets[0].causes
     assert cause.message.startswith("Without its optional arguments")
+
+
+@pytest.mark.parametrize("lone_speed", ["used", "refused", "dropped"])
+def test_each_optional_argument_is_left_out_alone(lone_speed):
+    def two_impulse(r, v, n, t, rf=None, vf=None):
+        if lone_speed == "refused" and (rf is None) != (vf is None):
+            raise ValueError("give both rf and vf, or neither")
+        if rf is None:
+            rf, vf = np.zeros(3), None if lone_speed == "dropped" else vf
+        phi = stm(n, t)
+        if np.linalg.cond(phi[:3, 3:]) > 1e6:
+            raise ValueError("no unique transfer")
+        departure = np.linalg.solve(phi[:3, 3:], rf - phi[:3, :3] @ r)
+        return departure - v, (0 if vf is None else vf) - phi[3:] @ np.r_[r, departure]
+
+    assert cwverify.check(two_impulse).passed == (lone_speed != "dropped")

@@ -1,7 +1,7 @@
 """What a function does when its optional arguments are left out, which passing them cannot show."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cwverify.common.errors import InputError
@@ -24,6 +24,8 @@ from cwverify.gate.suites import suite_for
 from cwverify.results.gate import Cause, NotChecked
 from cwverify.usercode.base import Description, UserCode
 
+_OPTIONAL = (*GOALS, "u", "t0", "mass", "mu", "body_radius", "j2")
+
 
 def check_defaults(judgement: Judgement) -> Findings:
     """The default constants, and the calls that leave out or swap an optional input."""
@@ -40,6 +42,8 @@ def check_defaults(judgement: Judgement) -> Findings:
             _without_orbit_or_time(candidate, declaration),
             _with_real_objects(candidate, declaration),
         ]
+    if declaration.options.suite > 2:
+        parts += _without_each_alone(candidate, declaration)
     causes = [cause for part in parts for cause in part.causes]
     warnings = [warning for part in parts for warning in part.warnings]
     if not (others or causes):
@@ -51,9 +55,19 @@ def check_defaults(judgement: Judgement) -> Findings:
 def _other_calls(about: Description, declaration: Declaration) -> dict[str, Declaration]:
     thrusts = _with_other_thrusts(about, declaration)
     others = {f"With {name} for its thrust": other for name, other in thrusts.items()}
-    if bare := _without(about, declaration, (*GOALS, "u", "t0", "mass", "mu", "body_radius", "j2")):
+    if bare := _without(about, declaration, _OPTIONAL):
         others["Without its optional arguments"] = bare
     return others
+
+
+def _without_each_alone(candidate: UserCode, declaration: Declaration) -> Iterator[Findings]:
+    """One default may be set only in the branch that sets another. Code may insist on both."""
+    about = as_called(candidate.describe(), declaration)
+    calls = {name: one for name in _OPTIONAL if (one := _without(about, declaration, (name,)))}
+    for name, fewer in calls.items() if len(calls) > 1 else ():
+        trial = examine(candidate, fewer, suite_for(fewer).first_group()[:1])
+        if any(one.answer.status != "error" for one in trial.exchanges):
+            yield _of_another_call(candidate, declaration, f"Without {name}", fewer)
 
 
 def _of_another_call(
@@ -119,7 +133,8 @@ def _has_an_unknown_constant(candidate: UserCode, bare: Declaration) -> bool:
 
 def _faults_of(candidate: UserCode, other: Declaration) -> list[Cause]:
     suite = suite_for(other)
-    judgement = judge(candidate, other, suite.first_group())
+    aimed = [one for one in suite.probes() if one.check == "goal"] if other.held("goal") else []
+    judgement = judge(candidate, other, [*suite.first_group(), *aimed])
     if not (judgement.passed or suite.is_fitted):  # it may hold another of the recognised Earths
         judgement = judge_in_full(candidate, other)
     if judgement.passed:
