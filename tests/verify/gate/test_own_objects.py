@@ -1,6 +1,7 @@
 """The code's own objects, defaults and physical constants are used, and not stand-ins for them."""
 
 import functools
+import inspect
 import math
 from dataclasses import dataclass
 
@@ -199,3 +200,39 @@ def test_a_force_that_is_switched_off_or_a_rate_with_its_digits_is_none():
 
     assert exit_code(rates, dynamics="nonlinear") == 0
     assert exit_code(lambda t: stm(0.00108, t), "t -> stm", mean_motion=0.00108) == 0
+
+
+class Stepper:
+    """It holds the target's anomaly, and moves it on by `share` of each step."""
+
+    share = 1.0
+
+    def __init__(self, a, e, nu0):
+        self.a, self.e, self.nu = a, e, nu0
+
+    def step(self, x, t):
+        moved = other.transition(self.a, self.e, self.nu, t) @ x
+        self.nu = other.anomaly_after(self.a, self.e, self.nu, self.share * t)
+        return moved
+
+
+class Simulator(Stepper):
+    def __init__(self, a, e, nu0, x):
+        super().__init__(a, e, nu0)
+        self.x = x
+
+    def step(self, t):
+        self.x = super().step(self.x, t)
+        return self.x
+
+
+@pytest.mark.parametrize(
+    ("kind", "share", "code"),
+    [("Stepper", 1, 0), ("Stepper", 0.5, 1), ("Simulator", 1, 0), ("Simulator", 0, 1)],
+)
+def test_an_object_moves_its_target_on_with_the_state(cli, project, kind, share, code):
+    classes = "\n".join(map(inspect.getsource, (Stepper, Simulator)))
+    text = f"import my_cw\nfrom support import other_dynamics as other\n{classes}"
+    project("sim.py", text.replace("share = 1.0", f"share = {share}"))
+    signature = "a, e, nu0, x, t -> state"
+    assert cli("check", f"sim.py:{kind}.step", "--signature", signature).code == code

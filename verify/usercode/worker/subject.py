@@ -12,7 +12,9 @@ from typing import Any
 from . import arguments, errors, introspection, settings, states
 from .results import Reader, flat
 
-_STARTS = ("x", "r", "v", "x1")
+_STARTS = ("x", "r", "v", "x1", "roe")
+_WHOLE = ("x", "r", "v", "roe")
+_PHASES = ("nu0", "mean0", "chief", "rc")  # which move on with the state
 # A method's name may say that it moves on from where it is, or that it goes to a time on the clock.
 _ONWARD, _TO_A_TIME = {"step", "advance", "tick"}, {"to", "until", "at"}
 
@@ -160,7 +162,7 @@ class Subject:
         """The answer of an object that has answered before, if there can be one."""
         specs = request["specs"]
         share = self._share(specs)
-        if self.owner is None or self._holds_the_state(specs):
+        if self.owner is None or self._holds(_STARTS, specs):
             return []
         key = repr([values[:share], specs[:share], request["style"]])
         try:
@@ -174,14 +176,32 @@ class Subject:
 
     def _staleness(self, values: list[Any], request: Any, used: list[Any], fresh: Any) -> str:
         """Whether an object that has answered before answers as a new one does."""
-        if self._holds_the_state(request["specs"]):
-            return self._second_step(values, request, fresh)
-        if not used:
-            return ""
-        return used[1] or ("stale" if _differ(used[0], fresh) else "")
+        if self._holds(_STARTS, request["specs"]):
+            effect = self._second_step(values, request, fresh)
+        else:
+            effect = (used[1] or ("stale" if _differ(used[0], fresh) else "")) if used else ""
+        if effect == "stale" and self._holds(_PHASES, request["specs"]):
+            return "" if self._arrives_in_two_steps(values, request, fresh) else effect
+        return effect
 
-    def _holds_the_state(self, specs: list[dict[str, Any]]) -> bool:
-        return any(spec["name"] in _STARTS for spec in specs[: self._share(specs)])
+    def _holds(self, names: tuple[str, ...], specs: list[dict[str, Any]]) -> bool:
+        return any(spec["name"] in names for spec in specs[: self._share(specs)])
+
+    def _arrives_in_two_steps(self, values: list[Any], request: Any, answer: Any) -> bool:
+        """Whether one object, moving its target on as it goes, ends where a single step does."""
+        specs, plain = request["specs"], _reader(request).plain
+
+        def shares(given: list[Any], part: float) -> tuple[list[Any], list[Any]]:
+            timed = [part * v if s["name"] == "t" else v for v, s in zip(given, specs)]  # noqa: B905
+            return self._shares(self.prepare(timed, request), specs)
+
+        try:
+            first, later = shares(values, 0.6)
+            instance = _bound(self.owner, first)()
+            moved = _with_state(values, specs, plain(self._use(instance, later)))
+            return not _differ(plain(self._use(instance, shares(moved, 0.4)[1])), answer, 1e-5)
+        except Exception:
+            return False
 
     def _second_step(self, values: list[Any], request: Any, answer: Any) -> str:
         """After another step, it answers from its start, or as a new one from there would."""
@@ -199,7 +219,7 @@ class Subject:
         words = {*self.name.lower().split("_")}
         size = sum(len(value) for k, value in enumerate(values) if value is not moved[k])
         allowed = [] if words & _ONWARD else [answer]
-        if not words & _TO_A_TIME:
+        if not (words & _TO_A_TIME or self._holds(_PHASES, specs)):
             allowed.append(onward)
         differs = (
             _differ(flat(again)[:size], flat(one)[:size], 1e-5) for one in allowed or [answer]
@@ -271,7 +291,7 @@ def _another(value: Any, spec: dict[str, Any]) -> Any:
 
 def _with_state(values: list[Any], specs: list[dict[str, Any]], answer: Any) -> list[Any]:
     """ValueError is raised unless the answer is one whole state, or begins with one."""
-    held = sorted((s["name"], k) for k, s in enumerate(specs) if s["name"] in ("x", "r", "v"))
+    held = sorted((s["name"], k) for k, s in enumerate(specs) if s["name"] in _WHOLE)
     size, moved, state = sum(len(values[k]) for _, k in held), list(values), flat(answer)
     if len(state) != size and (len(flat(answer[0])) != size or len(state) >= 2 * size):
         raise ValueError(answer)
