@@ -62,6 +62,11 @@ def _report(name: str, candidate: UserCode, job: Job) -> TargetReport:
         report = replace(report, guessed=reading.guessed, suite=reading.main.options.suite)
         return _judged(report, candidate, reading, Flights(reading.main, job.folder))
     except BreakdownError as error:
+        if error.was_answering:
+            raise InputError(
+                f"it was still answering when its {candidate.limit:g} s ran out. Give it longer "
+                "with --timeout, or state the times that it is built for with --range."
+            ) from None
         failed, cause = Outcome("answers", "failed"), Cause(error.kind, str(error), error.reproduce)
         summary = "did not answer every probe"
         return replace(report, summary=summary, outcomes=(failed,), causes=(cause,))

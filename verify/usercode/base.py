@@ -27,11 +27,13 @@ class Location(NamedTuple):
 class BreakdownError(Exception):
     """The code stopped answering: it hung, crashed, exited or broke the protocol.
 
-    `call` is the number of the call that it stopped at, where that is known.
+    `call` is the number of the call that it stopped at, where that is known. Code that
+    `was_answering` when its time ran out is slow, and need not be stuck.
     """
 
     def __init__(self, kind: str, message: str, call: int | None = None) -> None:
         super().__init__(message)
+        self.was_answering = False
         self.kind, self.call, self.reproduce = kind, call, ""
 
 

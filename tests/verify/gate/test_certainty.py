@@ -141,3 +141,20 @@ def test_mirrored_axes_are_named_only_if_the_docstring_allows_them():
 )
 def test_code_that_is_right_in_other_axes_than_it_promises_is_no_pass(doc, code):
     assert exit_code(with_doc(lambda x, n: system(n) @ x, doc), RATES) == code
+
+
+SLOW = """
+import time
+from my_cw import stm
+
+def slow(n, t):
+    time.sleep(0.2)
+    return stm(n, t)
+"""
+
+
+def test_code_that_is_only_slow_is_not_called_wrong(cli, project):
+    project("slow.py", SLOW)
+    outcome = cli("check", "slow.py:slow", "--signature", STM, "--timeout", "3s")
+    assert outcome.code == 2
+    assert "still answering" in outcome.err

@@ -1,6 +1,7 @@
 """A function of any language, called with its numbers in the style that it takes."""
 
 import json
+import math
 import re
 import time
 from abc import abstractmethod
@@ -125,15 +126,18 @@ class Function(UserCode):
 
     def _replies(self, request: dict[str, Any]) -> list[Reply]:
         self.describe()
-        replies = list[Reply]()
+        replies, last_heard = list[Reply](), -math.inf
         try:
             for raw in self._serve(request):
                 if "exit" in raw:
                     called = f"It called sys.exit({excerpt(raw['exit'])})."
                     raise BreakdownError("exit", f"{called} Return the answer, or raise an error.")
                 replies.append(Reply(**raw))
+                last_heard = time.monotonic()
         except BreakdownError as error:
             error.call = len(replies)
+            is_recent = time.monotonic() - last_heard < self.limit / 2
+            error.was_answering = error.kind == "hang" and is_recent
             self._after_a_breakdown()
             raise
         return replies
