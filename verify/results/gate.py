@@ -22,6 +22,10 @@ class NotChecked(str):
     """
 
 
+class SwitchedOff(NotChecked):
+    """What was not checked is a parameter that is empty by default, and so a whole feature."""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """One check. `error` is its largest relative error, or None without usable answers."""

@@ -209,3 +209,11 @@ def test_the_pytest_plugin_agrees(project):
     command = [sys.executable, "-m", "pytest", "--cwverify"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert (done.returncode, "mine.py:stepper" in done.stdout) == (1, True)
+
+
+@pytest.mark.parametrize(("default", "code"), [("None", 2), ("{}", 2), ("False", 0)])
+def test_a_feature_that_is_switched_off_is_not_spoken_for(cli, project, default, code):
+    body = f"def cw_stm(n, t, options={default}):\n    return stm(n, t)\n"
+    project("sim.py", f"from my_cw import stm\n{body}")
+    assert cli("check", "sim.py").code == code
+    assert cli("check", "sim.py:cw_stm").code == 0

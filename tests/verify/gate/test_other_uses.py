@@ -209,3 +209,18 @@ def test_the_first_row_of_a_trajectory_is_at_the_time_that_it_says(first, extra,
 def test_it_can_be_a_known_failure():
     code = described(scrambles_a_batch, name="step_batch")
     assert cwverify.check(code, STATE, known_failures=["other-uses"]).passed
+
+
+@pytest.mark.parametrize(("clock", "code"), [("right", 0), ("accumulates", 1), ("refuses", 2)])
+def test_a_plan_of_burns_is_flown(clock, code):
+    def coast(x, n, t, burns=()):
+        """`burns` holds (time, dv) pairs."""
+        now = 0.0
+        for time, dv in burns:
+            if clock == "refuses":
+                raise NotImplementedError("no burns yet")
+            x = stm(n, time - now) @ x + np.r_[0, 0, 0, dv]
+            now = now + time if clock == "accumulates" else time
+        return stm(n, t - now) @ x
+
+    assert exit_code(coast, STATE, strict=True) == code

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from cwverify.common.arrays import Array
+from cwverify.gate.declaration import Declaration
 from cwverify.gate.encoding import interface_of
 from cwverify.gate.examination import Examination
 from cwverify.usercode.answers.reading import read_reply
@@ -22,9 +23,11 @@ def changed(call: Call, **arguments: Any) -> Call:
     )
 
 
-def answers_to(examination: Examination, calls: Sequence[Call]) -> list[Array | None]:
+def answers_to(
+    examination: Examination, calls: Sequence[Call], other: Declaration | None = None
+) -> list[Array | None]:
     """The rows of numbers that each gives, or None. Right code need not answer any of these."""
-    interface = interface_of(examination.declaration)
+    interface = interface_of(other or examination.declaration)
     try:
         replies = examination.candidate.ask(interface, calls) if calls else []
     except BreakdownError:
@@ -33,7 +36,7 @@ def answers_to(examination: Examination, calls: Sequence[Call]) -> list[Array | 
     return [read_reply(reply, interface, call.time).values for reply, call in pairs]
 
 
-def quoted(examination: Examination, call: Call) -> str:
+def quoted(examination: Examination, call: Call, other: Declaration | None = None) -> str:
     """How the user would repeat it. The middle of a very long one is left out."""
-    text = examination.candidate.quote(interface_of(examination.declaration), call)
+    text = examination.candidate.quote(interface_of(other or examination.declaration), call)
     return text if len(text) < 4 * _ENDS else f"{text[:_ENDS]} … {text[-_ENDS:]}"

@@ -12,6 +12,7 @@ from cwverify.gate.encoding import interface_of
 from cwverify.gate.examination import examine
 from cwverify.gate.further_calls.default_constants import findings_on_constants
 from cwverify.gate.further_calls.findings import Findings
+from cwverify.gate.further_calls.impulses import plan_parameter
 from cwverify.gate.quantities.signature import Item
 from cwverify.gate.quantities.table import GOALS, ORBIT_SIZES
 from cwverify.gate.quantities.units import length_in
@@ -21,7 +22,7 @@ from cwverify.gate.reading.parameter_names import roles_of
 from cwverify.gate.reading.signatures import with_its_own_objects
 from cwverify.gate.reading.stated_units import unit_said
 from cwverify.gate.suites import suite_for
-from cwverify.results.gate import Cause, NotChecked
+from cwverify.results.gate import Cause, NotChecked, SwitchedOff
 from cwverify.usercode.base import Description, UserCode
 
 _OPTIONAL = (*GOALS, "u", "t0", "mass", "mu", "body_radius", "j2")
@@ -33,7 +34,9 @@ def check_defaults(judgement: Judgement) -> Findings:
     about = as_called(candidate.describe(), declaration)
     parts = [findings_on_constants(about, declaration)]
     if unprobed := left_out(about, declaration):
-        warning = NotChecked(f"Not probed: {listed(unprobed)}, left at the default.")
+        empty = {one.name for one in about.parameters or () if one.default in (None, [])}
+        kind = SwitchedOff if empty.intersection(unprobed) else NotChecked
+        warning = kind(f"Not probed: {listed(unprobed)}, left at the default.")
         parts.append(Findings(warnings=[warning]))
     others = _other_calls(about, declaration) if declaration.options.suite > 1 else {}
     parts += [_of_another_call(candidate, declaration, *one) for one in others.items()]
@@ -188,6 +191,7 @@ def left_out(about: Description, declaration: Declaration) -> list[str]:
     """The optional parameters that no probe passes."""
     about = as_called(about, declaration)
     passed = {one.parameter.name for one in passed_to(about, declaration)}
-    passed |= _with_other_thrusts(about, declaration).keys()
+    if passed:
+        passed |= {*_with_other_thrusts(about, declaration), plan_parameter(about, declaration)}
     names = [one.name for one in about.parameters or () if passed and one.name not in passed]
     return [*names, *filter(None, [about.more_keywords])]

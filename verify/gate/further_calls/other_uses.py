@@ -15,6 +15,7 @@ from cwverify.gate.checks.judgement import Judgement, outcome_of
 from cwverify.gate.examination import Examination
 from cwverify.gate.further_calls.asking import answers_to, quoted
 from cwverify.gate.further_calls.findings import Findings
+from cwverify.gate.further_calls.impulses import findings_on_a_plan
 from cwverify.gate.further_calls.uses import Use, Uses
 from cwverify.gate.reading.offers import says_it_gives_the_start
 from cwverify.results.gate import Cause, NotChecked
@@ -35,20 +36,24 @@ def check_other_uses(judgement: Judgement) -> Findings:
     warnings: list[str] = []
     if ways := dict.fromkeys(use.words for use in wrong if not use.is_offered):
         warnings.append(NotChecked(f"It gives a wrong answer, and no error, for {listed(ways)}."))
-    first_row = _first_row(examination)
-    causes, warnings = [*causes, *first_row.causes], [*warnings, *first_row.warnings]
+    plan = findings_on_a_plan(examination, examination.typical.call, _allowed(examination))
+    for more in (_first_row(examination), plan):
+        causes, warnings = [*causes, *more.causes], [*warnings, *more.warnings]
     if not (causes or any(use.is_offered for use, _ in tried)):
         return Findings(warnings=warnings)
     outcome = outcome_of("other-uses", math.inf if causes else 0.0, options)
     return Findings([outcome], causes if outcome.passed is False else [], warnings)
 
 
+def _allowed(examination: Examination) -> float:
+    return min(max(_SAME, _OTHER_STEPS * examination.declaration.options.tolerance), _LOOSEST)
+
+
 def _tried(examination: Examination, uses: list[Use]) -> Iterator[tuple[Use, bool]]:
     """Those that it answers in a shape that fits, and whether rightly."""
     # With a time, even of zero, an answer of any form may have several rows.
     calls = [use.call._replace(time=use.call.time or 0.0) for use in uses]
-    tolerance = examination.declaration.options.tolerance
-    allowed = min(max(_SAME, _OTHER_STEPS * tolerance), _LOOSEST)
+    allowed = _allowed(examination)
     pairs = zip(uses, answers_to(examination, calls), strict=True)
     verdicts = [(use, _is_right(got, use, allowed)) for use, got in pairs if got is not None]
     right_layouts = {use.layout for use, is_right in verdicts if is_right and use.layout}

@@ -8,7 +8,7 @@ from cwverify.common.errors import InputError
 from cwverify.common.text import listed
 from cwverify.gate.project.config import Job
 from cwverify.gate.project.discovery import Survey, survey_of
-from cwverify.results.gate import TargetReport
+from cwverify.results.gate import SwitchedOff, TargetReport
 from cwverify.usercode.definitions.base import TOP_LEVEL, Definition, used_by
 from cwverify.usercode.targets import is_whole_file
 
@@ -91,10 +91,15 @@ def _covered(survey: Survey, checked: Sequence[tuple[str, TargetReport]]) -> set
 
 
 def _fair(survey: Survey, name: str, report: TargetReport) -> TargetReport:
-    """The user did not name this function, so it may be right as something else."""
+    """The user did not name this function, so it may be right as something else, or do more."""
     target, error = survey.found[name].options.target, report.error
     if name in survey.doubtful and not (error or report.is_right):
         error = f"It has the shape of relative motion, but is not right as such. Check {target}."
+    features = [one for one in report.warnings if isinstance(one, SwitchedOff)]
+    if features and report.passed and not error:
+        error = (
+            f"It is right as far as it was called. {features[0]} To accept that, make it a target."
+        )
     if not error:
         return report
     error = f"{error.removesuffix('.')}. {_how_to_ignore(target)}"
