@@ -67,7 +67,9 @@ def _tried(examination: Examination, uses: list[Use]) -> Iterator[tuple[Use, boo
 
 
 def _is_right(got: Array, use: Use, allowed: float) -> bool | None:
-    """None if it has the shape of no expected answer, which the user would notice."""
+    """None if the user would notice: it has no expected shape, or NaN for a use not offered."""
+    if not (use.is_offered or np.isfinite(got).all()):
+        return None
     if len(got) >= MOST_ROWS // 2 and len(use.expected[0]) == 1:
         got = got[-1:]
     fitting = [one for one in use.expected if one.shape == got.shape]

@@ -12,6 +12,7 @@ from cwverify.gate.examination import Examination
 from cwverify.gate.options import TOLERANCE
 from cwverify.gate.probe import DAY, Probe, TargetOrbit
 from cwverify.gate.quantities.table import ORBIT_SIZES
+from cwverify.gate.ranges import of_the_orbit
 from cwverify.gate.suites import suite_for
 from cwverify.gate.suites.base import START
 
@@ -104,6 +105,9 @@ class Envelope:
 
     def is_in_range(self, probe: Probe) -> bool:
         """Whether it is within what the user stated."""
+        sizes, (near, far) = of_the_orbit(self._declaration.options.range), _apsides(probe.orbit)
+        if sizes and sizes.bounds_the_radius and not self._lowest <= near <= far <= self._highest:
+            return False
         times = self._declaration.options.range.get("t")
         low, high = times.times(probe.orbit.n) if times else _ANY
         fitted = self._suite.within_range(probe) if low <= probe.time <= high else None
