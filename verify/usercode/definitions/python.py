@@ -56,6 +56,9 @@ def definitions_in(
             constants[name].append(statement)
     acts_in = functools.partial(_acts_in, read or {path: []})
     module = Module(path, tree, {*functions, *constants}, acts_in)
+    for function in (one for same in functions.values() for one in same):
+        if function.node.name in CONSTRUCTORS:
+            module.held |= _body(module, function).attributes()
     found = [_as_one([_function(module, one) for one in same]) for same in functions.values()]
     found = [*(_with_its_constructor(one, found) for one in found), *_held_matrices(found, tree)]
     values = [_statements_as(name, module, own) for name, own in constants.items()]
@@ -123,10 +126,14 @@ def _is_main(node: ast.AST) -> bool:
     return isinstance(node, ast.If) and "'__main__'" in ast.dump(node.test)
 
 
+def _body(module: Module, found: _Found) -> Body:
+    parameters = [one.arg for one in ast.walk(found.node.args) if isinstance(one, ast.arg)]
+    return Body(module, found.name, found.node.body, parameters)
+
+
 def _function(module: Module, found: _Found) -> Definition:
     name, node, obstacle = found
-    parameters = [one.arg for one in ast.walk(node.args) if isinstance(one, ast.arg)]
-    body = Body(module, name, node.body, parameters)
+    body = _body(module, found)
     has_result, sources = body.result()
     if node.name in CONSTRUCTORS:
         obstacle = "is a constructor"

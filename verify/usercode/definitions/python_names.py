@@ -34,6 +34,8 @@ class Module:
         self, path: Path, tree: ast.Module, own: set[str], acts_in: Callable[[Path, str], bool]
     ) -> None:
         self.own, self.imports = own, dict(_imports(tree))
+        # For each attribute that a constructor sets, the definitions that it is computed from.
+        self.held: dict[str, frozenset[str]] = {}
         self._folder, self._acts_in = path.parent, acts_in
 
     def is_active(self, imported: str) -> bool:
@@ -68,12 +70,25 @@ class Body:
 
     def result(self) -> tuple[bool, frozenset[str]]:
         """Whether it returns or stores numbers, and those of its uses that they come from."""
+        return self._traced([*self._results()])
+
+    def attributes(self) -> dict[str, frozenset[str]]:
+        """Those that it sets, each with the uses that it comes from."""
+        flows = (flow for node in self._nodes for flow in _flows(node))
+        found: dict[str, frozenset[str]] = {}
+        for target, value in flows:
+            if isinstance(target, ast.Attribute):
+                found[target.attr] = found.get(target.attr, frozenset()) | self._traced([value])[1]
+        return found
+
+    def _traced(self, waiting: list[ast.AST]) -> tuple[bool, frozenset[str]]:
         flows = [flow for node in self._nodes for flow in _flows(node)]
-        waiting = [*self._results()]
         sources, seen, has_numbers = set[str](), set[str](), False
         while waiting:
             for node in self._operands(waiting.pop()):
                 sources.update(self._meanings(node))
+                if isinstance(node, ast.Attribute):
+                    sources.update(self._module.held.get(node.attr, ()))
                 has_numbers |= isinstance(node, ast.BinOp | ast.UnaryOp | ast.Call)
                 if isinstance(node, ast.Name) and node.id not in seen:
                     seen.add(node.id)
