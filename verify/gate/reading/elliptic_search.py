@@ -19,7 +19,7 @@ from cwverify.gate.quantities.units import length_in
 from cwverify.gate.reading.argument_lists import Passed, with_keywords
 from cwverify.gate.reading.declare import Reading, declare
 from cwverify.gate.reading.dynamics_names import conversion_named
-from cwverify.gate.reading.function_names import hinted_outputs
+from cwverify.gate.reading.function_names import hinted_outputs, stated_outputs
 from cwverify.gate.reading.parameter_names import (
     component_parameters,
     is_acceleration,
@@ -48,6 +48,7 @@ _RETURNS = {
         "acceleration",
         "dv1, dv2",
         "v0",
+        "dv1",
         "fundamental",
     ),
     "inertial": ("deputy", "rd, vd"),
@@ -89,11 +90,19 @@ def search_about_ellipses(
     fits = [
         f for f in fits if {*f.declaration.signature.returns} <= hinted or f.declaration.converts
     ] or fits
+    fits = _of_the_burns_that_it_states(fits, about.name)
     best = min(fits, key=lambda f: (f.error >= _NEAR, round(f.typical / 3), len(f.departures)))
     rivals = [f.declaration for f in fits if len(f.departures) <= len(best.departures)]
     forms = {"conversion" if one.converts else one.form.name for one in rivals}
     guessed = next(iter(best.departures), "what it returns" if len(forms) > 1 else "")
     return Reading([best.declaration], best.declaration.signature, guessed)
+
+
+def _of_the_burns_that_it_states(fits: list[_Fit], name: str) -> list[_Fit]:
+    """A slip turns a burn into a velocity, so the name decides between those, and not the fit."""
+    aiming = [fit for fit in fits if fit.declaration.form.gives_burns]
+    named = [fit for fit in aiming if {*fit.declaration.signature.returns} <= stated_outputs(name)]
+    return [fit for fit in fits if not fit.declaration.form.gives_burns] + (named or aiming)
 
 
 def _fits(

@@ -369,3 +369,14 @@ def test_a_start_at_periapsis_is_said_to_be_all_that_was_probed():
 def test_what_cannot_be_judged_could_not_run(signature, options, words):
     with pytest.raises(cwverify.InputError, match=words):
         cwverify.check(transition, signature, **options)
+
+
+@pytest.mark.parametrize(("share", "code"), [(1, 0), (0, 1)])
+def test_a_burn_by_name_is_no_velocity(share, code):
+    def intercept_burn(state, a, e, f0, tof):
+        phi = transition(a, e, f0, tof)
+        if np.linalg.cond(phi[:3, 3:]) > 1e6:
+            raise ValueError("singular transfer")
+        return np.linalg.solve(phi[:3, 3:], -phi[:3, :3] @ state[:3]) - share * state[3:]
+
+    assert exit_code(intercept_burn) == code
