@@ -217,3 +217,46 @@ def test_a_feature_that_is_switched_off_is_not_spoken_for(cli, project, default,
     project("sim.py", f"from my_cw import stm\n{body}")
     assert cli("check", "sim.py").code == code
     assert cli("check", "sim.py:cw_stm").code == 0
+
+
+HOLDS_A_MATRIX = """
+import numpy as np
+from my_cw import stm
+
+def cw_stm(n, t):
+    return stm(n, t)
+
+class Predictor:
+    def __init__(self):
+        step = cw_stm(0.0011, 30.0)
+        self.table, self.label = step, "coarse"
+
+    def lookahead(self, sample, count):
+        return np.linalg.matrix_power(self.table, count + 1).dot(sample)
+"""
+STEPS_BY_A_HELPER = """
+import numpy as np
+
+def derivative(x, n):
+    return np.r_[x[3:], 3 * n**2 * x[0] + 2 * n * x[4], -2 * n * x[3], -(n**2) * x[2]]
+
+def _midpoint_step(x, n, dt):
+    return x + dt * derivative(x + dt / 2 * derivative(x, n), n)
+
+def propagate(x, n, t):
+    matrix = np.transpose([_midpoint_step(unit, n, t / 2**20) for unit in np.eye(6)])
+    return np.linalg.matrix_power(matrix, 2**20) @ x
+"""
+
+
+def test_what_a_constructor_stored_makes_a_method_relative_motion(cli, project):
+    project("sim.py", HOLDS_A_MATRIX)
+    outcome = cli("check", "sim.py")
+    assert outcome.code == 2
+    assert "lookahead It may be relative motion" in " ".join(outcome.out.split())
+
+
+def test_one_step_of_an_integrator_is_judged_by_the_whole(cli, project):
+    project("sim.py", STEPS_BY_A_HELPER)
+    assert cli("check", "sim.py", "--tolerance", "1e-4").code == 0
+    assert cli("check", "sim.py:_midpoint_step", "--tolerance", "1e-4").code == 1

@@ -20,7 +20,7 @@ def check_file(job: Job, check: Callable[[Job], TargetReport]) -> list[TargetRep
     checked += [(name, _fair(survey, name, check(own))) for name, own in survey.found.items()]
     # A helper needs no verdict of its own, if it ran under code that passed.
     spare = survey.helpers & _covered(survey, [pair for pair in checked if pair[1].passed])
-    checked = [(name, one) for name, one in checked if not (one.error and name in spare)]
+    checked = [(name, one) for name, one in checked if not (name in spare and _is_open(one))]
     covered, reports = _covered(survey, checked), [one for _, one in checked]
     if unaccounted(survey, covered):  # a wrapper in another file may have run them
         others = (one for one in job.others if not is_whole_file(one.options.target, one.folder))
@@ -88,6 +88,13 @@ def _covered(survey: Survey, checked: Sequence[tuple[str, TargetReport]]) -> set
     traceable = {one.name for one in survey.definitions if one.is_traceable}
     untraced = [name for name, one in checked if not one.ran or name not in traceable]
     return covered_by(survey, [one for _, one in checked], untraced)
+
+
+def _is_open(report: TargetReport) -> bool:
+    """Whether it has no verdict, or is an integrator's right step that was taken too far."""
+    has_right_terms = any(one.check == "terms" and one.passed for one in report.outcomes)
+    is_a_step = {one.kind for one in report.causes} == {"integrator"} and has_right_terms
+    return bool(report.error) or is_a_step
 
 
 def _fair(survey: Survey, name: str, report: TargetReport) -> TargetReport:
