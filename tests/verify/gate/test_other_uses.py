@@ -224,3 +224,16 @@ def test_a_plan_of_burns_is_flown(clock, code):
         return stm(n, t - now) @ x
 
     assert exit_code(coast, STATE, strict=True) == code
+
+
+@pytest.mark.parametrize(("axes", "code"), [("ntj", 0), ("tnj", 0), ("mixed", 1)])
+def test_many_states_and_many_times_keep_their_axes(axes, code):
+    def cloud(states, n, times):
+        """(N, 6) states, and an array of times."""
+        states = np.atleast_2d(states)
+        flown = np.einsum("tjk,nk->tnj", [stm(n, t) for t in times], states)
+        if axes == "mixed":
+            return flown.reshape(len(states), -1, 6)
+        return np.einsum(f"tnj->{axes}", flown).squeeze()
+
+    assert exit_code(cloud, STATE) == code

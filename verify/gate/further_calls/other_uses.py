@@ -14,6 +14,7 @@ from cwverify.common.text import listed
 from cwverify.gate.checks.judgement import Judgement, outcome_of
 from cwverify.gate.examination import Examination
 from cwverify.gate.further_calls.asking import answers_to, quoted
+from cwverify.gate.further_calls.batches_of_flights import findings_on_a_batch_of_flights
 from cwverify.gate.further_calls.findings import Findings
 from cwverify.gate.further_calls.impulses import findings_on_a_plan
 from cwverify.gate.further_calls.uses import Use, Uses
@@ -36,8 +37,12 @@ def check_other_uses(judgement: Judgement) -> Findings:
     warnings: list[str] = []
     if ways := dict.fromkeys(use.words for use in wrong if not use.is_offered):
         warnings.append(NotChecked(f"It gives a wrong answer, and no error, for {listed(ways)}."))
-    plan = findings_on_a_plan(examination, examination.typical.call, _allowed(examination))
-    for more in (_first_row(examination), plan):
+    given = examination, examination.typical.call, _allowed(examination)
+    for more in (
+        _first_row(examination),
+        findings_on_a_plan(*given),
+        findings_on_a_batch_of_flights(*given),
+    ):
         causes, warnings = [*causes, *more.causes], [*warnings, *more.warnings]
     if not (causes or any(use.is_offered for use, _ in tried)):
         return Findings(warnings=warnings)
