@@ -15,6 +15,7 @@ from cwverify.results.gate import Cause, TargetReport
 # Causes that only list what is wrong, without one reason for all of it.
 _SYMPTOMS = ("entry", "wrong", "nonlinear", "error", "not-finite")
 _ROUGHLY = 0.01
+_SINGULAR = "LinAlgError: Singular matrix"
 _MISFITS = ("TypeError", "AttributeError", "IndexError", "KeyError")
 
 
@@ -76,6 +77,8 @@ def _require_a_way_to_pass_the_state(examination: Examination, error: str) -> No
 def _require_some_answer(examination: Examination, unusable: list[Exchange]) -> None:
     """Code that raises for every call was most likely never called as it is meant to be."""
     statuses = {one.answer.status for one in examination.exchanges}
+    if all(one.answer.detail.startswith(_SINGULAR) for one in unusable):
+        return  # it took its arguments, and its own matrix has no inverse on any orbit
     if examination.candidate.can_be_asked_anything and statuses <= {"error", "crash"}:
         from cwverify.gate.diagnosis.conventions import other_signature
 
