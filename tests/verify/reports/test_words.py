@@ -95,10 +95,10 @@ def test_a_failure_shows_the_digits_that_make_it_one(cli, write_case):
     assert "Expected 100.001 m" in out
 
 
-def test_a_passing_check_is_two_lines(cli):
+def test_a_passing_check_is_three_lines(cli):
     target = f"{EXAMPLES}/gate/cw.py:stm"
     first, second = cli("check", target).out.replace(str(EXAMPLES), "").splitlines()[:2]
-    assert len(cli("check", target).out.splitlines()) == 2
+    assert len(cli("check", target).out.splitlines()) == 3
     assert (first[:4], second.split(".")[0]) == ("PASS", '  Read as "n, t -> stm"')
     assert "miss_position" in cli("check", target, "-v").out
 
