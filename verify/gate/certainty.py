@@ -37,6 +37,8 @@ def require_some_agreement(judgement: Judgement, causes: Sequence[Cause]) -> Non
         return
     if seen.declaration.signature.gives("fundamental"):  # one slip spoils all of its inverse
         return
+    if _is_right_in_some_setting(judgement):
+        return
     live = seen.shown & (seen.expected != 0)
     off = np.abs(seen.gaps) > _ROUGHLY * np.abs(seen.expected)
     first = seen.alone & seen.whose(lambda probe: probe.setting == seen.probes[0].setting)
@@ -58,6 +60,15 @@ def require_nothing_left_open(report: TargetReport) -> None:
         raise InputError(
             f"it is right as far as it was checked, but strict asks for more. {' '.join(reasons)}"
         )
+
+
+def _is_right_in_some_setting(judgement: Judgement) -> bool:
+    """Which shows that it was read rightly. With little or no time, any propagator is."""
+    seen = judgement.examination.seen
+    is_wrong = (judgement.excess > 1).any(axis=1)
+    telling = seen.alone & ~np.isin(seen.checks, ("zero-time", "tiny-time"))
+    settings = np.array([seen.probes[k].setting for k in seen.probe_index])
+    return bool({*settings[telling]} - {*settings[is_wrong]})
 
 
 def _require_a_way_to_pass_the_state(examination: Examination, error: str) -> None:
