@@ -67,7 +67,7 @@ def _is_right_in_some_setting(judgement: Judgement) -> bool:
     seen = judgement.examination.seen
     is_wrong = (judgement.excess > 1).any(axis=1)
     telling = seen.alone & ~np.isin(seen.checks, ("zero-time", "tiny-time"))
-    settings = np.array([seen.probes[k].setting for k in seen.probe_index])
+    settings = np.array([probe.setting for probe in seen.probes])
     return bool({*settings[telling]} - {*settings[is_wrong]})
 
 
